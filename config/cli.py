@@ -1,0 +1,22 @@
+"""The `congrua` command, which is `manage.py` under its installed name."""
+
+import os
+import sys
+from importlib import import_module
+
+# These turn a file into a result. They start without settings, database or server.
+FILE_COMMANDS = {
+    "check_nominations": "nominations.management.commands.check_nominations",
+}
+
+
+def main() -> None:
+    arguments = ["congrua", *sys.argv[1:]]
+    if len(arguments) > 1 and arguments[1] in FILE_COMMANDS:
+        import_module(FILE_COMMANDS[arguments[1]]).Command().run_from_argv(arguments)
+        return
+
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings.embedded")
+    execute_from_command_line(arguments)

@@ -1,0 +1,36 @@
+"""Exact quantities: power as integer kW, prices and money as scaled integers."""
+
+from decimal import Decimal
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+MW_DECIMALS = 3
+PRICE_DECIMALS = 6
+
+# The product of two such values still fits 64 bits, which pro rata needs.
+MAX_KW = 1_000_000_000
+
+# Stands in an integer array where there is no value, since 0 is a nomination and a price.
+EMPTY = int(np.iinfo(np.int64).min)
+
+
+def to_decimal(scaled: int, decimals: int) -> Decimal:
+    return Decimal(int(scaled)).scaleb(-decimals)
+
+
+def to_mw(power_kw: int) -> Decimal:
+    return to_decimal(power_kw, MW_DECIMALS)
+
+
+def mw_text(power_kw: int) -> str:
+    """`-12.500`: MW as files and the API carry them."""
+    return f"{to_mw(power_kw):f}"
+
+
+def empty_series(*shape: int) -> Integers:
+    return np.full(shape, EMPTY, dtype=np.int64)

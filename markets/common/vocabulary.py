@@ -1,0 +1,88 @@
+"""The market's fixed terms."""
+
+from enum import StrEnum
+
+
+class UnitType(StrEnum):
+    UAS = "UAS"
+    UVN = "UVN"
+    UNAP = "UnAP"
+    UVZ = "UVZ"
+    UVI = "UVI"
+    UVE = "UVE"
+
+
+class Side(StrEnum):
+    INJECTION = "injection"
+    WITHDRAWAL = "withdrawal"
+
+
+class Technology(StrEnum):
+    SOLAR = "solar"
+    WIND = "wind"
+    GEOTHERMAL = "geothermal"
+    HYDRO = "hydro"
+    BIOMASS = "biomass"
+    COGENERATION = "cogeneration"
+    PUMPED_HYDRO = "pumped-hydro"
+    STORAGE = "storage"
+    THERMAL = "thermal"
+    GAS_TURBINE = "gas-turbine"
+    CONSUMPTION = "consumption"
+    OTHER = "other"
+
+
+# The types that have a BSP, which nominates them.
+BSP_TYPES = frozenset({UnitType.UAS, UnitType.UVN})
+
+SIDE_SYNONYMS = {"immissione": Side.INJECTION, "prelievo": Side.WITHDRAWAL}
+
+# The zones and links that a new registry starts with, as in GME's published transit limits.
+GEOGRAPHIC_ZONES = {
+    "NORD": "Nord",
+    "CNOR": "Centro Nord",
+    "CSUD": "Centro Sud",
+    "SUD": "Sud",
+    "CALA": "Calabria",
+    "SICI": "Sicilia",
+    "SARD": "Sardegna",
+}
+VIRTUAL_ZONES = {
+    "AUST": "Austria",
+    "BSP": "Slovenia coupling",
+    "COAC": "Corsica AC",
+    "CORS": "Corsica",
+    "COUP": "Coupling",
+    "FRAN": "Francia",
+    "GREC": "Grecia",
+    "MALT": "Malta",
+    "MONT": "Montenegro",
+    "SLOV": "Slovenia",
+    "SVIZ": "Svizzera",
+    "XAUS": "Austria coupling",
+    "XFRA": "Francia coupling",
+    "XGRE": "Grecia coupling",
+}
+LINKS = (
+    ("AUST", "NORD"),
+    ("BSP", "COUP"),
+    ("CALA", "SICI"),
+    ("CALA", "SUD"),
+    ("CNOR", "CORS"),
+    ("CNOR", "CSUD"),
+    ("CNOR", "NORD"),
+    ("COAC", "SARD"),
+    ("CORS", "SARD"),
+    ("COUP", "NORD"),
+    ("COUP", "XAUS"),
+    ("COUP", "XFRA"),
+    ("CSUD", "MONT"),
+    ("CSUD", "SARD"),
+    ("CSUD", "SUD"),
+    ("FRAN", "NORD"),
+    ("GREC", "SUD"),
+    ("MALT", "SICI"),
+    ("NORD", "SLOV"),
+    ("NORD", "SVIZ"),
+    ("SUD", "XGRE"),
+)

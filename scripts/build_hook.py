@@ -1,0 +1,17 @@
+"""Puts the compiled translations and the templates into the wheel."""
+
+from pathlib import Path
+from typing import Any
+
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+class PackageData(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        for source in Path(self.root, "config", "locale").rglob("*.po"):
+            with source.open("rb") as catalogue, source.with_suffix(".mo").open("wb") as compiled:
+                write_mo(compiled, read_po(catalogue))
+        if version != "editable":
+            build_data["force_include"]["templates"] = "config/templates"
