@@ -1,0 +1,72 @@
+"""What the congruity check reads and what it answers. Positive power injects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from markets.common.quantities import Flags, Integers
+
+
+class Origin(IntEnum):
+    """Where the value that a check starts from comes from."""
+
+    EXPLICIT = 0
+    IMPLICIT = 1
+    NONE = 2
+    POSITION = 3
+
+
+@dataclass(frozen=True)
+class Units:
+    """One entry per unit, in any order. Priority 1 is dispatched first."""
+
+    code: Sequence[str]
+    brp: Sequence[str]
+    zone: Sequence[str]
+    type: Sequence[str]
+    side: Sequence[str]
+    portfolio: Sequence[str]
+    separate_bsp: Flags
+    priority: Integers
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Dense [units, periods] arrays.
+
+    A position is the unit's share, negative for a sale. A nomination is `EMPTY` where none is
+    registered. `registered_at` counts microseconds since the epoch; only "latest-first" reads it.
+    """
+
+    position_kw: Integers
+    nomination_kw: Integers
+    min_kw: Integers
+    max_kw: Integers
+    registered_at: Integers | None = None
+
+
+class Group(NamedTuple):
+    """Units whose nominations are held to one net sale."""
+
+    brp: str
+    zone: str
+    balance_unit: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Every step's result as [units, periods]; net sale and balance as [groups, periods].
+
+    `groups` is sorted, and `group_of` gives each unit's index in it, or -1 outside any group.
+    """
+
+    origin: Integers
+    start_kw: Integers
+    within_margins_kw: Integers
+    within_position_kw: Integers
+    final_kw: Integers
+    group_of: Integers
+    groups: list[Group]
+    net_sale_kw: Integers
+    balance_kw: Integers
