@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from markets.common.quantities import Integers
+from markets.common.quantities import Flags, Integers
 from nominations.rules.groups import sum_by
 
 LARGEST_PRODUCT = int(np.iinfo(np.int64).max)
@@ -17,10 +17,24 @@ def share_out(amounts: Integers, weights: Integers, pool_of: Integers) -> Intege
     totals = sum_by(weights, pool_of, len(amounts))
     shares, remainders = _divide(amounts[pool_of], weights, totals[pool_of])
     spare = amounts - sum_by(shares, pool_of, len(amounts))
-    order = np.lexsort((-remainders, pool_of))
-    pools = pool_of[order]
-    shares[order] += np.arange(len(order)) - np.searchsorted(pools, pools) < spare[pools]
-    return shares
+    return shares + _largest_remainders(remainders, spare, totals, pool_of)
+
+
+def _largest_remainders(
+    remainders: Integers, spare: Integers, totals: Integers, pool_of: Integers
+) -> Flags:
+    """In each pool, the `spare` members with the largest remainders."""
+    # A remainder is below its pool's total, so one integer ranks by pool and then by remainder.
+    ranks = np.cumsum(totals)[pool_of] - remainders
+    sizes = np.bincount(pool_of, minlength=len(totals))
+    first_loser = np.sort(ranks)[(np.cumsum(sizes) - sizes + spare)[pool_of]]
+    wins = ranks < first_loser
+    left = spare - np.bincount(pool_of[wins], minlength=len(totals))
+    tied = np.flatnonzero((ranks == first_loser) & (left > 0)[pool_of])
+    tied = tied[np.argsort(pool_of[tied], kind="stable")]
+    pools = pool_of[tied]
+    wins[tied] = np.arange(len(tied)) - np.searchsorted(pools, pools) < left[pools]
+    return wins
 
 
 def _divide(amounts: Integers, weights: Integers, totals: Integers) -> tuple[Integers, Integers]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from markets.common.quantities import Integers
-from nominations.rules.groups import sum_by
+from nominations.rules.groups import cells_of, sum_by
 from nominations.rules.pro_rata import share_out
 
 
@@ -16,7 +16,7 @@ def split_position(
     min_kw: Integers,
     max_kw: Integers,
 ) -> Integers:
-    """Consultation, 3.3.1: [portfolios, periods] to [units, periods], by the units' margins.
+    """Consultation, 3.2.1, note 29: from [portfolios, periods] to [units, periods].
 
     A sale goes by the room to inject and a purchase by the room to withdraw; equally where no
     unit has any. The shares add up exactly, and a tie for a spare kW goes to the lower code.
@@ -38,6 +38,6 @@ def _by_margins(
     room_kw = np.maximum(np.where(sign < 0, max_kw, -min_kw), 0)
     no_room = sum_by(room_kw, portfolio_of, portfolios) == 0
     weights = room_kw + no_room[portfolio_of]
-    pool_of = portfolio_of[:, None] * periods + np.arange(periods)
+    pool_of = cells_of(portfolio_of, periods)
     shares_kw = share_out(np.abs(position_kw).ravel(), weights.ravel(), pool_of.ravel())
     return sign * shares_kw.reshape(sign.shape)

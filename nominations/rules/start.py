@@ -8,16 +8,18 @@ from markets.timetable.rules.parameters import NominationRules
 from nominations.rules.values import Inputs, Origin, Units
 
 
-def starting_values(
-    units: Units, inputs: Inputs, outside: Flags, rules: NominationRules
-) -> tuple[Integers, Integers]:
-    """DTF 22 MPE, section 2, last paragraph: the origin and the kW of each start."""
+def nominated_implicitly(units: Units, rules: NominationRules) -> Flags:
+    """Consultation, 3.3.1: the position stands in for a nomination, unless a separate BSP's."""
     has_bsp = np.array([type in BSP_TYPES for type in units.type], dtype=np.bool_)
-    implicit = ~(has_bsp & units.separate_bsp) & rules.implicit_nominations
-    default = np.select([outside, implicit], [Origin.POSITION, Origin.IMPLICIT], Origin.NONE)
-    explicit = (inputs.nomination_kw != EMPTY) & ~outside[:, None]
-    default_kw = np.where((outside | implicit)[:, None], -inputs.position_kw, 0)
+    return ~(has_bsp & units.separate_bsp) & rules.implicit_nominations
+
+
+def starting_values(inputs: Inputs, implicit: Flags) -> tuple[Integers, Integers]:
+    """DTF 22 MPE, end of section 2: each start's origin, and its kW."""
+    explicit = inputs.nomination_kw != EMPTY
+    default_origin = np.where(implicit, Origin.IMPLICIT, Origin.NONE)[:, None]
+    default_kw = inputs.position_kw * np.where(implicit, -1, 0)[:, None]
     return (
-        np.where(explicit, Origin.EXPLICIT, default[:, None]),
+        np.where(explicit, Origin.EXPLICIT.value, default_origin),
         np.where(explicit, inputs.nomination_kw, default_kw),
     )

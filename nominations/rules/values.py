@@ -45,6 +45,16 @@ class Inputs:
     max_kw: Integers
     registered_at: Integers | None = None
 
+    def of(self, units: Integers) -> "Inputs":
+        """The rows of these units, in this order."""
+        return Inputs(
+            self.position_kw[units],
+            self.nomination_kw[units],
+            self.min_kw[units],
+            self.max_kw[units],
+            None if self.registered_at is None else self.registered_at[units],
+        )
+
 
 class Group(NamedTuple):
     """Units whose nominations are held to one net sale."""
