@@ -1,0 +1,24 @@
+"""The forms in which a table arrives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file, or pasted cells as UTF-8. Its content tells its format; its name never does."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Rows from the API or a form, keyed like a file's header and numbered from 1."""
+
+    rows: Sequence[Mapping[str, object]] = field(repr=False)
+    name: str = ""
+
+
+Document: TypeAlias = Upload | Records

@@ -1,0 +1,123 @@
+"""Reads a document into a typed table, or refuses it with all its faults."""
+
+from collections.abc import Callable, Iterable
+
+import polars as pl
+
+from markets.common.faults import Fault, Refused
+from markets.common.tables.cells import ROW
+from markets.common.tables.consistency import check_key, check_order
+from markets.common.tables.containers import is_zip, unpack
+from markets.common.tables.conversion import Converter
+from markets.common.tables.delimited import read_delimited
+from markets.common.tables.documents import Document, Records
+from markets.common.tables.findings import Findings
+from markets.common.tables.layout import PERIOD, Layout, Table
+from markets.common.tables.notation import Notation, Numbers, settle
+from markets.common.tables.numeric import Integer, Number
+from markets.common.tables.records import read_records
+from markets.common.tables.shaping import data_rows, ignored_columns, unpivot
+from markets.common.tables.sheet import NO_ROWS, Sheet, at
+from markets.common.tables.workbook import read_workbook
+
+
+def read_table(
+    document: Document,
+    layout: Layout,
+    *,
+    limited: bool = True,
+    check: Callable[[Table], None] | None = None,
+) -> Table:
+    """Raises `Refused`. `check` sees the rows that could be read; its refusal joins the reader's."""
+    sheet = _open(document, layout, limited)
+    header = sheet.header
+    if not header.is_complete or not (header.columns or header.periods):
+        raise Refused(header.faults or NO_ROWS)
+    findings = Findings()
+    findings.extend(header.faults, len(header.faults))
+    if sheet.cells.is_empty():
+        raise Refused([*header.faults, NO_ROWS])
+
+    cells = data_rows(sheet, findings)
+    sources = {name: cells.select(ROW, cell=at(place)) for name, place in header.columns.items()}
+    if header.periods and layout.wide:
+        sources[layout.wide] = unpivot(cells, header, layout[layout.wide].may_be_empty)
+    notation, notes = _notation(sheet, layout, sources, findings)
+    converter = Converter(notation, sheet.escaped, findings)
+    frame = _typed(sheet, layout, cells[ROW], sources, converter)
+    if frame.is_empty() and not findings:
+        raise Refused(NO_ROWS)
+
+    present = frozenset([*sources, *([PERIOD] if header.periods else [])])
+    if not header.misspelt.intersection(layout.key):
+        check_key(_readable(frame, converter, layout.key), layout, present, findings)
+    for low, high in layout.ordered:
+        check_order(frame, layout[low], layout[high], findings)
+    table = Table(
+        _readable(frame, converter, present),
+        notes + ignored_columns(sheet),
+        max(header.periods, default=None),
+        present,
+        min(header.periods, default=1),
+    )
+    if check and not header.faults and not table.frame.is_empty():
+        _run(check, table, findings)
+    findings.raise_if_any()
+    return table
+
+
+def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
+    if isinstance(document, Records):
+        return read_records(document, layout, limited)
+    content = unpack(document.content, limited)
+    return (read_workbook if is_zip(content) else read_delimited)(content, layout, limited)
+
+
+def _notation(
+    sheet: Sheet, layout: Layout, sources: dict[str, pl.DataFrame], findings: Findings
+) -> tuple[Notation, list[Fault]]:
+    if sheet.strict:
+        return Notation(grouped=False), []
+    fractions: list[Numbers] = []
+    integers: list[Numbers] = []
+    for name, source in sources.items():
+        if isinstance(kind := layout[name].kind, Number):
+            group = integers if isinstance(kind, Integer) else fractions
+            group.append(Numbers(name, source["cell"], source[ROW]))
+    return settle(fractions, integers, findings)
+
+
+def _typed(
+    sheet: Sheet,
+    layout: Layout,
+    rows: pl.Series,
+    sources: dict[str, pl.DataFrame],
+    converter: Converter,
+) -> pl.DataFrame:
+    header = sheet.header
+    named = [column for column in layout.columns if column.name in header.columns]
+    frame = pl.DataFrame([rows, *(converter.convert(each, sources[each.name]) for each in named)])
+    if header.periods and layout.wide:
+        long = sources[layout.wide]
+        labels = {period: header.label(place) for period, place in header.periods.items()}
+        values = converter.convert(layout[layout.wide], long, labels)
+        frame = frame[rows.search_sorted(long[ROW])].with_columns(long[PERIOD], values)
+    absent = [column for column in layout.columns if column.into not in frame]
+    frame = frame.with_columns(pl.lit(None, each.kind.dtype).alias(each.into) for each in absent)
+    return frame.select(*(column.into for column in layout.columns), ROW)
+
+
+def _readable(frame: pl.DataFrame, converter: Converter, names: Iterable[str]) -> pl.DataFrame:
+    """The rows in which all these columns could be read."""
+    failed = [converter.failed[name] for name in names if name in converter.failed]
+    return frame.filter(~pl.col(ROW).is_in(pl.concat(failed).implode())) if failed else frame
+
+
+def _run(check: Callable[[Table], None], table: Table, findings: Findings) -> None:
+    try:
+        check(table)
+    except Refused as refusal:
+        # A refusal of the sender, or a passing one, is not a fault of the table.
+        if type(refusal) is not Refused:
+            raise
+        findings.extend(refusal.faults, refusal.total)

@@ -1,0 +1,24 @@
+"""Finding what a misspelt name was meant to be."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+
+def bare(name: str) -> str:
+    """Letters and digits only, in lower case and without accents: `Unità ` is `unita`."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def nearest(name: str, known: Sequence[str], slips: int | None = None) -> str | None:
+    """The first of the known names with the fewest typing slips, if it has no more than `slips`."""
+    match = process.extractOne(
+        name,
+        known,
+        scorer=OSA.distance,
+        processor=str.casefold,
+        score_cutoff=max(1, len(name) // 3) if slips is None else slips,
+    )
+    return match[0] if match else None

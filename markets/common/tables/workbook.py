@@ -1,0 +1,122 @@
+"""Finds the table in an XLSX workbook."""
+
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from io import BytesIO
+
+import polars as pl
+from python_calamine import CalamineError, CalamineWorkbook
+
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.tables import limits
+from markets.common.tables.cells import ROW, cell_text, shown, text_series
+from markets.common.tables.containers import DAMAGED, WORKBOOK_PART, read_member, refusing_damage
+from markets.common.tables.headers import ROWS_SEARCHED, Header, find_header
+from markets.common.tables.layout import Layout
+from markets.common.tables.sheet import NO_ROWS, Sheet, at
+from markets.common.tables.survey import Survey
+from markets.common.tables.temporal import Instant
+
+_RELATIONSHIPS_PART = "xl/_rels/workbook.xml.rels"
+
+
+def read_workbook(content: bytes, layout: Layout, limited: bool) -> Sheet:
+    with refusing_damage():
+        surveys = _survey_visible_sheets(zipfile.ZipFile(BytesIO(content)))
+    if limited:
+        limits.check_rows(sum(survey.rows for survey in surveys.values()))
+    # The loader fills the rectangle up to the farthest cell, so this limit holds for everyone.
+    limits.check_cells(sum(survey.rows * survey.columns for survey in surveys.values()))
+    sheets = {name: _sheet(rows, layout) for name, rows in _load(content, surveys)}
+    tables = [name for name, sheet in sheets.items() if sheet.cells.height]
+    if len(tables) > 1:
+        message = gettext_noop("The sheets %(sheets)s each hold such a table. Keep only one.")
+        raise Refused(Fault("several_sheets", message, {"sheets": ", ".join(map(shown, tables))}))
+    if not sheets:
+        raise Refused(NO_ROWS)
+    if tables:
+        return sheets[tables[0]]
+    return max(sheets.values(), key=lambda sheet: sheet.header.recognised)
+
+
+def _survey_visible_sheets(archive: zipfile.ZipFile) -> dict[str, Survey]:
+    book = Survey().walk(read_member(archive, archive.getinfo(WORKBOOK_PART)))
+    links = Survey().walk(read_member(archive, archive.getinfo(_RELATIONSHIPS_PART)))
+    uncomputed = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.named("calcPr"))
+    parts: dict[str, Survey] = {}
+    for member in archive.infolist():
+        name = member.filename.lower().replace("\\", "/")
+        if name in parts:
+            raise Refused(DAMAGED)
+        if name.endswith((".xml", ".rels")):
+            parts[name] = Survey(uncomputed).walk(read_member(archive, member))
+            # The loader reserves room for as many strings as the file claims.
+            if any(
+                int(each.get("uniqueCount", 0)) > limits.MAX_CELLS
+                for each in parts[name].named("sst")
+            ):
+                raise Refused(DAMAGED)
+    paths = {
+        link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"].removeprefix("xl/")))
+        for link in links.named("Relationship")
+    }
+    return {
+        sheet["name"]: parts[paths[sheet["id"]].lstrip("/").lower()]
+        for sheet in book.named("sheet")
+        if sheet.get("state", "visible") == "visible"
+    }
+
+
+def _load(content: bytes, surveys: dict[str, Survey]) -> Iterator[tuple[str, list[list[object]]]]:
+    for name, survey in surveys.items():
+        if not survey.rows:
+            continue
+        rows = _values(content, name)
+        rows += [[] for _ in range(survey.rows - len(rows))]
+        for row in rows:
+            row += [""] * (survey.columns - len(row))
+        with refusing_damage():
+            for (row_number, column_number), flaw in survey.flawed.items():
+                rows[row_number - 1][column_number - 1] = flaw
+        yield name, rows
+
+
+def _values(content: bytes, name: str) -> list[list[object]]:
+    try:
+        with refusing_damage(), CalamineWorkbook.from_filelike(BytesIO(content)) as workbook:
+            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    except BaseException as error:
+        # A panic in the loader's Rust arrives as a class that can't be imported.
+        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
+            raise Refused(DAMAGED) from error
+        raise
+    return [list(row) for row in rows]
+
+
+def _sheet(rows: list[list[object]], layout: Layout) -> Sheet:
+    first_rows = (
+        (number, [cell_text(value) or "" for value in row])
+        for number, row in enumerate(rows[:ROWS_SEARCHED], 1)
+    )
+    header = find_header(first_rows, layout)
+    if header.row is None or not header.is_complete:
+        return Sheet(header, pl.DataFrame())
+    body = rows[header.row :]
+    _restore_midnights(body, header, layout)
+    columns = [
+        text_series(at(place), values).replace("", None)
+        for place, values in enumerate(zip(*body, strict=False))
+    ]
+    numbers = pl.Series(ROW, range(header.row + 1, len(rows) + 1), pl.Int64)
+    return Sheet(header, pl.DataFrame([numbers, *columns]))
+
+
+def _restore_midnights(body: list[list[object]], header: Header, layout: Layout) -> None:
+    """A spreadsheet can't tell 00:00 from no time at all."""
+    for name, place in header.columns.items():
+        if isinstance(layout[name].kind, Instant):
+            for row in body:
+                if type(value := row[place]) is date:
+                    row[place] = datetime.combine(value, time.min)

@@ -1,0 +1,74 @@
+"""Writes tables that read the same under every locale."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from io import BytesIO, StringIO
+from itertools import chain
+
+import xlsxwriter
+
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.tables.formulas import escape
+
+_XLSX_ROWS = 1_048_576
+_XLSX_DIGITS = 15
+_TOO_LONG_FOR_XLSX = Fault(
+    "too_many_rows",
+    gettext_noop("An XLSX sheet holds no more than %(limit)s rows. Ask for CSV."),
+    {"limit": _XLSX_ROWS},
+)
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8, with commas between cells and a decimal point."""
+    output = StringIO()
+    plain = csv.writer(output, lineterminator="\n")
+    quoted = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in chain([header], rows):
+        cells = [escape(value) if isinstance(value, str) else _text(value) for value in row]
+        # An Italian spreadsheet splits at a bare `;`, and a formula could start after it.
+        joined = "".join(cells)
+        (quoted if any(char in joined for char in ";\t\r") else plain).writerow(cells)
+    return output.getvalue().encode()
+
+
+def write_xlsx(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    output = BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        bold = workbook.add_format({"bold": True})
+        iso_day = workbook.add_format({"num_format": "yyyy-mm-dd"})
+        sheet.freeze_panes(1, 0)
+        for place, name in enumerate(header):
+            sheet.set_column(place, place, max(12, len(name) + 2))
+            sheet.write_string(0, place, name, bold)
+        for line, row in enumerate(rows, 1):
+            if line >= _XLSX_ROWS:
+                raise Refused(_TOO_LONG_FOR_XLSX)
+            for place, value in enumerate(row):
+                if isinstance(value, bool):
+                    sheet.write_boolean(line, place, value)
+                elif isinstance(value, int | Decimal) and _fits_a_float(value):
+                    sheet.write_number(line, place, float(value))
+                # An instant stays text, since a spreadsheet's times have no offset.
+                elif isinstance(value, date) and not isinstance(value, datetime):
+                    sheet.write_datetime(line, place, value, iso_day)
+                elif text := _text(value):
+                    sheet.write_string(line, place, text)
+    return output.getvalue()
+
+
+def _fits_a_float(value: int | Decimal) -> bool:
+    return len(Decimal(value).normalize().as_tuple().digits) <= _XLSX_DIGITS
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return value.isoformat() if isinstance(value, date) else str(value)
