@@ -15,6 +15,7 @@ from markets.common.tables.encodings import to_utf8
 from markets.common.tables.headers import ROWS_SEARCHED, Header, find_header
 from markets.common.tables.layout import Layout
 from markets.common.tables.sheet import NO_ROWS, Sheet, at
+from markets.common.tables.split_numbers import mark_split_numbers
 
 # A header of one column fits them all. The comma comes last, as it may be a decimal mark.
 _SEPARATORS = "\t;|,"
@@ -46,6 +47,8 @@ def read_delimited(content: bytes, layout: Layout, limited: bool) -> Sheet:
     cells = _split_regular(memoryview(text)[start:], separator, width, header.row + 1)
     if cells is None or cells.height != lines:
         cells = _split_any(text[start:], separator, width, header.row + 1)
+    if separator == ",":
+        cells = mark_split_numbers(cells, text, header, layout)
     return Sheet(header, cells, escaped=True)
 
 

@@ -28,7 +28,7 @@ def read_table(
     limited: bool = True,
     check: Callable[[Table], None] | None = None,
 ) -> Table:
-    """Raises `Refused`. `check` sees the rows that could be read; its refusal joins the reader's."""
+    """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's."""
     sheet = _open(document, layout, limited)
     header = sheet.header
     if not header.is_complete or not (header.columns or header.periods):
