@@ -101,7 +101,10 @@ class FileCommand(BaseCommand):
             stream.write(result.decode())
             return
         try:
-            stream.buffer.write(result)
+            rest = memoryview(result)
+            # Under `python -u` the stream is raw, and may take only a part at a time.
+            while rest:
+                rest = rest[stream.buffer.write(rest) :]
             stream.buffer.flush()
         except OSError as error:
             # Python flushes again at exit, and would complain there.

@@ -1,0 +1,28 @@
+"""`python -m benchmarks [SUITE ...]` measures Congrua against its targets."""
+
+import sys
+from argparse import ArgumentParser
+from importlib import import_module
+
+# Modules of this package, each with a `run()` that yields `measuring.Result`s.
+SUITES = ("kernel", "command")
+
+
+def main() -> int:
+    parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
+    chosen = parser.parse_args().suites or SUITES
+    if unknown := [name for name in chosen if name not in SUITES]:
+        parser.error(f"no suite {unknown[0]!r}; choose from {', '.join(SUITES)}")
+
+    print("| Work | Target | Measured | Met |\n| --- | --- | --- | --- |", flush=True)
+    all_met = True
+    for name in chosen:
+        for work, target, measured, met in import_module(f"benchmarks.{name}").run():
+            print(f"| {work} | {target} | {measured} | {'yes' if met else 'no'} |", flush=True)
+            all_met &= met
+    return 0 if all_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
