@@ -88,9 +88,10 @@ def _split_regular(
         cells = pl.read_csv(source, separator=separator, infer_schema=False, raise_if_empty=False)
     except pl.exceptions.PolarsError:
         return None
-    return cells.with_columns(
-        pl.int_range(first_row, first_row + cells.height, dtype=pl.Int64).alias(ROW)
-    )
+    del source
+    rows = pl.int_range(first_row, first_row + cells.height, dtype=pl.Int64, eager=True)
+    # Joined one column at a time, so that the table is never held twice.
+    return pl.DataFrame([rows.alias(ROW), *(cells.drop_in_place(name).rechunk() for name in names)])
 
 
 def _has_regular_quotes(source: bytes, separator: str) -> bool:

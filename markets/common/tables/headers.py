@@ -45,7 +45,7 @@ class Header:
         return not self.missing and self.recognised > 0
 
     def label(self, place: int) -> str:
-        return shown(self.cells[place])
+        return shown(self.cells[place]) or f"#{place + 1}"
 
     def object_to(self, place: int, code: str, message: str, **facts: str | int) -> None:
         self.faults.append(Fault(code, message, facts, self.row, self.label(place)))
@@ -78,6 +78,8 @@ def match_header(row: int | None, cells: Sequence[str], layout: Layout) -> Heade
             header.columns[name] = place
     if layout.wide and not {PERIOD, layout.wide} & header.columns.keys():
         _match_periods(header, layout[PERIOD])
+        if row is not None:
+            _find_garbled_periods(header)
     _find_misspelt(header, spellings)
     found = {*header.columns, *header.misspelt, *((PERIOD, layout.wide) if header.periods else ())}
     header.missing = [c.name for c in layout.columns if c.required and c.name not in found]
@@ -104,6 +106,18 @@ def _match_periods(header: Header, period: Column) -> None:
             )
         header.periods.setdefault(number, place)
     header.unknown = others
+
+
+def _find_garbled_periods(header: Header) -> None:
+    """A stranger in the very place of a missing period is that period, not a column to ignore."""
+    taken = {*header.columns.values(), *header.periods.values(), -1}
+    for period, place in header.periods.items():
+        one_is_skipped = period - 1 not in header.periods and (
+            period == 2 or period - 2 in header.periods
+        )
+        if one_is_skipped and place - 1 not in taken:
+            message = gettext_noop("This column is unknown. Did you mean %(nearest)s?")
+            header.object_to(place - 1, "misspelt_column", message, nearest=period - 1)
 
 
 def _find_misspelt(header: Header, spellings: dict[str, str]) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import polars as pl
 
@@ -82,6 +83,12 @@ class Numbers:
     cells: pl.Series
     rows: pl.Series
 
+    @cached_property
+    def marks(self) -> set[str]:
+        # One search through all the text is several times faster than one per cell.
+        joined = self.cells.str.join()
+        return {mark for mark in ".," if joined.str.contains(mark, literal=True).item()}
+
 
 def settle(
     fractions: Sequence[Numbers], integers: Sequence[Numbers], findings: Findings
@@ -114,10 +121,7 @@ def settle(
 
 def _proven(columns: Sequence[Numbers]) -> Notation | None:
     """The mark that most numbers prove, by being no number under the other one."""
-    both = all(
-        any(column.cells.str.contains(mark, literal=True).any() for column in columns)
-        for mark in ".,"
-    )
+    both = all(any(mark in column.marks for column in columns) for mark in ".,")
     # With one mark in sight, the first rows nearly always prove it, and spare reading the rest.
     for sample in (None,) if both else (200, None):
         votes: dict[str, list[pl.Series]] = {".": [], ",": []}
@@ -138,7 +142,7 @@ def _first_open(columns: Sequence[Numbers], mark: str) -> tuple[int, str, str] |
     """The row, column and text of the first number like `1.250`, which reads either way."""
     found = []
     for column in columns:
-        if column.cells.str.contains(mark, literal=True).any():
+        if mark in column.marks:
             places = column.cells.str.contains(_EITHER_WAY % mark).arg_true()
             if len(places):
                 found.append((column.rows[places[0]], column.name, shown(column.cells[places[0]])))

@@ -56,8 +56,9 @@ class Number(Kind):
         fraction = f"(?:[{notation.mark}{NATIVE_MARK}][0-9]{{1,{self.decimals}}})?"
         plain = f"^-?[0-9]{{1,{whole_digits}}}{fraction if self.decimals else ''}$"
         cell = pointed = pl.col("cell")
+        joined = cells.str.join()
         for mark in {notation.mark, NATIVE_MARK} - {"."}:
-            if cells.str.contains(mark, literal=True).any():
+            if joined.str.contains(mark, literal=True).item():
                 pointed = pointed.str.replace(mark, ".", literal=True)
         # A float holds 15 digits, so rounding gives back exactly the digits that were written.
         scaled = pointed.cast(pl.Float64, strict=False) * 10**self.decimals

@@ -39,7 +39,10 @@ def read_table(
         raise Refused([*header.faults, NO_ROWS])
 
     cells = data_rows(sheet, findings)
-    sources = {name: cells.select(ROW, cell=at(place)) for name, place in header.columns.items()}
+    sources = {
+        name: pl.DataFrame({ROW: cells[ROW], "cell": cells[at(place)]})
+        for name, place in header.columns.items()
+    }
     if header.periods and layout.wide:
         sources[layout.wide] = unpivot(cells, header, layout[layout.wide].may_be_empty)
     notation, notes = _notation(sheet, layout, sources, findings)

@@ -16,7 +16,8 @@ def data_rows(sheet: Sheet, findings: Findings) -> pl.DataFrame:
     places = [*header.columns.values(), *header.periods.values()]
     # Testing one column first spares a clean file the test of all the others.
     first = pl.col(at(places[0]))
-    doubtful = cells.filter(is_empty(first) | (first == header.cells[places[0]]))
+    is_doubtful = is_empty(first) | (first == header.cells[places[0]])
+    doubtful = cells.lazy().filter(is_doubtful).collect()
     if doubtful.height:
         empty = pl.all_horizontal(is_empty(pl.exclude(ROW)))
         repeat = pl.all_horizontal(pl.col(at(place)) == header.cells[place] for place in places)
@@ -40,11 +41,11 @@ def data_rows(sheet: Sheet, findings: Findings) -> pl.DataFrame:
 def ignored_columns(sheet: Sheet) -> list[Fault]:
     header = sheet.header
     unnamed = [
-        f"#{place + 1}"
+        place
         for place, cell in enumerate(header.cells)
         if not cell and at(place) in sheet.cells and sheet.cells[at(place)].count()
     ]
-    names = [*map(header.label, header.unknown), *unnamed]
+    names = [header.label(place) for place in (*header.unknown, *unnamed)]
     if not names:
         return []
     message = gettext_noop("These columns were ignored: %(names)s.")

@@ -3,6 +3,9 @@
 Under the header `unit,min_mw,bsp`, the row `A,12,5,` looks like one with a trailing separator.
 """
 
+from functools import reduce
+from operator import or_
+
 import polars as pl
 
 from markets.common.tables.cells import ROW
@@ -24,7 +27,7 @@ def mark_split_numbers(
     texts = [at(place + 1) for place in amounts if place + 1 not in numbers and place + 1 < width]
     if not texts or (b",\n" not in text and b",\r" not in text and not text.endswith(b",")):
         return cells
-    suspect = cells.select(pl.any_horizontal(pl.col(texts).str.contains("^-?[0-9]+$"))).to_series()
+    suspect = reduce(or_, (cells[name].str.contains("^-?[0-9]+$") for name in texts))
     if not suspect.any():
         return cells
     lines = pl.Series(text.split(b"\n")).cast(pl.String).gather(cells[ROW] - 1)

@@ -159,3 +159,9 @@ def test_a_check_that_forbids_stays_a_matter_of_permission():
         raise Forbidden(Fault("no_title", "No title."))
 
     assert isinstance(refusal(CLEAN, check=check), Forbidden)
+
+
+def test_a_garbled_or_missing_period_header_does_not_drop_its_values():
+    assert faults("unit,zone,9,1O,11\nA,SUD,1,2,3") == [(1, "1O", "misspelt_column")]
+    assert faults("unit,zone,,2\nA,SUD,1,2") == [(1, "#3", "misspelt_column")]
+    assert meaning("unit,zone,remark,49,total\nA,SUD,x,1,1") == [("A", "SUD", 49, 1_000)]
