@@ -1,0 +1,45 @@
+"""PostgreSQL, Redis and SMTP, filled from the environment."""
+
+import os
+from urllib.parse import urlsplit
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+from config.settings.base import *  # noqa: F403
+
+REQUIRED = ("CONGRUA_SECRET_KEY", "CONGRUA_SITE_URL", "CONGRUA_DATABASE_URL", "CONGRUA_REDIS_URL")
+if missing := [name for name in REQUIRED if not os.environ.get(name)]:
+    raise ImproperlyConfigured(f"Set {', '.join(missing)} in the environment.")
+
+SECRET_KEY = os.environ["CONGRUA_SECRET_KEY"]
+CONGRUA_SITE_URL = os.environ["CONGRUA_SITE_URL"].rstrip("/")
+CONGRUA_SANDBOX = os.environ.get("CONGRUA_SANDBOX") == "1"
+
+ALLOWED_HOSTS = [urlsplit(CONGRUA_SITE_URL).hostname]
+CSRF_TRUSTED_ORIGINS = [CONGRUA_SITE_URL]
+if CONGRUA_SITE_URL.startswith("https://"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+
+DATABASES = {
+    "default": dj_database_url.parse(
+        os.environ["CONGRUA_DATABASE_URL"], conn_max_age=60, conn_health_checks=True
+    )
+}
+
+CELERY_BROKER_URL = os.environ["CONGRUA_REDIS_URL"]
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": CELERY_BROKER_URL,
+    }
+}
+
+EMAIL_HOST = os.environ.get("CONGRUA_SMTP_HOST", "localhost")
+EMAIL_PORT = int(os.environ.get("CONGRUA_SMTP_PORT", "25"))
+EMAIL_HOST_USER = os.environ.get("CONGRUA_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("CONGRUA_SMTP_PASSWORD", "")
+EMAIL_USE_TLS = bool(EMAIL_HOST_USER)
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("CONGRUA_MAIL_FROM", f"congrua@{ALLOWED_HOSTS[0]}")

@@ -1,0 +1,132 @@
+"""Tables that every market uses. They name an operator by its code, which never changes."""
+
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.actors import Door
+from markets.common.faults import Fault
+
+CODE_LENGTH = 32
+PORTFOLIO_CODE_LENGTH = 100
+
+
+class MarketClock(models.Model):
+    """The one row that sets market time apart from the database's own."""
+
+    offset = models.DurationField(default=timedelta)
+    # Gates before this instant never run.
+    starts_at = models.DateTimeField(default=timezone.now)
+    # Set from a move of the sandbox clock until the gates that it crossed have run.
+    catching_up_to = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="one_clock", condition=models.Q(id=1))]
+
+    def __str__(self) -> str:
+        return f"Market clock, {self.offset} ahead"
+
+
+class Submission(models.Model):
+    """A document that was sent, with its acknowledgement."""
+
+    class Status(models.TextChoices):
+        ACCEPT = "Accept", _("Accepted")
+        PARTIAL = "Partial", _("Partly accepted")
+        REJECT = "Reject", _("Rejected")
+
+    operator = models.CharField(_("operator"), max_length=CODE_LENGTH, blank=True)
+    username = models.CharField(_("user"), max_length=150)
+    door = models.CharField(_("door"), max_length=16, choices=Door)
+    kind = models.CharField(_("kind"), max_length=32)
+    file_name = models.CharField(_("file"), max_length=255, blank=True)
+    received_at = models.DateTimeField(_("received at"))
+    status = models.CharField(_("status"), max_length=8, choices=Status)
+    stored_count = models.PositiveIntegerField(_("stored"), default=0)
+    skipped_count = models.PositiveIntegerField(_("skipped"), default=0)
+    fault_count = models.PositiveIntegerField(_("refused"), default=0)
+    fault_data = models.JSONField(default=list, editable=False)
+    note_data = models.JSONField(default=list, editable=False)
+
+    class Meta:
+        verbose_name = _("submission")
+        verbose_name_plural = _("submissions")
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["operator", "-id"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.pk}: {self.status}"
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [Fault(**data) for data in self.fault_data]
+
+    @property
+    def notes(self) -> list[Fault]:
+        return [Fault(**data) for data in self.note_data]
+
+    @staticmethod
+    def as_data(faults: list[Fault]) -> list[dict[str, Any]]:
+        return [asdict(fault) for fault in faults]
+
+
+class JournalEntry(models.Model):
+    """Who did what, when, and through which door."""
+
+    at = models.DateTimeField(_("market time"))
+    recorded_at = models.DateTimeField(_("real time"), default=timezone.now)
+    username = models.CharField(_("user"), max_length=150)
+    operator = models.CharField(_("operator"), max_length=CODE_LENGTH, blank=True)
+    door = models.CharField(_("door"), max_length=16, choices=Door)
+    action = models.CharField(_("action"), max_length=64)
+    subject = models.CharField(_("subject"), max_length=255)
+    details = models.JSONField(_("details"), default=dict, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        verbose_name = _("journal entry")
+        verbose_name_plural = _("journal")
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.username}: {self.action} {self.subject}"
+
+
+class Notice(models.Model):
+    """The outbox. `kind` names the template that puts `facts` into the reader's language."""
+
+    # Empty for market staff.
+    operator = models.CharField(_("operator"), max_length=CODE_LENGTH, blank=True)
+    kind = models.CharField(_("kind"), max_length=64)
+    # News with the same kind and key updates one notice.
+    key = models.CharField(max_length=128)
+    facts = models.JSONField(default=dict)
+    updated_at = models.DateTimeField(_("updated at"))
+    read_at = models.DateTimeField(_("read at"), null=True)
+    mail_due_at = models.DateTimeField(_("e-mail due at"), null=True)
+    mailed_at = models.DateTimeField(_("e-mailed at"), null=True)
+    # Real time: a sender's claim on the notice, and the pause after a failed attempt.
+    mail_held_until = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name = _("notice")
+        verbose_name_plural = _("notices")
+        ordering = ["-updated_at", "-id"]
+        constraints = [
+            models.UniqueConstraint(name="one_notice_per_key", fields=["kind", "key", "operator"])
+        ]
+        indexes = [
+            models.Index(fields=["operator", "-updated_at"]),
+            models.Index(
+                name="notice_mail_due",
+                fields=["mail_due_at"],
+                condition=models.Q(mail_due_at__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"

@@ -1,0 +1,92 @@
+"""The path of every document: read, stamp, store whole or not at all, acknowledge."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from django.db import transaction
+
+from markets.common import clock, journal
+from markets.common.actors import Actor
+from markets.common.faults import Fault, Forbidden, Refused, Unavailable
+from markets.common.models import Submission
+from markets.common.stamps import receiving
+from markets.common.tables import Document, Findings, Layout, Table, read_table
+
+
+@dataclass
+class Receipt:
+    """What became of a table's rows."""
+
+    stored: int = 0
+    skipped: int = 0
+    # Rows that are refused without blocking the others, such as late ones.
+    refused: Findings = field(default_factory=Findings)
+    notes: list[Fault] = field(default_factory=list)
+
+
+def submit(
+    actor: Actor,
+    kind: str,
+    document: Document,
+    layout: Layout,
+    store: Callable[[Table, Submission], Receipt],
+    *,
+    locks: Iterable[str] = (),
+    alone: bool = False,
+) -> Submission:
+    """Returns the acknowledgement, a rejection too. `store` raises `Refused` to refuse it all."""
+    submission = Submission(
+        operator=actor.operator,
+        username=actor.username,
+        door=actor.door,
+        kind=kind,
+        file_name="".join(filter(str.isprintable, document.name))[:255],
+    )
+    try:
+        table = read_table(document, layout)
+        submission.note_data = Submission.as_data(table.notes)
+        with receiving(*locks, alone=alone) as submission.received_at:
+            submission.status = Submission.Status.ACCEPT
+            submission.save()
+            _acknowledge(actor, submission, store(table, submission))
+    except (Forbidden, Unavailable):
+        raise
+    except Refused as refusal:
+        _reject(actor, submission, refusal)
+    return submission
+
+
+def _acknowledge(actor: Actor, submission: Submission, receipt: Receipt) -> None:
+    if not receipt.stored and not receipt.skipped:
+        receipt.refused.raise_if_any()
+    if receipt.refused:
+        submission.status = Submission.Status.PARTIAL
+    submission.stored_count = receipt.stored
+    submission.skipped_count = receipt.skipped
+    submission.fault_count = receipt.refused.total
+    submission.fault_data = Submission.as_data(receipt.refused.faults)
+    submission.note_data += Submission.as_data(receipt.notes)
+    _file(actor, submission)
+
+
+@transaction.atomic
+def _reject(actor: Actor, submission: Submission, refusal: Refused) -> None:
+    # Any row saved before the refusal was rolled back with it.
+    submission.pk = None
+    submission.received_at = submission.received_at or clock.now()
+    submission.status = Submission.Status.REJECT
+    submission.fault_count = refusal.total
+    submission.fault_data = Submission.as_data(refusal.faults)
+    _file(actor, submission)
+
+
+def _file(actor: Actor, submission: Submission) -> None:
+    submission.save()
+    journal.record(
+        actor,
+        f"submit {submission.kind}",
+        f"submission {submission.pk}",
+        submission.received_at,
+        status=submission.status,
+        stored=submission.stored_count,
+    )

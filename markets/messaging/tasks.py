@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from markets.messaging import mail
+
+
+@shared_task(name="messaging.send_due_mail")
+def send_due_mail() -> int:
+    return mail.send_due_mail()

@@ -1,0 +1,30 @@
+"""Puts a notice into words, in the active language."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.template.loader import render_to_string
+
+from markets.common.models import Notice
+
+
+@dataclass(frozen=True)
+class Wording:
+    subject: str
+    body: str
+    # The page on which the reader can act on it.
+    path: str
+
+
+def in_words(notice: Notice) -> Wording:
+    """`templates/APP/notices/NAME.txt` gives the subject, the path and the body, line by line."""
+    app, name = notice.kind.split("/")
+    facts = {key: _typed(key, value) for key, value in notice.facts.items()}
+    text = render_to_string(f"{app}/notices/{name}.txt", facts)
+    subject, path, *body = (line.strip() for line in text.splitlines() if line.strip())
+    return Wording(subject, "\n".join(body), path)
+
+
+def _typed(key: str, value: object) -> object:
+    is_day = key == "day" or key.endswith(("_day", "_from"))
+    return date.fromisoformat(value) if is_day and isinstance(value, str) else value

@@ -1,0 +1,44 @@
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
+
+import numpy as np
+from django.db.models import Max, QuerySet
+
+from markets.common.actors import Actor
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.quantities import Integers
+from markets.positions.models import Trade
+from markets.registry.queries.fleet import narrowed
+
+
+def commercial_positions(
+    day: date, portfolios: Sequence[str], as_of: datetime | None = None
+) -> Integers:
+    """The sum of all trades in kW, by portfolios and quarter-hours. A sale is negative."""
+    trades = narrowed(Trade.objects.filter(session__day=day), "portfolio", portfolios)
+    if as_of:
+        trades = trades.filter(effective_at__lt=as_of)
+    index = {portfolio: row for row, portfolio in enumerate(portfolios)}
+    position_kw = np.zeros((len(portfolios), period_count(day)), dtype=np.int64)
+    columns = ("portfolio", "minutes", "first_period", "quantity_kw")
+    for portfolio, minutes, first_period, quantity_kw in trades.values_list(*columns):
+        if portfolio in index:
+            width = minutes // QUARTER_MINUTES
+            start = (first_period - 1) * width
+            quarters_kw = quantity_kw if width == 1 else quantity_kw.repeat(width)
+            position_kw[index[portfolio], start : start + len(quarters_kw)] += quarters_kw
+    return position_kw
+
+
+def trades_of(actor: Actor, day: date) -> QuerySet[Trade]:
+    """Those that the actor's operator made; all for staff. Prices are the holder's alone."""
+    trades = Trade.objects.filter(session__day=day).select_related("session").order_by("id")
+    return trades if actor.is_staff else trades.filter(holder=actor.operator)
+
+
+def last_traded_days(portfolios: Collection[str] | None, since: date) -> dict[str, date]:
+    standing = Trade.objects.filter(session__day__gte=since, reverses=None, reversal=None)
+    if portfolios is not None:
+        standing = narrowed(standing, "portfolio", list(portfolios))
+    days = standing.values_list("portfolio").annotate(last=Max("session__day"))
+    return {code: day for code, day in days if portfolios is None or code in portfolios}

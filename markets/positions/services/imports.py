@@ -1,0 +1,199 @@
+"""Staff's import of the positions that a desk has on the real market."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from markets.common.actors import Actor, require_staff
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.faults import gettext_noop
+from markets.common.models import PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.quantities import EMPTY, PRICE_DECIMALS
+from markets.common.series import Cells, by_day, refuse_repeats, stack
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import (
+    Document,
+    Findings,
+    Layout,
+    Table,
+    check_periods,
+    code,
+    day,
+    integer,
+    megawatts,
+    number,
+)
+from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
+from markets.positions.services.ledger import open_session, reverse_trades
+from markets.registry.queries.fleet import all_units
+from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.rules.gates import GateKind
+
+MAX_PRICE_MICRO_EUR = 100_000 * 10**PRICE_DECIMALS
+
+POSITIONS = Layout(
+    (
+        day("day", required=False),
+        code("session", upper=True, required=False),
+        code("portfolio", max_length=PORTFOLIO_CODE_LENGTH, required=False),
+        code("unit", required=False),
+        integer("minutes", 15, 60, required=False),
+        integer("period", 1, 100),
+        megawatts("position_mw"),
+        number(
+            "price",
+            PRICE_DECIMALS,
+            -MAX_PRICE_MICRO_EUR,
+            MAX_PRICE_MICRO_EUR,
+            into="price_micro_eur",
+            required=False,
+        ),
+    ),
+    key=("day", "session", "portfolio", "unit", "minutes", "period"),
+    wide="position_mw",
+)
+
+
+def import_positions(
+    actor: Actor, document: Document, day: date | None = None, session: str = "MGP"
+) -> Submission:
+    """A row names a portfolio, or a unit for its share of one. A sale is negative.
+
+    A second import corrects the first for the periods that it names, by a reversal.
+    """
+    require_staff(actor)
+    store = partial(_store, day, session.upper())
+    return submit(actor, "positions", document, POSITIONS, store, locks=["positions"])
+
+
+def _store(chosen: date | None, session: str, table: Table, submission: Submission) -> Receipt:
+    findings = Findings()
+    batches = []
+    for flow_day, rows in by_day(table.frame, chosen, findings):
+        timetable = market_day(flow_day)
+        units = all_units(flow_day)
+        rows = rows.with_columns(
+            pl.col("session").fill_null(session),
+            pl.col("minutes").fill_null(timetable.rules.nominations.minutes),
+        )
+        _check_products(timetable, rows, table, findings)
+        rows = _by_portfolio(rows, {unit.code: unit.portfolio for unit in units}, findings)
+        holders = {unit.portfolio: unit.holder for unit in units}
+        for (name, minutes), part in sorted(
+            rows.group_by("session", "minutes"), key=lambda g: g[0]
+        ):
+            batches.append((flow_day, name, minutes, part, holders))
+    findings.raise_if_any()
+    for flow_day, name, minutes, part, holders in batches:
+        _book(open_session(flow_day, name, imported=True), minutes, part, holders, submission)
+    return Receipt(stored=table.frame.height)
+
+
+def _check_products(
+    timetable: MarketDay, rows: pl.DataFrame, table: Table, findings: Findings
+) -> None:
+    auctions = timetable.of_kind(GateKind.DAY_AHEAD, GateKind.INTRADAY)
+    first_quarters = {gate.name: gate.quarters[0] for gate in auctions} | {CONTINUOUS_SESSION: 1}
+    findings.add_unknown(rows, "session", first_quarters)
+    lengths = [m for m in (15, 30, 60) if m >= timetable.rules.nominations.minutes]
+    findings.add_rows(
+        rows.filter(~pl.col("minutes").is_in(lengths)),
+        "bad_length",
+        gettext_noop("That day's periods last %(lengths)s minutes."),
+        "minutes",
+        lengths=", ".join(map(str, lengths)),
+    )
+    for minutes in lengths:
+        check_periods(
+            rows.filter(minutes=minutes),
+            findings,
+            day=timetable.day,
+            minutes=minutes,
+            series_key=["session", "portfolio", "unit"],
+            wide_periods=table.wide_periods if rows["minutes"].n_unique() == 1 else None,
+        )
+    first_quarter = (pl.col("period") - 1) * pl.col("minutes") // QUARTER_MINUTES + 1
+    covered_from = pl.col("session").replace_strict(first_quarters, default=1)
+    findings.add_rows(
+        rows.filter(first_quarter < covered_from, pl.col("position_kw") != 0),
+        "not_covered",
+        gettext_noop("%(session)s doesn't cover period %(period)s."),
+        "period",
+    )
+
+
+def _by_portfolio(
+    rows: pl.DataFrame, portfolio_of: Mapping[str, str], findings: Findings
+) -> pl.DataFrame:
+    findings.add_rows(
+        rows.filter(pl.col("portfolio").is_null(), pl.col("unit").is_null()),
+        "missing_value",
+        gettext_noop("The row names neither a portfolio nor a unit."),
+        "portfolio",
+    )
+    findings.add_unknown(rows, "unit", portfolio_of)
+    findings.add_unknown(rows, "portfolio", set(portfolio_of.values()))
+    rows = rows.with_columns(
+        own=pl.col("unit").replace_strict(portfolio_of, default=None, return_dtype=pl.String)
+    )
+    findings.add_rows(
+        rows.filter(pl.col("portfolio") != pl.col("own")),
+        "other_portfolio",
+        gettext_noop("%(unit)s is in portfolio %(own)s."),
+        "portfolio",
+    )
+    rows = rows.with_columns(portfolio=pl.coalesce("portfolio", "own"))
+    cell = ["session", "minutes", "portfolio", "period"]
+    refuse_repeats(rows, [*cell, "unit"], findings)
+    findings.add_rows(
+        rows.filter(pl.col("price_micro_eur").n_unique().over(cell) > 1),
+        "two_prices",
+        gettext_noop("The units of portfolio %(portfolio)s give different prices for one period."),
+        "price",
+    )
+    return rows.group_by(cell).agg(pl.col("position_kw").sum(), pl.col("price_micro_eur").first())
+
+
+def _book(
+    session: Session,
+    minutes: int,
+    rows: pl.DataFrame,
+    holders: Mapping[str, str],
+    submission: Submission,
+) -> None:
+    cells = Cells.of(rows, "portfolio")
+    periods = period_count(session.day, minutes)
+    standing = session.trades.filter(minutes=minutes, reverses=None, reversal=None)
+    earlier = {trade.portfolio: trade for trade in standing}
+    old_kw = stack(cells.codes, ((p, t.quantity_kw) for p, t in earlier.items()), periods)
+    old_kw[old_kw == EMPTY] = 0
+    priced = ((p, t.price_micro_eur) for p, t in earlier.items() if t.price_micro_eur is not None)
+    old_price = stack(cells.codes, priced, periods)
+
+    quantity_kw, price = old_kw.copy(), old_price.copy()
+    quantity_kw[cells.at] = cells.values("position_kw")
+    price[cells.at] = cells.values("price_micro_eur")
+    price[quantity_kw == 0] = EMPTY
+    changed = np.flatnonzero(((quantity_kw != old_kw) | (price != old_price)).any(axis=1))
+
+    at = submission.received_at
+    corrected = (cells.codes[row] for row in changed)
+    reverse_trades((earlier[code] for code in corrected if code in earlier), at, submission)
+    Trade.objects.bulk_create(
+        Trade(
+            session=session,
+            portfolio=cells.codes[row],
+            holder_id=holders[cells.codes[row]],
+            origin=Trade.Origin.IMPORTED,
+            minutes=minutes,
+            quantity_kw=quantity_kw[row],
+            price_micro_eur=price[row] if (price[row] != EMPTY).any() else None,
+            effective_at=at,
+            submission=submission,
+        )
+        for row in changed
+        if quantity_kw[row].any()
+    )

@@ -1,0 +1,17 @@
+from markets.registry.models.delegations import Delegation
+from markets.registry.models.operators import Operator, Token, User
+from markets.registry.models.units import Aggregation, Margins, Registration, Unit
+from markets.registry.models.zones import Link, Zone
+
+__all__ = [
+    "Aggregation",
+    "Delegation",
+    "Link",
+    "Margins",
+    "Operator",
+    "Registration",
+    "Token",
+    "Unit",
+    "User",
+    "Zone",
+]

@@ -1,0 +1,44 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from markets.registry.models.codes import code_field
+
+
+class Zone(models.Model):
+    code = code_field()
+    name = models.CharField(_("name"), max_length=100)
+    is_geographic = models.BooleanField(_("geographic"), default=False)
+
+    class Meta:
+        verbose_name = _("zone")
+        verbose_name_plural = _("zones")
+        ordering = ["-is_geographic", "code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def clean(self) -> None:
+        self.code = self.code.upper()
+
+
+class Link(models.Model):
+    """Joins two zones, in both directions."""
+
+    zone_a = models.ForeignKey(Zone, models.PROTECT, related_name="+", verbose_name=_("zone"))
+    zone_b = models.ForeignKey(Zone, models.PROTECT, related_name="+", verbose_name=_("other zone"))
+
+    class Meta:
+        verbose_name = _("link")
+        verbose_name_plural = _("links")
+        ordering = ["zone_a_id", "zone_b_id"]
+        constraints = [
+            models.UniqueConstraint(name="one_link_per_pair", fields=["zone_a", "zone_b"]),
+            models.CheckConstraint(
+                name="link_zones_in_order",
+                condition=models.Q(zone_a__lt=models.F("zone_b")),
+                violation_error_message=_("Name two different zones, in alphabetical order."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.zone_a_id}–{self.zone_b_id}"

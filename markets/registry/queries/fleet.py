@@ -1,0 +1,92 @@
+"""The units of a flow day, with their portfolios, titles and limits."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import TypeVar
+
+import numpy as np
+from django.db.models import Model, Q, QuerySet
+
+from markets.common.actors import Actor
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.quantities import Integers
+from markets.common.series import stack
+from markets.registry.models import Aggregation, Delegation, Margins, Registration
+from markets.registry.rules.margins import Bound, effective_limits, tightest
+from markets.registry.rules.titles import Titles, UnitData, UnitOnDay
+from markets.timetable.queries import rulebook_on
+
+Row = TypeVar("Row", bound=Model)
+
+# Beyond this many codes it is faster to read the whole day than to name them.
+FEW_CODES = 2_000
+
+
+def titles_on(day: date, as_of: datetime | None = None) -> Titles:
+    switches = Aggregation.objects.as_of(as_of).filter(first_day__lte=day)
+    aggregated = dict(switches.values_list("type", "is_on"))
+    delegations = Delegation.objects.in_force_on(day, as_of)
+    return Titles(
+        uses_named_portfolios=rulebook_on(day, as_of).rules.nominations.group_by == "portfolio",
+        aggregated_types={unit_type for unit_type, is_on in aggregated.items() if is_on},
+        delegates={
+            (brp, portfolio): delegate
+            for brp, portfolio, delegate in delegations.values_list("brp", "portfolio", "delegate")
+        },
+    )
+
+
+def all_units(day: date, as_of: datetime | None = None) -> list[UnitOnDay]:
+    """For runs and services. Sorted by code."""
+    return _placed(registrations_on(day, as_of), titles_on(day, as_of))
+
+
+def units_of(actor: Actor, day: date) -> list[UnitOnDay]:
+    """Those of which the actor's operator is BRP, BSP or delegate; all for Terna and staff."""
+    if actor.sees_registry:
+        return all_units(day)
+    return units_concerning(actor.operator, day)
+
+
+def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
+    titles = titles_on(day)
+    brps = {brp for (brp, _), delegate in titles.delegates.items() if delegate == operator}
+    candidates = registrations_on(day).filter(Q(brp__in=[operator, *brps]) | Q(bsp=operator))
+    return [unit for unit in _placed(candidates, titles) if unit.concerns(operator)]
+
+
+def registrations_on(day: date, as_of: datetime | None = None) -> QuerySet[Registration]:
+    return Registration.objects.as_of(as_of).filter(
+        Q(last_day=None) | Q(last_day__gte=day), first_day__lte=day
+    )
+
+
+def sent_bounds(day: date, codes: Sequence[str], as_of: datetime | None = None) -> Integers:
+    """Units by `Bound` by quarter-hours, empty where nothing was sent."""
+    rows = narrowed(Margins.objects.as_of(as_of).filter(day=day), "unit", codes)
+    return stack(codes, rows.values_list("unit", "bounds_kw"), len(Bound), period_count(day))
+
+
+def limits_of(
+    day: date,
+    units: Sequence[UnitOnDay],
+    as_of: datetime | None = None,
+    minutes: int = QUARTER_MINUTES,
+) -> tuple[Integers, Integers]:
+    """The signed `min` and `max` in kW, by units and periods of this length."""
+    min_kw, max_kw = effective_limits(
+        sent_bounds(day, [unit.code for unit in units], as_of),
+        np.array([unit.min_kw for unit in units], dtype=np.int64),
+        np.array([unit.max_kw for unit in units], dtype=np.int64),
+    )
+    return tightest(min_kw, max_kw, minutes // QUARTER_MINUTES)
+
+
+def narrowed(rows: QuerySet[Row], field: str, codes: Sequence[str]) -> QuerySet[Row]:
+    """The rows of these codes, and perhaps others."""
+    return rows.filter(**{f"{field}__in": codes}) if len(codes) <= FEW_CODES else rows
+
+
+def _placed(registrations: QuerySet[Registration], titles: Titles) -> list[UnitOnDay]:
+    rows = registrations.order_by().values_list("unit", *UnitData._fields)
+    return sorted(titles.place(row[0], UnitData._make(row[1:])) for row in rows)

@@ -1,0 +1,27 @@
+"""Tells the markets of a change in the registry. `config/reactions.py` lists who listens."""
+
+from collections.abc import Callable, Collection
+from datetime import date, datetime
+from typing import TypeAlias
+
+from markets.common.wiring import wired
+
+# From this flow day on, some units or portfolios may be in other hands; the instant of the change.
+TitleReaction: TypeAlias = Callable[[date, datetime], None]
+# The suspended operator's code, and the instant.
+SuspensionReaction: TypeAlias = Callable[[str, datetime], None]
+
+
+def titles_changed(from_day: date, at: datetime) -> None:
+    for react in wired("on_change_of_title"):
+        react(from_day, at)
+
+
+def operator_suspended(code: str, at: datetime) -> None:
+    for react in wired("on_suspension"):
+        react(code, at)
+
+
+def last_traded_days(portfolios: Collection[str] | None, since: date) -> dict[str, date]:
+    """For each of these portfolios, or all, that has trades on or after this day, the last."""
+    return wired("last_traded_days")(portfolios, since)

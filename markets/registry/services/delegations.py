@@ -1,0 +1,156 @@
+"""Delegation of a portfolio on the markets. GME's 2024 consultation, 3.1.1."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import cache
+
+from markets.common import journal
+from markets.common.actors import Actor, require, require_trader
+from markets.common.calendar import LATEST_DAY, ONE_DAY, flow_day
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.outbox import post_notices
+from markets.common.stamps import receiving
+from markets.registry import reactions
+from markets.registry.models import Delegation, Operator, Registration
+from markets.registry.queries.fleet import units_concerning
+
+State = Delegation.State
+
+
+def request_delegation(
+    actor: Actor, portfolio: str, delegate: str, first_day: date, last_day: date
+) -> Delegation:
+    require_trader(actor)
+    with receiving(alone=True) as now:
+        delegation = Delegation(
+            portfolio=portfolio,
+            brp_id=actor.operator,
+            delegate_id=delegate,
+            first_day=first_day,
+            last_day=last_day,
+            requested_at=now,
+        )
+        if fault := _fault_in_request(delegation, flow_day(now)):
+            raise Refused(fault)
+        _announce(actor, delegation, now)
+    return delegation
+
+
+def accept_delegation(actor: Actor, delegation: Delegation) -> Delegation:
+    """Accepted after its first day has begun, it holds from tomorrow."""
+    with receiving(alone=True) as now:
+        _require_delegate_of_open_request(actor, delegation)
+        first_day = max(delegation.first_day, flow_day(now) + ONE_DAY)
+        if first_day > delegation.last_day or first_day >= (delegation.ended_from or date.max):
+            raise Refused(Fault("expired", gettext_noop("The delegation's days have passed.")))
+        delegation.first_day = first_day
+        delegation.state = State.ACCEPTED
+        delegation.accepted_at = now
+        _announce(actor, delegation, now)
+        reactions.titles_changed(first_day, now)
+    return delegation
+
+
+def decline_delegation(actor: Actor, delegation: Delegation) -> Delegation:
+    with receiving(alone=True) as now:
+        _require_delegate_of_open_request(actor, delegation)
+        _close(delegation, State.DECLINED, delegation.first_day, now)
+        _announce(actor, delegation, now)
+    return delegation
+
+
+def end_delegation(actor: Actor, delegation: Delegation) -> Delegation:
+    """Either party ends it, from the next flow day without trades. A request is cancelled."""
+    require_trader(actor)
+    is_party = actor.operator in (delegation.brp_id, delegation.delegate_id)
+    require(is_party, gettext_noop("Only the two parties may end a delegation."))
+    with receiving(alone=True) as now:
+        delegation.refresh_from_db()
+        today = flow_day(now)
+        if delegation.state == State.REQUESTED:
+            _close(delegation, State.CANCELLED, delegation.first_day, now)
+            _announce(actor, delegation, now)
+            return delegation
+        traded_until = reactions.last_traded_days([delegation.portfolio], today)
+        ended_from = traded_until.get(delegation.portfolio, today) + ONE_DAY
+        if delegation.state != State.ACCEPTED or ended_from > delegation.last_day:
+            message = gettext_noop("The delegation has no flow day left from which it could end.")
+            raise Refused(Fault("wrong_state", message))
+        _close(delegation, State.ENDED, ended_from, now)
+        _announce(actor, delegation, now)
+        reactions.titles_changed(ended_from, now)
+    return delegation
+
+
+def end_delegations_without_portfolio(turning_days: Iterable[date], now: datetime) -> None:
+    """Ends each delegation from the first of these days on which its BRP lacks the portfolio."""
+    portfolios_of = cache(_portfolios_of)
+    for day in sorted(set(turning_days)):
+        for delegation in Delegation.objects.claiming(day, LATEST_DAY):
+            from_day = max(day, delegation.first_day)
+            if delegation.portfolio not in portfolios_of(delegation.brp_id, from_day):
+                state = State.ENDED if delegation.accepted_at else State.CANCELLED
+                _close(delegation, state, from_day, now)
+                delegation.save()
+                _notify(delegation, [delegation.brp_id, delegation.delegate_id], now)
+
+
+def _portfolios_of(brp: str, day: date) -> set[str]:
+    return {unit.portfolio for unit in units_concerning(brp, day) if unit.brp == brp}
+
+
+def _fault_in_request(delegation: Delegation, today: date) -> Fault | None:
+    brp, first_day, last_day = delegation.brp_id, delegation.first_day, delegation.last_day
+    if first_day <= today:
+        message = gettext_noop("A delegation starts tomorrow at the earliest.")
+        return Fault("bad_day", message, column="first_day")
+    if not first_day <= last_day <= LATEST_DAY:
+        message = gettext_noop("The last day must lie between the first and %(day)s.")
+        return Fault("bad_day", message, {"day": str(LATEST_DAY)}, column="last_day")
+    ends = Registration.objects.current().filter(brp=brp, last_day__gte=first_day)
+    turning_days = [day + ONE_DAY for day in ends.dates("last_day", "day") if day < last_day]
+    if any(delegation.portfolio not in _portfolios_of(brp, d) for d in [first_day, *turning_days]):
+        message = gettext_noop("You are not the BRP of %(portfolio)s on all those days.")
+        return Fault("no_title", message, {"portfolio": delegation.portfolio}, column="portfolio")
+    others = Operator.objects.filter(is_terna=False, is_suspended=False).exclude(code=brp)
+    if not others.filter(code=delegation.delegate_id).exists():
+        message = gettext_noop("The delegate must be another active operator.")
+        return Fault("unknown_code", message, column="delegate")
+    if Delegation.objects.claiming(first_day, last_day).filter(portfolio=delegation.portfolio):
+        message = gettext_noop("The portfolio already has a delegate on some of those days.")
+        return Fault("already_delegated", message, column="portfolio")
+    return None
+
+
+def _require_delegate_of_open_request(actor: Actor, delegation: Delegation) -> None:
+    require_trader(actor)
+    is_delegate = actor.operator == delegation.delegate_id
+    require(is_delegate, gettext_noop("Only the delegate may answer the request."))
+    delegation.refresh_from_db()
+    if delegation.state != State.REQUESTED:
+        raise Refused(Fault("wrong_state", gettext_noop("The request is no longer open.")))
+
+
+def _close(delegation: Delegation, state: State, from_day: date, now: datetime) -> None:
+    delegation.state = state
+    delegation.ended_from = from_day
+    delegation.ended_at = now
+
+
+def _announce(actor: Actor, delegation: Delegation, now: datetime) -> None:
+    delegation.save()
+    journal.record(actor, f"delegation {delegation.state}", delegation, now, id=delegation.pk)
+    _notify(delegation, {delegation.brp_id, delegation.delegate_id} - {actor.operator}, now)
+
+
+def _notify(delegation: Delegation, operators: Iterable[str], now: datetime) -> None:
+    facts = {
+        "state": delegation.state,
+        "portfolio": delegation.portfolio,
+        "brp": delegation.brp_id,
+        "delegate": delegation.delegate_id,
+        "first_day": delegation.first_day.isoformat(),
+        "last_day": delegation.last_day.isoformat(),
+        "ended_from": delegation.ended_from and delegation.ended_from.isoformat(),
+    }
+    post_notices("registry/delegation", str(delegation.pk), dict.fromkeys(operators, facts), now)

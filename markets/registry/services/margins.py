@@ -1,0 +1,177 @@
+"""Margins and feasibility intervals, as Terna, staff and the holders of consumption send them."""
+
+from datetime import date
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from markets.common.actors import Actor, require_trader
+from markets.common.calendar import QUARTER_MINUTES
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.models import Submission
+from markets.common.series import Cells, by_day, refuse_repeats
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import (
+    Document,
+    Findings,
+    Layout,
+    Table,
+    check_periods,
+    code,
+    day,
+    integer,
+    megawatts,
+)
+from markets.common.vocabulary import Side, UnitType
+from markets.registry.models import Margins
+from markets.registry.queries.fleet import narrowed, sent_bounds, units_of
+from markets.registry.rules.margins import Bound
+from markets.timetable.lateness import sort_out_late
+from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.rules.gates import GateKind
+
+MARGINS = Layout(
+    (
+        day("day", required=False),
+        code("unit"),
+        integer("period", 1, 100, blank=True),
+        megawatts("min_mw", required=False),
+        megawatts("max_mw", required=False),
+        megawatts("up_mw", low=0, required=False, aliases=("margine a salire",)),
+        megawatts("down_mw", low=0, required=False, aliases=("margine a scendere",)),
+        megawatts("interval_min_mw", required=False, aliases=("intervallo minimo",)),
+        megawatts("interval_max_mw", required=False, aliases=("intervallo massimo",)),
+    ),
+    key=("day", "unit", "period"),
+    ordered=(("min_mw", "max_mw"), ("interval_min_mw", "interval_max_mw")),
+)
+SIGNED, UNSIGNED, INTERVAL = ("min", "max"), ("down", "up"), ("interval_min", "interval_max")
+
+
+def submit_margins(actor: Actor, document: Document, day: date | None = None) -> Submission:
+    """Each pair of columns that the table has replaces that pair for the periods that it names.
+
+    An empty pair withdraws what was sent, and an empty period means the whole day.
+    """
+    if not actor.keeps_registry:
+        require_trader(actor)
+    store = partial(_store, actor, day)
+    return submit(actor, "margins", document, MARGINS, store, locks=["margins"])
+
+
+def _store(actor: Actor, chosen: date | None, table: Table, submission: Submission) -> Receipt:
+    findings = Findings()
+    frame, bounds = _signed(table, actor, findings)
+    days = []
+    for flow_day, rows in by_day(frame, chosen, findings):
+        timetable = market_day(flow_day)
+        days.append((timetable, _validated(actor, timetable, rows, findings)))
+    findings.raise_if_any()
+    receipt = Receipt()
+    for timetable, rows in days:
+        _store_day(timetable, rows, bounds, submission, receipt)
+    return receipt
+
+
+def _signed(table: Table, actor: Actor, findings: Findings) -> tuple[pl.DataFrame, list[Bound]]:
+    """The rows with their margins as `min_kw` and `max_kw`, and the bounds that they give."""
+    frame = table.frame
+    pairs = [p for p in (SIGNED, UNSIGNED, INTERVAL) if table.present & {f"{n}_mw" for n in p}]
+    if not pairs or (SIGNED in pairs and UNSIGNED in pairs):
+        message = gettext_noop(
+            "Give min_mw and max_mw, or else up_mw and down_mw; "
+            "a feasibility interval goes in interval_min_mw and interval_max_mw."
+        )
+        raise Refused(Fault("missing_column", message))
+    for one, other in (pair[::step] for pair in pairs for step in (1, -1)):
+        findings.add_rows(
+            frame.filter(pl.col(f"{one}_kw").is_null() & pl.col(f"{other}_kw").is_not_null()),
+            "missing_value",
+            gettext_noop("The value is missing, though %(other)s is given."),
+            f"{one}_mw",
+            other=f"{other}_mw",
+        )
+    if UNSIGNED in pairs:
+        frame = frame.with_columns(min_kw=-pl.col("down_kw"), max_kw=pl.col("up_kw"))
+    message = gettext_noop("Margins must include 0. Only a feasibility interval may exclude it.")
+    findings.add_rows(frame.filter(pl.col("min_kw") > 0), "excludes_zero", message, "min_mw")
+    findings.add_rows(frame.filter(pl.col("max_kw") < 0), "excludes_zero", message, "max_mw")
+
+    bounds = [] if pairs == [INTERVAL] else [Bound.MIN, Bound.MAX]
+    if INTERVAL in pairs and actor.keeps_registry:
+        bounds += [Bound.INTERVAL_MIN, Bound.INTERVAL_MAX]
+    elif INTERVAL in pairs:
+        findings.add_rows(
+            frame.filter(pl.col("interval_min_kw").is_not_null() | (not bounds)),
+            "no_title",
+            gettext_noop("Only Terna sends feasibility intervals."),
+            "interval_min_mw",
+        )
+    return frame, bounds
+
+
+def _validated(
+    actor: Actor, timetable: MarketDay, rows: pl.DataFrame, findings: Findings
+) -> pl.DataFrame:
+    units = units_of(actor, timetable.day)
+    findings.add_unknown(rows, "unit", {unit.code for unit in units})
+    if not actor.keeps_registry:
+        others = [
+            unit.code
+            for unit in units
+            if unit.holder != actor.operator
+            or unit.side != Side.WITHDRAWAL
+            or unit.type == UnitType.UVE
+        ]
+        findings.add_rows(
+            rows.filter(pl.col("unit").is_in(others)).unique("unit", keep="first"),
+            "no_title",
+            gettext_noop("You may send margins only for the consumption units that you hold."),
+            "unit",
+        )
+    numbered = rows.drop_nulls("period")
+    minutes = timetable.rules.nominations.minutes
+    check_periods(numbered, findings, day=timetable.day, minutes=minutes, series_key=["unit"])
+    periods = pl.DataFrame({"period": [g.period for g in timetable.of_kind(GateKind.NOMINATIONS)]})
+    whole_days = rows.filter(pl.col("period").is_null()).drop("period").join(periods, how="cross")
+    rows = pl.concat([numbered, whole_days.select(numbered.columns)])
+    refuse_repeats(rows, ["unit", "period"], findings)
+    return rows
+
+
+def _store_day(
+    timetable: MarketDay,
+    rows: pl.DataFrame,
+    bounds: list[Bound],
+    submission: Submission,
+    receipt: Receipt,
+) -> None:
+    cells = Cells.of(rows, "unit")
+    width = timetable.rules.nominations.minutes // QUARTER_MINUTES
+    before = sent_bounds(timetable.day, cells.codes)
+    sent = {bound: cells.values(f"{bound.name.lower()}_kw") for bound in bounds}
+    unit, period = cells.at
+    repeats = np.all([before[unit, b, period * width] == sent[b] for b in bounds], axis=0)
+    in_time = sort_out_late(timetable, rows, repeats, submission.received_at, receipt)
+
+    after = before.copy()
+    for bound in bounds:
+        for quarter in range(width):
+            after[unit[in_time], bound, period[in_time] * width + quarter] = sent[bound][in_time]
+    changed = {cells.codes[i]: after[i] for i in np.flatnonzero((after != before).any(axis=(1, 2)))}
+    standing = narrowed(Margins.objects.current().filter(day=timetable.day), "unit", cells.codes)
+    Margins.objects.supersede(
+        (pk for pk, code in standing.values_list("id", "unit") if code in changed),
+        submission.received_at,
+    )
+    Margins.objects.bulk_create(
+        Margins(
+            unit_id=code,
+            day=timetable.day,
+            bounds_kw=bounds_kw,
+            submission=submission,
+            received_at=submission.received_at,
+        )
+        for code, bounds_kw in changed.items()
+    )

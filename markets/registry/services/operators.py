@@ -1,0 +1,86 @@
+"""Operators: their import, suspension and reinstatement."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from markets.common import journal
+from markets.common.actors import Actor, require_staff
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import operator_lock
+from markets.common.models import CODE_LENGTH, Submission
+from markets.common.outbox import post_notices
+from markets.common.stamps import receiving
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import Document, Findings, Layout, Table, code, flag, text
+from markets.registry import reactions
+from markets.registry.models import Operator
+from markets.registry.services.codes import refuse_malformed_codes
+
+OPERATORS = Layout(
+    (
+        code("operator", max_length=CODE_LENGTH, aliases=("code", "operatore", "codice")),
+        text("name", required=False, aliases=("nome", "ragione sociale")),
+        flag("is_brp", required=False),
+        flag("is_bsp", required=False),
+        flag("is_public_administration", required=False),
+    ),
+    key=("operator",),
+)
+FIELDS = ("name", "is_brp", "is_bsp", "is_public_administration")
+
+
+def import_operators(actor: Actor, document: Document) -> Submission:
+    """Adds and updates operators. An empty cell leaves a known operator's value as it is."""
+    require_staff(actor)
+    return submit(actor, "operators", document, OPERATORS, _store, alone=True)
+
+
+def _store(table: Table, submission: Submission) -> Receipt:
+    findings = Findings()
+    refuse_malformed_codes(table.frame, "operator", findings)
+    findings.raise_if_any()
+    known = Operator.objects.in_bulk()
+    changed = []
+    for row in table.frame.iter_rows(named=True):
+        operator = known.get(row["operator"]) or Operator(row["operator"], row["operator"])
+        given = {name: row[name] for name in FIELDS if row[name] is not None}
+        if operator.code not in known or any(getattr(operator, k) != v for k, v in given.items()):
+            for name, value in given.items():
+                setattr(operator, name, value)
+            changed.append(operator)
+    Operator.objects.bulk_create(
+        changed, update_conflicts=True, unique_fields=["code"], update_fields=FIELDS
+    )
+    return Receipt(stored=len(changed), skipped=table.frame.height - len(changed))
+
+
+def suspend(actor: Actor, operator: Operator, reason: str) -> None:
+    _require_staff_and_reason(actor, reason)
+    with receiving(alone=True) as now:
+        if set_suspended(actor, operator.code, True, reason, now):
+            reactions.operator_suspended(operator.code, now)
+
+
+def reinstate(actor: Actor, operator: Operator, reason: str) -> None:
+    _require_staff_and_reason(actor, reason)
+    with receiving(operator_lock(operator.code)) as now:
+        set_suspended(actor, operator.code, False, reason, now)
+
+
+@transaction.atomic
+def set_suspended(actor: Actor, code: str, suspended: bool, reason: str, at: datetime) -> bool:
+    """Whether that changed anything."""
+    operator = Operator.objects.filter(code=code, is_suspended=not suspended)
+    if not operator.update(is_suspended=suspended):
+        return False
+    journal.record(actor, "suspend" if suspended else "reinstate", code, at, reason=reason)
+    facts = {"suspended": suspended, "reason": reason}
+    post_notices("registry/suspension", at.isoformat(), {code: facts}, at)
+    return True
+
+
+def _require_staff_and_reason(actor: Actor, reason: str) -> None:
+    require_staff(actor)
+    if not reason.strip():
+        raise Refused(Fault("missing_value", gettext_noop("Give a reason."), column="reason"))

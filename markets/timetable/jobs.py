@@ -1,0 +1,33 @@
+"""What a job is. `config/market_day.py` lists them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from markets.common.wiring import wired
+from markets.timetable.models import Run
+from markets.timetable.rules.gates import Gate, GateKind
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+# Stores a job's result, in the transaction that finishes the run, and sums it up for the board.
+Commit: TypeAlias = Callable[[], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    label: "StrOrPromise"
+    at: GateKind
+    # Reads its inputs as they stood at `gate.at` and computes, outside any transaction.
+    work: Callable[[Run, Gate], Commit]
+    # It waits for the earlier runs of these jobs that cover any of its periods.
+    after: tuple[str, ...] = ()
+    # It waits for no run that is in trouble.
+    punctual: bool = False
+    queue: str = "gates"
+
+
+def all_jobs() -> dict[str, Job]:
+    return {job.name: job for job in wired("jobs")}

@@ -1,0 +1,55 @@
+"""Rulebooks and gates are public, so these reads take no actor."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from markets.common.calendar import ONE_DAY, flow_day
+from markets.common.faults import Refused
+from markets.timetable.models import GateMove, Rulebook
+from markets.timetable.rules.gates import Gate, GateKind, gates_of
+from markets.timetable.rules.parameters import Rules
+from markets.timetable.rules.rulebooks import no_rulebook
+
+
+@dataclass(frozen=True)
+class MarketDay:
+    day: date
+    rulebook: str
+    rules: Rules
+    gates: dict[str, Gate]
+
+    def of_kind(self, *kinds: GateKind) -> list[Gate]:
+        """In the timetable's order, which for the gates of single periods is the periods'."""
+        return [gate for gate in self.gates.values() if gate.kind in kinds]
+
+
+def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
+    rulebook = Rulebook.objects.as_of(as_of).filter(first_day__lte=day).first()
+    if rulebook is None:
+        raise Refused(no_rulebook(day))
+    return rulebook
+
+
+def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
+    rulebook = rulebook_on(day, as_of)
+    rules = rulebook.rules
+    gates = {gate.name: gate for gate in gates_of(day, rules)}
+    for name, at in GateMove.objects.as_of(as_of).filter(day=day).values_list("gate", "at"):
+        if name in gates:
+            gates[name] = replace(gates[name], at=at)
+    return MarketDay(day, rulebook.name, rules, gates)
+
+
+def gates_after(now: datetime) -> list[Gate]:
+    """The gates still to come, up to those of the day after tomorrow, soonest first."""
+    days = (flow_day(now) + ONE_DAY * offset for offset in range(-1, 3))
+    gates = [gate for day in days for gate in gates_on(day) if gate.at > now]
+    return sorted(gates, key=lambda gate: gate.at)
+
+
+def gates_on(day: date) -> list[Gate]:
+    """None for a day before the first rulebook."""
+    try:
+        return list(market_day(day).gates.values())
+    except Refused:
+        return []

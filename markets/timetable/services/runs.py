@@ -1,0 +1,124 @@
+"""Executes one run under a lease, so that a doubled task or a killed worker changes nothing."""
+
+import logging
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from uuid import UUID, uuid4
+
+from django.db import DatabaseError, connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from markets.common import clock, journal
+from markets.common.actors import TIMETABLE, Actor, require_staff
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.outbox import STAFF, post_notices
+from markets.common.stamps import wait_for_writers
+from markets.timetable.jobs import Commit, all_jobs
+from markets.timetable.models import Run
+from markets.timetable.queries import market_day
+
+logger = logging.getLogger(__name__)
+
+LEASE = timedelta(seconds=30)
+RETRY_AFTER = timedelta(seconds=2)
+MAX_FAILURES = 3
+
+
+def execute(run_id: int) -> bool:
+    """Whether this call finished the run."""
+    lease = uuid4()
+    if not _claim(run_id, lease):
+        return False
+    run = Run.objects.get(pk=run_id)
+    try:
+        with _renewing(run_id, lease):
+            gate = market_day(run.day, run.due_at).gates[run.gate]
+            return _finish(run, lease, all_jobs()[run.job].work(run, gate))
+    except Exception:
+        logger.exception("Run %s failed", run)
+        _fail(_leased(run_id, lease), traceback.format_exc())
+        return False
+
+
+def fail_abandoned() -> None:
+    abandoned = Run.objects.filter(state=Run.State.RUNNING, held_until__lt=timezone.now())
+    if abandoned.exists():
+        _fail(abandoned, "The lease ran out: the worker stopped before the run finished.")
+
+
+@transaction.atomic
+def rerun(actor: Actor, run: Run) -> None:
+    require_staff(actor)
+    failed = Run.objects.filter(pk=run.pk, state=Run.State.FAILED)
+    if not failed.update(state=Run.State.WAITING, failures=0, first_queued_at=None):
+        raise Refused(Fault("not_failed", gettext_noop("Only a failed run can be run again.")))
+    journal.record(actor, "rerun", run)
+
+
+def _claim(run_id: int, lease: UUID) -> bool:
+    # Waiting first also lets a move of this very gate commit, which replaces the run.
+    market_now = clock.now()
+    wait_for_writers()
+    now = timezone.now()
+    due = Run.objects.filter(pk=run_id, state=Run.State.WAITING, due_at__lte=market_now)
+    return bool(
+        due.update(state=Run.State.RUNNING, lease=lease, held_until=now + LEASE, started_at=now)
+    )
+
+
+def _leased(run_id: int, lease: UUID) -> QuerySet[Run]:
+    return Run.objects.filter(pk=run_id, state=Run.State.RUNNING, lease=lease)
+
+
+@transaction.atomic
+def _finish(run: Run, lease: UUID, commit: Commit) -> bool:
+    # The update holds the row, so the lease can't pass to another worker before the commit.
+    if not _leased(run.pk, lease).update(state=Run.State.DONE, held_until=None, error=""):
+        return False
+    summary = dict(commit())
+    Run.objects.filter(pk=run.pk).update(summary=summary, finished_at=timezone.now())
+    journal.record(TIMETABLE, "run", run, run.due_at, summary=summary)
+    return True
+
+
+@transaction.atomic
+def _fail(running: QuerySet[Run], error: str) -> None:
+    for run in running.select_for_update():
+        run.failures += 1
+        run.error = error
+        run.state = Run.State.FAILED if run.failures >= MAX_FAILURES else Run.State.WAITING
+        run.held_until = timezone.now() + RETRY_AFTER
+        run.save(update_fields=["failures", "error", "state", "held_until"])
+        if run.state == Run.State.FAILED:
+            now = clock.now()
+            facts = {
+                "job": run.job,
+                "gate": run.gate,
+                "day": run.day.isoformat(),
+                "error": error.strip().splitlines()[-1],
+            }
+            post_notices("timetable/run_failed", f"{run.pk} {now}", {STAFF: facts}, now)
+
+
+@contextmanager
+def _renewing(run_id: int, lease: UUID) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(LEASE.total_seconds() / 3):
+            try:
+                _leased(run_id, lease).update(held_until=timezone.now() + LEASE)
+            except DatabaseError:
+                logger.warning("The lease of run %s could not be renewed", run_id)
+            finally:
+                connection.close()
+
+    threading.Thread(target=renew, name=f"lease-{run_id}", daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

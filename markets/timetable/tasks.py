@@ -1,0 +1,21 @@
+from celery import shared_task
+
+from markets.timetable.jobs import Job
+from markets.timetable.models import Run
+from markets.timetable.services import dispatch, runs
+
+
+@shared_task(name="timetable.tick")
+def tick() -> int:
+    return dispatch.tick(_queue)
+
+
+@shared_task(name="timetable.execute_run")
+def execute_run(run_id: int) -> None:
+    if runs.execute(run_id) and not execute_run.request.is_eager:
+        # What waited for this run needn't also wait for the next beat.
+        tick.delay()
+
+
+def _queue(run: Run, job: Job) -> None:
+    execute_run.apply_async([run.pk], queue=job.queue)

@@ -1,0 +1,110 @@
+from enum import IntEnum
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.fields import IntegerArrayField
+from markets.common.models import Submission
+from markets.common.versioning import CURRENT, Versioned
+from markets.registry.models import Operator, Unit, Zone
+from markets.timetable.models import Run
+
+
+class Nomination(Versioned):
+    """All that stands registered for a unit on a flow day, by the day's nomination periods."""
+
+    unit = models.ForeignKey(
+        Unit, models.PROTECT, related_name="+", db_index=False, verbose_name=_("unit")
+    )
+    day = models.DateField(_("flow day"), db_index=True)
+    nominator = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", verbose_name=_("nominated by")
+    )
+    # Empty where there is none.
+    quantity_kw = IntegerArrayField()
+    # When each value was received, in microseconds since the epoch.
+    registered_at = IntegerArrayField()
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="+", editable=False)
+
+    class Meta:
+        verbose_name = _("nomination")
+        verbose_name_plural = _("nominations")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_nomination_per_day", fields=["day", "unit"], condition=CURRENT
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.unit_id} {self.day}"
+
+
+class CongruityCheck(models.Model):
+    """One run of the check. Insert-only, like its results."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="+", verbose_name=_("run"))
+    day = models.DateField(_("flow day"), db_index=True)
+    at = models.DateTimeField(_("gate"))
+    is_final = models.BooleanField(_("final"))
+    # The numbers of the periods that it checked, rising.
+    periods = models.JSONField(_("periods"))
+
+    class Meta:
+        verbose_name = _("congruity check")
+        verbose_name_plural = _("congruity checks")
+        ordering = ["at", "is_final", "id"]
+
+    def __str__(self) -> str:
+        return str(self.run)
+
+
+class Plane(IntEnum):
+    """What a result keeps for each unit and period."""
+
+    ORIGIN = 0
+    POSITION = 1
+    MIN = 2
+    MAX = 3
+    START = 4
+    WITHIN_POSITION = 5
+    FINAL = 6
+
+
+class GroupPlane(IntEnum):
+    NET_SALE = 0
+    BALANCE = 1
+
+
+class CheckResult(models.Model):
+    """What a check found for one BRP in one zone."""
+
+    congruity_check = models.ForeignKey(
+        CongruityCheck, models.PROTECT, related_name="results", db_index=False
+    )
+    brp = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", db_index=False, verbose_name="BRP"
+    )
+    zone = models.ForeignKey(
+        Zone, models.PROTECT, related_name="+", db_index=False, verbose_name=_("zone")
+    )
+    # The units' codes, in order, and each one's place in `balance_units`, or -1 outside any group.
+    units = models.JSONField()
+    group_of = models.JSONField()
+    # `Plane` by units by the check's periods.
+    unit_values = IntegerArrayField()
+    # One per group: its balance unit, or the portfolio where that is the group.
+    balance_units = models.JSONField()
+    # `GroupPlane` by groups by the check's periods.
+    group_values = IntegerArrayField()
+
+    class Meta:
+        verbose_name = _("check result")
+        verbose_name_plural = _("check results")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_result_per_brp_and_zone", fields=["congruity_check", "brp", "zone"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.brp_id} {self.zone_id}"

@@ -1,0 +1,77 @@
+"""What the congruity check reads, now or as it stood at an instant."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.quantities import Integers
+from markets.common.series import stack
+from markets.common.vocabulary import Technology
+from markets.positions.queries import commercial_positions
+from markets.registry.queries.fleet import limits_of, narrowed
+from markets.registry.rules.titles import UnitOnDay
+from markets.timetable.queries import MarketDay
+from markets.timetable.rules.parameters import Rules
+from nominations.models import Nomination
+from nominations.rules.congruity import Inputs, Units
+from nominations.rules.split import split_position
+
+
+def registered(
+    timetable: MarketDay,
+    codes: Sequence[str],
+    as_of: datetime | None = None,
+    field: str = "quantity_kw",
+) -> Integers:
+    """The nominations, or their instants, by units and periods; empty where there is none."""
+    rows = narrowed(Nomination.objects.as_of(as_of).filter(day=timetable.day), "unit", codes)
+    periods = period_count(timetable.day, timetable.rules.nominations.minutes)
+    return stack(codes, rows.values_list("unit", field), periods)
+
+
+def check_inputs(
+    timetable: MarketDay,
+    units: Sequence[UnitOnDay],
+    as_of: datetime | None = None,
+    periods: Sequence[int] | None = None,
+) -> Inputs:
+    """For these periods, or the whole day. `units` must hold all the units of their portfolios."""
+    rules = timetable.rules.nominations
+    codes = [unit.code for unit in units]
+    columns = slice(None) if periods is None else np.array(periods, dtype=np.intp) - 1
+    min_kw, max_kw = (
+        limit[:, columns] for limit in limits_of(timetable.day, units, as_of, rules.minutes)
+    )
+    portfolios = {code: row for row, code in enumerate(dict.fromkeys(u.portfolio for u in units))}
+    portfolio_of = np.array([portfolios[unit.portfolio] for unit in units], dtype=np.int64)
+    quarters_kw = commercial_positions(timetable.day, list(portfolios), as_of)
+    # No product is shorter than a nomination period, so its first quarter-hour speaks for it.
+    position_kw = quarters_kw[:, :: rules.minutes // QUARTER_MINUTES][:, columns]
+    return Inputs(
+        position_kw=split_position(position_kw, portfolio_of, codes, min_kw, max_kw),
+        nomination_kw=registered(timetable, codes, as_of)[:, columns],
+        min_kw=min_kw,
+        max_kw=max_kw,
+        registered_at=(
+            registered(timetable, codes, as_of, "registered_at")[:, columns]
+            if rules.within_tier == "latest-first"
+            else None
+        ),
+    )
+
+
+def check_units(units: Sequence[UnitOnDay], rules: Rules) -> Units:
+    return Units(
+        code=[unit.code for unit in units],
+        brp=[unit.brp for unit in units],
+        zone=[unit.zone for unit in units],
+        type=[unit.type for unit in units],
+        side=[unit.side for unit in units],
+        portfolio=[unit.portfolio for unit in units],
+        separate_bsp=np.array([unit.has_separate_bsp for unit in units], dtype=np.bool_),
+        priority=np.array(
+            [rules.dispatch_priority[Technology(unit.technology)] for unit in units], dtype=np.int64
+        ),
+    )

@@ -1,0 +1,89 @@
+"""The timetable's jobs: the preliminary checks, and the final one at each period's gate."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from markets.registry.queries.fleet import all_units
+from markets.registry.rules.titles import UnitOnDay
+from markets.timetable.jobs import Commit
+from markets.timetable.models import Run
+from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.rules.gates import Gate, GateKind
+from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
+from nominations.queries.inputs import check_inputs, check_units
+from nominations.rules.congruity import Inputs, Outcome, check
+from nominations.rules.groups import NO_GROUP
+from nominations.services.notices import news_by_operator, post_check_notices
+
+
+def preliminary_check(run: Run, gate: Gate) -> Commit:
+    timetable = market_day(gate.day, gate.at)
+    still_open = [g for g in timetable.of_kind(GateKind.NOMINATIONS) if g.at > gate.at]
+    return _check(run, timetable, still_open, is_final=False)
+
+
+def final_check(run: Run, gate: Gate) -> Commit:
+    return _check(run, market_day(gate.day, gate.at), [gate], is_final=True)
+
+
+def _check(run: Run, timetable: MarketDay, gates: Sequence[Gate], *, is_final: bool) -> Commit:
+    periods = [gate.period for gate in gates if gate.period]
+    units = all_units(run.day, run.due_at)
+    if not units or not periods:
+        return lambda: {"units": len(units), "periods": len(periods)}
+    inputs = check_inputs(timetable, units, run.due_at, periods)
+    outcome = check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
+
+    header = CongruityCheck(run=run, day=run.day, at=run.due_at, is_final=is_final, periods=periods)
+    results = list(_results(header, units, inputs, outcome))
+    news = news_by_operator(header, units, outcome)
+
+    def commit() -> dict[str, int]:
+        header.save()
+        CheckResult.objects.bulk_create(results)
+        post_check_notices(header, news)
+        return {
+            "units": len(units),
+            "periods": len(periods),
+            "changed": int(np.count_nonzero(outcome.final_kw != outcome.start_kw)),
+            "balances": int(np.count_nonzero(outcome.balance_kw)),
+        }
+
+    return commit
+
+
+def _results(
+    header: CongruityCheck, units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome
+) -> Iterator[CheckResult]:
+    by_unit = {
+        Plane.ORIGIN: outcome.origin,
+        Plane.POSITION: inputs.position_kw,
+        Plane.MIN: inputs.min_kw,
+        Plane.MAX: inputs.max_kw,
+        Plane.START: outcome.start_kw,
+        Plane.WITHIN_POSITION: outcome.within_position_kw,
+        Plane.FINAL: outcome.final_kw,
+    }
+    by_group = {GroupPlane.NET_SALE: outcome.net_sale_kw, GroupPlane.BALANCE: outcome.balance_kw}
+    unit_values = np.stack([by_unit[plane] for plane in Plane])
+    group_values = np.stack([by_group[plane] for plane in GroupPlane])
+    group_of = outcome.group_of.tolist()
+
+    members = defaultdict(list)
+    for row, unit in enumerate(units):
+        members[unit.brp, unit.zone].append(row)
+    for (brp, zone), rows in sorted(members.items()):
+        groups = sorted({group_of[row] for row in rows} - {NO_GROUP})
+        place = {group: position for position, group in enumerate(groups)}
+        yield CheckResult(
+            congruity_check=header,
+            brp_id=brp,
+            zone_id=zone,
+            units=[units[row].code for row in rows],
+            group_of=[place.get(group_of[row], NO_GROUP) for row in rows],
+            unit_values=unit_values[:, rows],
+            balance_units=[outcome.groups[group].balance_unit for group in groups],
+            group_values=group_values[:, groups],
+        )

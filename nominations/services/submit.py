@@ -1,0 +1,87 @@
+"""Registers and revokes nominations."""
+
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from markets.common.actors import Actor, require_trader
+from markets.common.faults import gettext_noop
+from markets.common.locks import operator_lock
+from markets.common.models import Submission
+from markets.common.quantities import EMPTY, Flags, Integers, mw_text
+from markets.common.series import Cells
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import Document, Findings, Table
+from markets.registry.queries.fleet import narrowed
+from markets.timetable.lateness import sort_out_late
+from markets.timetable.queries import MarketDay
+from nominations.models import Nomination
+from nominations.queries.inputs import registered
+from nominations.services.validity import NOMINATIONS, valid_rows
+
+
+def submit_nominations(actor: Actor, document: Document, day: date | None = None) -> Submission:
+    """Replaces the periods that the table names. A suspended operator may still do so."""
+    require_trader(actor)
+    store = partial(_store, actor, day)
+    locks = [operator_lock(actor.operator)]
+    return submit(actor, "nominations", document, NOMINATIONS, store, locks=locks)
+
+
+def microseconds(instant: datetime) -> int:
+    return (instant - datetime.fromtimestamp(0, UTC)) // timedelta(microseconds=1)
+
+
+def _store(actor: Actor, day: date | None, table: Table, submission: Submission) -> Receipt:
+    receipt = Receipt()
+    for timetable, rows in valid_rows(actor, table, day, submission.received_at):
+        cells = Cells.of(rows, "unit")
+        standing_kw = registered(timetable, cells.codes)
+        repeats = standing_kw[cells.at] == cells.values("nomination_kw")
+        in_time = sort_out_late(timetable, rows, repeats, submission.received_at, receipt)
+        if "previous_mw" in table.present:
+            _refuse_overwriting(cells, standing_kw[cells.at], in_time & ~repeats)
+        _supersede(timetable, Cells.of(rows.filter(in_time), "unit"), submission)
+    return receipt
+
+
+def _refuse_overwriting(cells: Cells, standing_kw: Integers, changing: Flags) -> None:
+    unseen = changing & (standing_kw != cells.values("previous_kw"))
+    standing = ["–" if kw == EMPTY else mw_text(kw) for kw in standing_kw[unseen].tolist()]
+    findings = Findings()
+    findings.add_rows(
+        cells.frame.filter(unseen).with_columns(standing=pl.Series(standing, dtype=pl.String)),
+        "changed_meanwhile",
+        gettext_noop("%(unit)s, period %(period)s: a colleague has changed it to %(standing)s MW."),
+        "previous_mw",
+    )
+    findings.raise_if_any()
+
+
+def _supersede(timetable: MarketDay, cells: Cells, submission: Submission) -> None:
+    now, named = submission.received_at, set(cells.codes)
+    sent_kw = cells.values("nomination_kw")
+    quantity_kw = registered(timetable, cells.codes)
+    quantity_kw[cells.at] = sent_kw
+    registered_at = registered(timetable, cells.codes, field="registered_at")
+    registered_at[cells.at] = np.where(sent_kw == EMPTY, EMPTY, microseconds(now))
+
+    earlier = narrowed(Nomination.objects.current().filter(day=timetable.day), "unit", cells.codes)
+    Nomination.objects.supersede(
+        (pk for pk, unit in earlier.values_list("id", "unit") if unit in named), now
+    )
+    Nomination.objects.bulk_create(
+        Nomination(
+            unit_id=unit,
+            day=timetable.day,
+            nominator_id=submission.operator,
+            quantity_kw=quantity_kw[row],
+            registered_at=registered_at[row],
+            submission=submission,
+            received_at=now,
+        )
+        for row, unit in enumerate(cells.codes)
+        if (quantity_kw[row] != EMPTY).any()
+    )

@@ -1,0 +1,127 @@
+"""The table in which nominations come, and its validity at receipt."""
+
+from datetime import date, datetime
+
+import polars as pl
+
+from markets.common.actors import Actor
+from markets.common.calendar import ROME
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.series import by_day, refuse_repeats
+from markets.common.tables import (
+    Findings,
+    Layout,
+    Table,
+    check_periods,
+    code,
+    day,
+    integer,
+    keyword,
+    megawatts,
+)
+from markets.registry.queries.fleet import units_concerning
+from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.rules.gates import GateKind
+from nominations.rules.groups import follows_position
+
+NOMINATIONS = Layout(
+    (
+        day("day", required=False),
+        code("unit"),
+        integer("period", 1, 100),
+        megawatts("nomination_mw", blank=True),
+        keyword(
+            "action",
+            ("nominate", "revoke"),
+            {"nomina": "nominate", "revoca": "revoke"},
+            required=False,
+            aliases=("azione",),
+        ),
+        # What the sender last saw there. If a colleague has changed it since, nothing is stored.
+        megawatts("previous_mw", required=False),
+    ),
+    key=("day", "unit", "period"),
+    wide="nomination_mw",
+)
+
+_REVOKES = pl.col("action").eq_missing("revoke")
+
+
+def valid_rows(
+    actor: Actor, table: Table, chosen: date | None, now: datetime
+) -> list[tuple[MarketDay, pl.DataFrame]]:
+    """Each flow day's rows that nominate or revoke; a revocation has no `nomination_kw`.
+
+    An empty cell does neither. Raises `Refused` with all faults, late rows aside.
+    """
+    findings = Findings()
+    days = []
+    for flow_day, rows in by_day(table.frame, chosen, findings):
+        timetable = market_day(flow_day)
+        check_periods(
+            rows,
+            findings,
+            day=flow_day,
+            minutes=timetable.rules.nominations.minutes,
+            series_key=["unit"],
+            wide_periods=table.wide_periods,
+            wide_from=table.wide_from,
+        )
+        rows = rows.filter(pl.col("nomination_kw").is_not_null() | _REVOKES)
+        if rows.height:
+            _check_rows(timetable, rows, now, findings)
+            _check_titles(actor, timetable, rows, findings)
+            days.append((timetable, rows))
+    findings.raise_if_any()
+    if not days:
+        message = gettext_noop("The table holds no nomination. To withdraw one, revoke it.")
+        raise Refused(Fault("no_rows", message))
+    return days
+
+
+def _check_rows(
+    timetable: MarketDay, rows: pl.DataFrame, now: datetime, findings: Findings
+) -> None:
+    refuse_repeats(rows, ["unit", "period"], findings)
+    findings.add_rows(
+        rows.filter(_REVOKES, pl.col("nomination_kw").is_not_null()),
+        "revocation_with_value",
+        gettext_noop("A revocation has no value."),
+        "nomination_mw",
+    )
+    opens_at = timetable.of_kind(GateKind.NOMINATIONS)[0].opens_at
+    if opens_at and now < opens_at:
+        findings.add_rows(
+            rows.head(1),
+            "gate_not_open",
+            gettext_noop("Nominations for %(day)s open at %(opens_at)s."),
+            "day",
+            day=timetable.day,
+            opens_at=f"{opens_at.astimezone(ROME):%Y-%m-%d %H:%M}",
+        )
+
+
+def _check_titles(
+    actor: Actor, timetable: MarketDay, rows: pl.DataFrame, findings: Findings
+) -> None:
+    units = units_concerning(actor.operator, timetable.day)
+    # Another operator's unit gets the same answer as one that doesn't exist.
+    findings.add_unknown(rows, "unit", {unit.code for unit in units}, "no_title")
+
+    rules = timetable.rules.nominations
+    by_gme = {unit.code for unit in units if follows_position(unit.type, unit.side, rules)}
+    others = {unit.code for unit in units if unit.nominator != actor.operator} - by_gme
+    first_rows = rows.select("unit", "row").unique("unit", keep="first")
+    findings.add_rows(
+        first_rows.filter(pl.col("unit").is_in(list(by_gme))),
+        "nominated_by_gme",
+        gettext_noop("GME nominates %(unit)s itself, from its position."),
+        "unit",
+    )
+    findings.add_rows(
+        first_rows.filter(pl.col("unit").is_in(list(others))),
+        "no_title",
+        gettext_noop("On %(day)s another operator nominates %(unit)s: its BSP, BRP or delegate."),
+        "unit",
+        day=timetable.day,
+    )

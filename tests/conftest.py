@@ -1,0 +1,53 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+def needed(found, reason):
+    """Skips a test that lacks something, unless CONGRUA_TEST_NO_SKIPS makes that a failure."""
+    if found:
+        return found
+    if os.environ.get("CONGRUA_TEST_NO_SKIPS"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("CONGRUA_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("needs GME's published data: set CONGRUA_REFERENCE_DATA")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def postgres_url():
+    url = os.environ.get("CONGRUA_TEST_POSTGRES_URL")
+    return needed(url, "needs PostgreSQL: set CONGRUA_TEST_POSTGRES_URL")
+
+
+@pytest.fixture(scope="session")
+def redis_server_path():
+    return needed(shutil.which("redis-server"), "needs Redis: redis-server is not on the PATH")
+
+
+@pytest.fixture(scope="session")
+def chromium_path():
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    return needed(found, "needs Chromium: chromium is not on the PATH")
+
+
+@pytest.fixture
+def market(db):
+    """A small market at 14:00 on the eve of `tests.market.DAY`."""
+    from tests.market import Market
+
+    return Market.small()
