@@ -21,7 +21,9 @@ def run() -> Iterator[Result]:
 
 def _kernel_cost(unit_count: int) -> Cost:
     day = invent_day(unit_count)
-    return cost_of_call(lambda: check(day.units, day.inputs, RULES), repeats=9)
+    # Every size's run does the same work, since the best of short runs is luckier than of long.
+    calls = UNITS * 10 // unit_count
+    return cost_of_call(lambda: check(day.units, day.inputs, RULES), repeats=9, calls=calls)
 
 
 def _scalar_seconds() -> float:

@@ -27,9 +27,9 @@ class Cost(NamedTuple):
     peak_bytes: int
 
 
-def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The fastest run, which other programs disturbed least. The garbage collector is off."""
-    return min(timeit.repeat(work, number=1, repeat=repeats))
+def best_seconds(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> float:
+    """Per call, in the run that other programs disturbed least. The garbage collector is off."""
+    return min(timeit.repeat(work, number=calls, repeat=repeats)) / calls
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
@@ -42,8 +42,8 @@ def peak_bytes(work: Callable[[], object]) -> int:
         tracemalloc.stop()
 
 
-def cost_of_call(work: Callable[[], object], repeats: int = 5) -> Cost:
-    return Cost(best_seconds(work, repeats), peak_bytes(work))
+def cost_of_call(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> Cost:
+    return Cost(best_seconds(work, repeats, calls), peak_bytes(work))
 
 
 def cost_of_python(*arguments: str | Path, repeats: int = 3) -> Cost:

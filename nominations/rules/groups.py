@@ -1,7 +1,5 @@
 """Which units are checked together."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from markets.common.quantities import Integers
@@ -26,17 +24,16 @@ def form_groups(units: Units, rules: NominationRules) -> tuple[list[Group], Inte
     """DTF 22 MPE, section 2, step 2: the sorted groups, and each unit's index among them."""
     by_portfolio = rules.group_by == "portfolio"
     balance_units = units.portfolio if by_portfolio else [BALANCE_UNITS[s] for s in units.side]
-    members: dict[tuple[str, str, str], list[int]] = defaultdict(list)
-    facts = zip(units.type, units.side, units.brp, units.zone, balance_units, strict=True)
-    for unit, (type, side, brp, zone, balance_unit) in enumerate(facts):
-        if not follows_position(type, side, rules):
-            members[brp, zone, balance_unit].append(unit)
-    keys = sorted(members)
+    kinds = zip(units.type, units.side, strict=True)
+    grouped = np.flatnonzero([not follows_position(type, side, rules) for type, side in kinds])
+    key = np.zeros(len(units.code), dtype=np.int64)
+    for names in (units.brp, units.zone, balance_units):
+        rank = {name: place for place, name in enumerate(sorted(set(names)))}
+        key = key * len(rank) + np.array([rank[name] for name in names], dtype=np.int64)
     group_of = np.full(len(units.code), NO_GROUP, dtype=np.int64)
-    group_of[[unit for key in keys for unit in members[key]]] = np.repeat(
-        np.arange(len(keys)), [len(members[key]) for key in keys]
-    )
-    return [Group(*key) for key in keys], group_of
+    _, first, group_of[grouped] = np.unique(key[grouped], return_index=True, return_inverse=True)
+    leaders = grouped[first].tolist()
+    return [Group(units.brp[at], units.zone[at], balance_units[at]) for at in leaders], group_of
 
 
 def sum_by(values: Integers, index: Integers, count: int) -> Integers:
