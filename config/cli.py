@@ -4,16 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-# These turn a file into a result. They start without settings, database or server.
-FILE_COMMANDS = {
+# These start without settings: the demo chooses its own, and the others only read a file.
+STANDALONE_COMMANDS = {
+    "demo": "config.management.commands.demo",
     "check_nominations": "nominations.management.commands.check_nominations",
 }
 
 
 def main() -> None:
     arguments = ["congrua", *sys.argv[1:]]
-    if len(arguments) > 1 and arguments[1] in FILE_COMMANDS:
-        import_module(FILE_COMMANDS[arguments[1]]).Command().run_from_argv(arguments)
+    if len(arguments) > 1 and arguments[1] in STANDALONE_COMMANDS:
+        import_module(STANDALONE_COMMANDS[arguments[1]]).Command().run_from_argv(arguments)
         return
 
     from django.core.management import execute_from_command_line

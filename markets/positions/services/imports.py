@@ -114,6 +114,7 @@ def _check_products(
             minutes=minutes,
             series_key=["session", "portfolio", "unit"],
             wide_periods=table.wide_periods if rows["minutes"].n_unique() == 1 else None,
+            wide_from=table.wide_from,
         )
     first_quarter = (pl.col("period") - 1) * pl.col("minutes") // QUARTER_MINUTES + 1
     covered_from = pl.col("session").replace_strict(first_quarters, default=1)

@@ -1,0 +1,54 @@
+"""Plays the demo's first days through the real services and the real timetable."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, datetime, time
+from typing import NamedTuple
+
+from config.demo import nominating, registry, trading
+from config.demo.fleet import STAFF
+from markets.common import clock
+from markets.common.calendar import ONE_DAY, local_instant
+from markets.timetable.models import Run
+from markets.timetable.services.dispatch import run_due
+from markets.timetable.services.sandbox import advance_clock, start_sandbox
+
+HANDOVER = time(9)
+
+
+class Scene(NamedTuple):
+    """Something that the demo's operators do for a flow day, at an instant."""
+
+    at: datetime
+    play: Callable[[date], None]
+    day: date
+
+
+def scenes(today: date) -> Iterator[Scene]:
+    yesterday, tomorrow = today - ONE_DAY, today + ONE_DAY
+    yield Scene(local_instant(yesterday - ONE_DAY, time(7)), registry.register, yesterday)
+    for day in (yesterday, today):
+        eve = day - ONE_DAY
+        yield Scene(local_instant(eve, time(12, 55)), trading.trade, day)
+        yield Scene(local_instant(eve, time(15, 40)), registry.restrict_units, day)
+        yield Scene(local_instant(eve, time(16, 10)), nominating.nominate, day)
+    yield Scene(
+        local_instant(today, time(8, 40)), registry.ask_for_a_delegation, tomorrow + ONE_DAY
+    )
+
+
+def play(today: date) -> None:
+    """Leaves the clock at 09:00, with yesterday and today traded and tomorrow open."""
+    story = sorted(scenes(today), key=lambda scene: scene.at)
+    start_sandbox(STAFF, story[0].at)
+    for scene in story:
+        _advance(scene.at)
+        scene.play(scene.day)
+    _advance(local_instant(today, HANDOVER))
+
+
+def _advance(to: datetime) -> None:
+    if clock.now() < to:
+        advance_clock(STAFF, to)
+        run_due()
+    if failed := Run.objects.exclude(error="").first():
+        raise RuntimeError(f"The demo's run of {failed} failed:\n{failed.error}")
