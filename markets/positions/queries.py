@@ -1,5 +1,6 @@
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
+from typing import NamedTuple
 
 import numpy as np
 from django.db.models import Max, QuerySet
@@ -8,7 +9,14 @@ from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
 from markets.positions.models import Trade
-from markets.registry.queries.fleet import narrowed
+from markets.registry.queries.fleet import all_units, narrowed
+from markets.registry.queries.own import Portfolio, portfolios_of
+
+
+class Position(NamedTuple):
+    portfolio: Portfolio
+    # By quarter-hours. A sale is negative.
+    position_kw: Integers
 
 
 def commercial_positions(
@@ -28,6 +36,16 @@ def commercial_positions(
             quarters_kw = quantity_kw if width == 1 else quantity_kw.repeat(width)
             position_kw[index[portfolio], start : start + len(quarters_kw)] += quarters_kw
     return position_kw
+
+
+def positions_of(actor: Actor, day: date) -> list[Position]:
+    """Of the portfolios of the actor's units, but for those that a BSP shares with other units."""
+    portfolios = portfolios_of(actor, day)
+    if not actor.sees_registry and any(actor.operator not in (p.brp, p.holder) for p in portfolios):
+        shared = {unit.portfolio for unit in all_units(day) if not unit.concerns(actor.operator)}
+        portfolios = [portfolio for portfolio in portfolios if portfolio.code not in shared]
+    position_kw = commercial_positions(day, [portfolio.code for portfolio in portfolios])
+    return list(map(Position, portfolios, position_kw))
 
 
 def trades_of(actor: Actor, day: date) -> QuerySet[Trade]:
