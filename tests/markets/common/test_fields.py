@@ -1,0 +1,23 @@
+import numpy as np
+from django.core import serializers
+from hypothesis import given
+from hypothesis.extra.numpy import array_shapes, arrays
+
+from markets.common.fields import pack, unpack
+from nominations.models import Nomination
+
+
+@given(arrays(np.int64, array_shapes(min_side=0)))
+def test_any_array_comes_back_as_it_was(array):
+    assert np.array_equal(unpack(pack(array)), array)
+
+
+def test_the_stored_form_is_size_dimensions_shape_and_items():
+    assert pack(np.array([1, -2])) == bytes.fromhex("04 01 02000000 01000000 feffffff")
+
+
+def test_an_array_survives_dumpdata(market):
+    market.nominate("ALFA", {"A_GAS": 1.5}, periods=[2])
+    stored = Nomination.objects.get()
+    (loaded,) = serializers.deserialize("json", serializers.serialize("json", [stored]))
+    assert np.array_equal(loaded.object.quantity_kw, stored.quantity_kw)

@@ -1,0 +1,65 @@
+"""Real processes on loopback, for tests and benchmarks."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=120, explain=lambda: ""):
+    """Polls until the condition holds. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"still not so after {seconds} s\n{explain()}"
+        time.sleep(0.1)
+    return result
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Process:
+    def __init__(self, command, log, **environment):
+        self.log = log
+        with log.open("ab") as output:
+            self.popen = subprocess.Popen(
+                [str(part) for part in command],
+                cwd=ROOT,
+                env=os.environ | environment,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+
+    @classmethod
+    def python(cls, *arguments, log, **environment):
+        return cls([sys.executable, *arguments], log, **environment)
+
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+    def wait_for_port(self, port):
+        def listening():
+            assert self.popen.poll() is None, self.output()
+            return is_listening(port)
+
+        eventually(listening, explain=self.output)
+
+    def kill(self):
+        """With all its children, and no chance to clean up."""
+        with suppress(ProcessLookupError):
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()

@@ -1,0 +1,64 @@
+"""The production stack on the test's own PostgreSQL database: Redis, beat and workers."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from celery import Celery
+from django.db import connection
+
+from tests.conftest import needed
+from tests.processes import Process, eventually, free_port
+
+
+class Stack:
+    def __init__(self, folder, database_url, redis_server):
+        self.folder = folder
+        self.processes = []
+        port = free_port()
+        options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", folder]
+        self.redis = Process([redis_server, *options], folder / "redis.log")
+        self.redis.wait_for_port(port)
+        self.redis_url = f"redis://127.0.0.1:{port}/0"
+        self.environment = {
+            "DJANGO_SETTINGS_MODULE": "tests.stack.settings",
+            "CONGRUA_SECRET_KEY": "tests",
+            "CONGRUA_SITE_URL": "http://127.0.0.1",
+            "CONGRUA_DATABASE_URL": database_url,
+            "CONGRUA_REDIS_URL": self.redis_url,
+            "CONGRUA_SANDBOX": "1",
+        }
+
+    def beat(self):
+        return self._celery("beat", "--schedule", self.folder / f"beat-{len(self.processes)}")
+
+    def worker(self, queues="gates,solver,default", processes=2):
+        quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+        return self._celery("worker", "--queues", queues, "--concurrency", processes, *quiet)
+
+    def send_task(self, name, *arguments):
+        with Celery(broker=self.redis_url, set_as_current=False) as client:
+            client.conf.update(task_always_eager=False)
+            client.send_task(name, arguments, queue="gates")
+
+    def until(self, condition):
+        return eventually(condition, explain=lambda: "\n".join(p.output() for p in self.processes))
+
+    def outage(self):
+        for process in self.processes:
+            process.kill()
+
+    def _celery(self, *arguments):
+        log = self.folder / f"celery-{len(self.processes)}.log"
+        command = ["-m", "celery", "--app", "config.celery", *arguments, "--loglevel", "INFO"]
+        self.processes.append(Process.python(*command, log=log, **self.environment))
+        return self.processes[-1]
+
+
+@pytest.fixture
+def stack(postgres_url, redis_server_path, transactional_db, tmp_path):
+    needed(connection.vendor == "postgresql", "runs only with CONGRUA_TEST_ON=postgresql")
+    url = urlsplit(postgres_url)._replace(path=f"/{connection.settings_dict['NAME']}").geturl()
+    started = Stack(tmp_path, url, redis_server_path)
+    yield started
+    started.outage()
+    started.redis.kill()
