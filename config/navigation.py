@@ -1,0 +1,56 @@
+"""The portal's pages: a tab per group, and under it the group's entries."""
+
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.actors import Actor
+from markets.common.portal.navigation import Entry, Group
+
+
+def participants(actor: Actor) -> bool:
+    return bool(actor.operator) or actor.is_staff
+
+
+def managers(actor: Actor) -> bool:
+    return actor.may_manage
+
+
+def staff(actor: Actor) -> bool:
+    return actor.is_staff
+
+
+NAVIGATION = (
+    Group(
+        _("Desk"),
+        (
+            Entry(_("Overview"), "desk"),
+            Entry(_("Timetable"), "timetable:day", days_ahead=0),
+            Entry(_("Notices"), "messaging:notices", participants),
+        ),
+    ),
+    Group(
+        _("Positions"),
+        (
+            Entry(_("Positions"), "positions:day", participants, days_ahead=1),
+            Entry(_("Trades"), "positions:trades", participants, days_ahead=1),
+        ),
+    ),
+    Group(
+        _("Registry"),
+        (
+            Entry(_("Units"), "registry:units", participants, days_ahead=1),
+            Entry(_("Portfolios"), "registry:portfolios", participants, days_ahead=1),
+            Entry(_("Margins"), "registry:margins", participants, days_ahead=1),
+            Entry(_("Delegations"), "registry:delegations", participants),
+            Entry(_("Users"), "registry:users", managers),
+            Entry(_("API tokens"), "registry:tokens", managers),
+        ),
+    ),
+    Group(
+        _("Downloads"),
+        (
+            Entry(_("Acknowledgements"), "messaging:submissions", participants),
+            Entry(_("Results"), "messaging:results", participants, days_ahead=0),
+        ),
+    ),
+    Group(_("Admin"), (Entry(_("Admin"), "admin:index", staff),)),
+)

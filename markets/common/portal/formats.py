@@ -1,0 +1,55 @@
+"""Figures, days and instants as the active language writes them."""
+
+from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+
+from django.utils import dateformat, formats, translation
+
+from markets.common.calendar import clock_label, flow_day
+from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_decimal, to_mw
+
+CENT = Decimal("0.01")
+
+
+def figure(value: Decimal | int) -> str:
+    """With grouped thousands, and the decimals that the value has."""
+    return f"{Decimal(value) + 0:,f}".translate(_marks(translation.get_language()))
+
+
+def megawatts(power_kw: int | None) -> str:
+    return "" if power_kw is None or power_kw == EMPTY else figure(to_mw(power_kw))
+
+
+def to_cents(amount_eur: Decimal) -> Decimal:
+    return amount_eur.quantize(CENT, ROUND_HALF_UP)
+
+
+def euros(amount_eur: Decimal | None) -> str:
+    return "" if amount_eur is None else figure(to_cents(amount_eur))
+
+
+def price(price_micro_eur: int | None) -> str:
+    """Two decimals, or as many as it takes to be exact."""
+    if price_micro_eur is None or price_micro_eur == EMPTY:
+        return ""
+    exact = to_decimal(price_micro_eur, PRICE_DECIMALS)
+    return figure(exact.quantize(CENT) if exact == exact.quantize(CENT) else exact.normalize())
+
+
+def day_label(day: date | None) -> str:
+    return dateformat.format(day, "D j M Y") if day else ""
+
+
+def instant_label(instant: datetime | None) -> str:
+    if not instant:
+        return ""
+    return f"{dateformat.format(flow_day(instant), 'j M Y')}, {clock_label(instant)}"
+
+
+@cache
+def _marks(language: str) -> dict[int, str]:
+    return {
+        ord(","): formats.get_format("THOUSAND_SEPARATOR", language),
+        ord("."): formats.get_format("DECIMAL_SEPARATOR", language),
+    }

@@ -1,0 +1,41 @@
+from collections.abc import Callable
+from http import HTTPStatus
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import translation
+from django.utils.deprecation import MiddlewareMixin
+
+from markets.common.faults import Refused
+from markets.common.portal.views import PortalView
+from markets.common.tables import limits
+
+# What a form may weigh beside its file.
+FORM_BYTES = limits.MEGABYTE
+
+
+class UserLanguageMiddleware(MiddlewareMixin):
+    """Once signed in, a user reads the language of their account, in any browser."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        if request.user.is_authenticated:
+            translation.activate(request.user.language)
+            request.LANGUAGE_CODE = request.user.language
+
+
+class UploadLimitMiddleware(MiddlewareMixin):
+    """Goes by the declared length. It stands before the CSRF check, which reads the whole body."""
+
+    def process_view(
+        self, request: HttpRequest, view: Callable[..., Any], *arguments: object
+    ) -> HttpResponse | None:
+        length = request.headers.get("Content-Length", "")
+        if length.isdecimal() and issubclass(getattr(view, "view_class", object), PortalView):
+            try:
+                limits.check_bytes(int(length) - FORM_BYTES)
+            except Refused as refusal:
+                status = HTTPStatus.REQUEST_ENTITY_TOO_LARGE
+                context = {"faults": refusal.faults}
+                return render(request, "common/refused.html", context, status=status)
+        return None

@@ -1,0 +1,87 @@
+"""The portal's one table. It filters, sorts, pages and downloads, with its state in the URL."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import django_tables2
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.portal.downloads import FORMATS, table_download
+from markets.common.portal.filters import ColumnFilters, Rows
+
+
+class PortalTable(django_tables2.Table):
+    """Declare `portal.columns` on a subclass, and put an instance in a `PortalView`'s context.
+
+    `{% include "common/table.html" with table=... %}` shows it. The columns' names head its
+    files. A page's second table needs a `prefix`.
+    """
+
+    title: Any = ""
+    file_name = "table"
+    when_empty: Any = _("Nothing here yet.")
+    rows_per_page = 50
+
+    def __init__(
+        self,
+        rows: Iterable[Any],
+        request: HttpRequest,
+        prefix: str = "",
+        exclude: Sequence[str] = (),
+        **options: Any,
+    ) -> None:
+        columns = {name: c for name, c in self.base_columns.items() if name not in exclude}
+        given: Rows = rows if isinstance(rows, QuerySet) else list(rows)
+        self.filters = ColumnFilters(columns, given, request.GET, prefix)
+        prefix = prefix and f"{prefix}-"
+        super().__init__(self.filters.rows(), prefix=prefix, exclude=exclude, **options)
+        self.request = request
+        self.html_id = f"{prefix}table"
+        if order := request.GET.get(self.prefixed_order_by_field):
+            self._sort(order)
+        self.paginator = Paginator(self.rows, self.rows_per_page)
+        self.page = self.paginator.get_page(request.GET.get(self.prefixed_page_field))
+
+    def _sort(self, order: str) -> None:
+        if order.removeprefix("-") not in self.columns:
+            return
+        self.order_by = [order]
+        if isinstance(rows := self.data.data, QuerySet) and self.order_by:
+            # Rows that tie could otherwise change pages between two requests.
+            self.data.data = rows.order_by(*rows.query.order_by, "-pk")
+
+    @property
+    def download_format(self) -> str | None:
+        asked = self.request.GET.get(f"{self.prefix}download")
+        return asked if asked in FORMATS else None
+
+    def download(self, file_format: str, *name_parts: object) -> HttpResponse:
+        """All pages, as filtered and sorted."""
+        columns = [c for c in self.columns.iterall() if not c.column.exclude_from_export]
+        rows = ([_exported(column, record) for column in columns] for record in self.data)
+        name = "-".join(map(str, (self.file_name, *name_parts)))
+        return table_download(name, file_format, [column.name for column in columns], rows)
+
+    @property
+    def is_filtered(self) -> bool:
+        return any(field.data for field in self.filters.form)
+
+    def kept_parameters(self) -> Iterator[tuple[str, str]]:
+        """What of the URL a change of filters leaves as it is."""
+        own = {self.prefixed_page_field, *(field.html_name for field in self.filters.form)}
+        return ((name, value) for name, value in self.request.GET.items() if name not in own)
+
+    def download_links(self) -> Iterator[tuple[str, str]]:
+        for name in FORMATS:
+            query = self.request.GET.copy()
+            query[f"{self.prefix}download"] = name
+            yield name, f"{self.request.path}?{query.urlencode()}"
+
+
+def _exported(bound_column: Any, record: Any) -> object:
+    value = bound_column.accessor.resolve(record, quiet=True)
+    column = bound_column.column
+    return None if value in column.empty_values else column.exported(value)

@@ -1,0 +1,146 @@
+"""What the portal's pages are built on. `LoginRequiredMiddleware` stands before them all."""
+
+from datetime import date
+from functools import cached_property
+from http import HTTPStatus
+from typing import Any, cast
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import ResolverMatch, reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext
+from django.views.generic import TemplateView
+
+from markets.common import clock
+from markets.common.actors import Actor, Door
+from markets.common.faults import Forbidden, Refused, Unavailable
+from markets.common.models import Submission
+from markets.common.portal.days import DayPicker
+from markets.common.portal.forms import DayField, UploadForm, faults_on
+from markets.common.portal.tables import PortalTable
+from markets.common.tables import Upload
+
+
+def actor_of(request: HttpRequest) -> Actor:
+    return cast(Any, request.user).as_actor(Door.PORTAL)
+
+
+def way_back(request: HttpRequest, fallback: str = "desk") -> str:
+    """The page of this site that a form or link names as `next`."""
+    url = request.POST.get("next") or request.GET.get("next") or ""
+    is_safe = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
+    return url if is_safe else reverse(fallback)
+
+
+class PortalView(TemplateView):
+    """A page. `page()` gives its context; a refusal by a service or query is shown in words."""
+
+    # The URL name of the navigation's entry to mark, where that isn't the page's own.
+    section = ""
+
+    @cached_property
+    def actor(self) -> Actor:
+        return actor_of(self.request)
+
+    def authorise(self) -> None:
+        """For a page that isn't for every role: raises `Forbidden`."""
+
+    def page(self) -> dict[str, Any]:
+        return {}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**self.page() | kwargs)
+
+    def show(self, **context: Any) -> HttpResponse:
+        """The page, with more or other context: a form with its errors, say."""
+        return self.render_to_response(self.get_context_data(**self.kwargs | context))
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            self.authorise()
+            return super().dispatch(request, *args, **kwargs)
+        except Refused as refusal:
+            return self.refused(refusal)
+
+    def refused(self, refusal: Refused) -> HttpResponse:
+        template, status = "common/refused.html", HTTPStatus.UNPROCESSABLE_ENTITY
+        if isinstance(refusal, Forbidden):
+            template, status = "403.html", HTTPStatus.FORBIDDEN
+        elif isinstance(refusal, Unavailable):
+            status = HTTPStatus.SERVICE_UNAVAILABLE
+        elif [fault.code for fault in refusal.faults] == ["no_rulebook"]:
+            template, status = "common/no_rulebook.html", HTTPStatus.NOT_FOUND
+        context = {"view": self, "faults": refusal.faults}
+        return render(self.request, template, context, status=status)
+
+    def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
+        for table in context.values():
+            if isinstance(table, PortalTable) and table.download_format:
+                return table.download(table.download_format, *self.kwargs.values())
+        return super().render_to_response(context, **kwargs)
+
+
+class DayView(PortalView):
+    """A page of one flow day, which its path names as `<day:day>`."""
+
+    @property
+    def day(self) -> date:
+        return self.kwargs["day"]
+
+    @cached_property
+    def day_picker(self) -> DayPicker:
+        return DayPicker(self.day, clock.today(), self._url_on)
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if "go_to_day" in request.GET:
+            try:
+                return redirect(self._url_on(DayField().clean(request.GET["go_to_day"])))
+            except ValidationError as error:
+                messages.error(request, " ".join(error.messages))
+                return redirect(request.path)
+        return super().dispatch(request, *args, **kwargs)
+
+    def _url_on(self, day: date) -> str:
+        name = cast(ResolverMatch, self.request.resolver_match).view_name
+        return reverse(name, kwargs=self.kwargs | {"day": day})
+
+
+class UploadView(PortalView):
+    """A page that includes `common/upload.html`, and hands what is sent to `submit()`."""
+
+    def submit(self, upload: Upload) -> Submission:
+        raise NotImplementedError
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**{"upload_form": UploadForm()} | kwargs)
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        form, submission = UploadForm(request.POST, request.FILES), None
+        if form.is_valid():
+            with faults_on(form):
+                submission = self.submit(form.upload())
+        if submission and submission.status == Submission.Status.ACCEPT:
+            form = UploadForm()
+        return self.show(upload_form=form, submission=submission)
+
+
+class ActionView(PortalView):
+    """A button. `act()` calls one service and says what was done; the user goes back to `next`."""
+
+    http_method_names = ["post"]
+    returns_to = "desk"
+
+    def act(self) -> str:
+        raise NotImplementedError
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        try:
+            messages.success(request, self.act())
+        except Forbidden:
+            raise
+        except Refused as refusal:
+            messages.error(request, " ".join(fault.cause(gettext) for fault in refusal.faults))
+        return redirect(way_back(request, self.returns_to))

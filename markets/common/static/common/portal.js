@@ -1,0 +1,97 @@
+// The market clock, countdowns, and what forms and htmx requests need on every page.
+(() => {
+  "use strict";
+
+  const language = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+  const inRome = (options) => new Intl.DateTimeFormat(language, { timeZone: "Europe/Rome", ...options });
+  const dayFormat = inRome({ weekday: "short", day: "numeric", month: "short" });
+  const timeFormat = inRome({ timeStyle: "medium" });
+  const offsetFormat = inRome({ timeZoneName: "longOffset" });
+  const HOUR = 3_600_000;
+
+  // Market time runs on from the server's last word. The computer's own time only measures spans.
+  let clock = null;
+  let marketAhead = 0;
+
+  function clockLabel(now) {
+    const time = timeFormat.format(now);
+    const repeats = [now - HOUR, now + HOUR].some((other) => timeFormat.format(other) === time);
+    return `${dayFormat.format(now)} ${time}${repeats ? offsetFormat.format(now).slice(-6) : ""}`;
+  }
+
+  function spanLabel(milliseconds) {
+    const seconds = Math.max(0, Math.ceil(milliseconds / 1000));
+    const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
+    return [seconds / 3600, (seconds / 60) % 60, seconds % 60].map(twoDigits).join(":");
+  }
+
+  function tick() {
+    const shown = document.querySelector("[data-market-clock]");
+    if (!shown) return;
+    if (shown !== clock) {
+      clock = shown;
+      marketAhead = Date.parse(clock.dateTime) - Date.now();
+    }
+    const now = Date.now() + marketAhead;
+    clock.textContent = clockLabel(now);
+    for (const countdown of document.querySelectorAll("time[data-countdown]")) {
+      countdown.textContent = spanLabel(Date.parse(countdown.dateTime) - now);
+    }
+  }
+
+  tick();
+  setInterval(tick, 250);
+  document.addEventListener("htmx:afterSwap", tick);
+
+  document.addEventListener("input", ({ target }) => {
+    if (!target.dataset.maxBytes) return;
+    const size = target.files ? (target.files[0]?.size ?? 0) : new Blob([target.value]).size;
+    target.setCustomValidity(size > Number(target.dataset.maxBytes) ? target.dataset.tooLarge : "");
+    target.reportValidity();
+  });
+
+  // Once all is sent the bar loses its value, and so keeps moving while the server reads.
+  document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
+    const bar = target.querySelector("progress.while-busy");
+    if (detail.loaded < detail.total) bar?.setAttribute("value", detail.loaded / detail.total);
+    else bar?.removeAttribute("value");
+  });
+
+  // A plain form asks first if it says so, and a double click sends it once.
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    if (event.defaultPrevented || !form.matches("[method=post]")) return;
+    const question = form.dataset.confirm;
+    if (form.ariaBusy || (question && !confirm(question))) return event.preventDefault();
+    form.ariaBusy = "true";
+    setTimeout(() => (form.ariaBusy = null), 5000);
+  });
+
+  document.addEventListener("htmx:beforeSwap", (event) => {
+    if (new URL(event.detail.xhr.responseURL).pathname !== document.body.dataset.signIn) return;
+    event.preventDefault();
+    const next = new URLSearchParams({ next: location.pathname + location.search });
+    location.assign(`${document.body.dataset.signIn}?${next}`);
+  });
+
+  // A poll that works again clears its own failure, but not that of something the user sent.
+  let failedSending = false;
+  document.addEventListener("htmx:afterRequest", ({ detail }) => {
+    const isSending = detail.requestConfig.verb !== "get";
+    if (isSending) failedSending = !detail.successful;
+    if (detail.successful) document.getElementById("trouble").hidden = !failedSending;
+  });
+  for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+    document.addEventListener(failure, () => (document.getElementById("trouble").hidden = false));
+  }
+
+  const account = document.querySelector("details.account");
+  document.addEventListener("click", ({ target }) => {
+    if (account && !account.contains(target)) account.open = false;
+  });
+  account?.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    account.open = false;
+    account.querySelector("summary").focus();
+  });
+})();
