@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from config.settings.api import *  # noqa: F403
+
 CONFIG_DIR = Path(__file__).resolve().parent.parent
 # The wheel carries the templates inside this package; a checkout has them beside it.
 PACKAGED_TEMPLATES = CONFIG_DIR / "templates"
@@ -17,6 +19,7 @@ INSTALLED_APPS = [
     "markets.registry",
     "markets.timetable",
     "markets.common",
+    "markets.common.api",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

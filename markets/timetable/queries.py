@@ -1,11 +1,14 @@
-"""Rulebooks and gates are public, so these reads take no actor."""
+"""Rulebooks and gates are public, so their reads take no actor. Runs are for staff."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
+from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Refused
-from markets.timetable.models import GateMove, Rulebook
+from markets.timetable.models import GateMove, Rulebook, Run
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
 from markets.timetable.rules.parameters import Rules
 from markets.timetable.rules.rulebooks import no_rulebook
@@ -53,3 +56,8 @@ def gates_on(day: date) -> list[Gate]:
         return list(market_day(day).gates.values())
     except Refused:
         return []
+
+
+def runs_of(actor: Actor) -> QuerySet[Run]:
+    require_staff(actor)
+    return Run.objects.all()

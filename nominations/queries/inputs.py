@@ -1,7 +1,7 @@
 """What the congruity check reads, now or as it stood at an instant."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -29,6 +29,10 @@ def registered(
     rows = narrowed(Nomination.objects.as_of(as_of).filter(day=timetable.day), "unit", codes)
     periods = period_count(timetable.day, timetable.rules.nominations.minutes)
     return stack(codes, rows.values_list("unit", field), periods)
+
+
+def microseconds(instant: datetime) -> int:
+    return (instant - datetime.fromtimestamp(0, UTC)) // timedelta(microseconds=1)
 
 
 def check_inputs(

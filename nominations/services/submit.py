@@ -1,6 +1,7 @@
 """Registers and revokes nominations."""
 
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Iterator
+from datetime import date, datetime
 from functools import partial
 
 import numpy as np
@@ -18,7 +19,7 @@ from markets.registry.queries.fleet import narrowed
 from markets.timetable.lateness import sort_out_late
 from markets.timetable.queries import MarketDay
 from nominations.models import Nomination
-from nominations.queries.inputs import registered
+from nominations.queries.inputs import microseconds, registered
 from nominations.services.validity import NOMINATIONS, valid_rows
 
 
@@ -30,20 +31,24 @@ def submit_nominations(actor: Actor, document: Document, day: date | None = None
     return submit(actor, "nominations", document, NOMINATIONS, store, locks=locks)
 
 
-def microseconds(instant: datetime) -> int:
-    return (instant - datetime.fromtimestamp(0, UTC)) // timedelta(microseconds=1)
+def cells_to_register(
+    actor: Actor, table: Table, day: date | None, now: datetime, receipt: Receipt
+) -> Iterator[tuple[MarketDay, Cells]]:
+    """Each flow day's rows that are valid and in time. The receipt tells of the others."""
+    for timetable, rows in valid_rows(actor, table, day, now):
+        cells = Cells.of(rows, "unit")
+        standing_kw = registered(timetable, cells.codes)
+        repeats = standing_kw[cells.at] == cells.values("nomination_kw")
+        in_time = sort_out_late(timetable, rows, repeats, now, receipt)
+        if "previous_mw" in table.present:
+            _refuse_overwriting(cells, standing_kw[cells.at], in_time & ~repeats)
+        yield timetable, Cells.of(rows.filter(in_time), "unit")
 
 
 def _store(actor: Actor, day: date | None, table: Table, submission: Submission) -> Receipt:
     receipt = Receipt()
-    for timetable, rows in valid_rows(actor, table, day, submission.received_at):
-        cells = Cells.of(rows, "unit")
-        standing_kw = registered(timetable, cells.codes)
-        repeats = standing_kw[cells.at] == cells.values("nomination_kw")
-        in_time = sort_out_late(timetable, rows, repeats, submission.received_at, receipt)
-        if "previous_mw" in table.present:
-            _refuse_overwriting(cells, standing_kw[cells.at], in_time & ~repeats)
-        _supersede(timetable, Cells.of(rows.filter(in_time), "unit"), submission)
+    for timetable, cells in cells_to_register(actor, table, day, submission.received_at, receipt):
+        _supersede(timetable, cells, submission)
     return receipt
 
 

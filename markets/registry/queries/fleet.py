@@ -1,6 +1,6 @@
 """The units of a flow day, with their portfolios, titles and limits."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import TypeVar
 
@@ -53,6 +53,11 @@ def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
     brps = {brp for (brp, _), delegate in titles.delegates.items() if delegate == operator}
     candidates = registrations_on(day).filter(Q(brp__in=[operator, *brps]) | Q(bsp=operator))
     return [unit for unit in _placed(candidates, titles) if unit.concerns(operator)]
+
+
+def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
+    """Sorted by code. It holds whole portfolios and whole groups."""
+    return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))
 
 
 def registrations_on(day: date, as_of: datetime | None = None) -> QuerySet[Registration]:

@@ -1,0 +1,18 @@
+"""All that lies under `/api/`."""
+
+from django.urls import include, path, re_path
+
+from markets.common.api import public
+
+app_name = "api"
+
+v1 = [
+    path("schema/", public.OpenApiSchema.as_view(), name="schema"),
+    path("docs/", public.docs, name="docs"),
+    path("", include("markets.timetable.api.urls")),
+]
+
+urlpatterns = [
+    path("v1/", include(v1)),
+    re_path("", public.UnknownPath.as_view(), name="unknown"),
+]

@@ -1,0 +1,1 @@
+"""The base of the REST API. Each app builds its endpoints on `views`."""

@@ -1,0 +1,91 @@
+"""Values as the API carries them. They are read as a table's cells are, with the same codes."""
+
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.translation import gettext
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from markets.common import clock
+from markets.common.models import PORTFOLIO_CODE_LENGTH
+from markets.common.quantities import (
+    EMPTY,
+    MAX_KW,
+    MW_DECIMALS,
+    PRICE_DECIMALS,
+    Integers,
+    to_decimal,
+)
+from markets.common.tables.cells import Unreadable, cell_text, require_text, shown, trim
+from markets.common.tables.kinds import Kind
+from markets.common.tables.notation import Notation
+from markets.common.tables.numeric import LARGEST, Number
+from markets.common.tables.temporal import Day, Instant
+
+DECIMAL = {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$", "example": "12.500"}
+
+
+def read_as(kind: Kind, value: object) -> Any:
+    cell = trim(cell_text(value) or "")
+    try:
+        require_text(cell)
+        return kind.read(cell, Notation(grouped=False))
+    except Unreadable as error:
+        cause = gettext(error.message) % {"value": shown(cell), **error.facts}
+        raise serializers.ValidationError(cause, error.code) from None
+
+
+class CodeField(serializers.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(max_length=PORTFOLIO_CODE_LENGTH, **kwargs)
+
+
+class DayField(serializers.DateField):
+    def to_internal_value(self, value: object) -> date:
+        return read_as(Day(), value)
+
+
+class InstantField(serializers.DateTimeField):
+    def to_internal_value(self, value: object) -> datetime:
+        return read_as(Instant(), value)
+
+
+@extend_schema_field(DECIMAL)
+class ScaledField(serializers.Field):
+    """A scaled integer inside, a decimal string outside."""
+
+    kind: Number
+
+    def to_internal_value(self, data: object) -> int:
+        return read_as(self.kind, data)
+
+    def to_representation(self, value: int) -> str | None:
+        return None if value == EMPTY else f"{to_decimal(value, self.kind.decimals):f}"
+
+
+class MegawattField(ScaledField):
+    kind = Number(MW_DECIMALS, -MAX_KW, MAX_KW)
+
+
+class PriceField(ScaledField):
+    kind = Number(PRICE_DECIMALS, -LARGEST, LARGEST)
+
+
+class SeriesField(serializers.ListField):
+    """An array of scaled integers, one per period. MW, unless `child` says otherwise."""
+
+    def __init__(self, *, gaps: bool = False, **kwargs: Any) -> None:
+        kwargs.setdefault("child", MegawattField(allow_null=gaps))
+        super().__init__(**kwargs)
+
+    def to_representation(self, data: Integers) -> list[str | None]:  # type: ignore[override]
+        values = data.tolist()
+        texts = {value: self.child.to_representation(value) for value in set(values)}
+        return [texts[value] for value in values]
+
+
+# The parameter of a read that is about one flow day.
+DAY_OR_TODAY = {"day": DayField(default=clock.today, help_text="The flow day; today by default.")}
+# The option of a table whose rows may leave out their day.
+DAY_OF_TABLE = {"day": DayField(required=False, help_text="The flow day of rows that name none.")}

@@ -1,0 +1,94 @@
+"""Makes a retry safe: a request with an `Idempotency-Key` acts once, and its answer is replayed.
+
+The key is claimed under a lease, in a transaction of its own. So no lock is held while a file is
+parsed, and the key of a process that died comes free.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from datetime import timedelta
+from http import HTTPStatus
+
+import msgspec
+from django.db.models import Q
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from markets.common.actors import Actor
+from markets.common.api.models import KEY_LENGTH, IdempotencyKey
+from markets.common.api.problems import PROBLEM_JSON, InProgress, Malformed
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.leases import renewing
+
+HEADER = "Idempotency-Key"
+KEY_PATTERN = f"^[!-~]{{1,{KEY_LENGTH}}}$"
+LEASE = timedelta(seconds=60)
+KEPT_FOR = timedelta(hours=24)
+
+
+def act_once(
+    actor: Actor, request: Request, act: Callable[[], Response], secrets: Collection[str]
+) -> HttpResponse:
+    """The fields named in `secrets` are null in the stored answer."""
+    fingerprint = _fingerprint(actor, request)
+    claim, is_new = _claim(actor, request.headers[HEADER], fingerprint)
+    if not is_new:
+        return _replay(claim, fingerprint)
+    held = IdempotencyKey.objects.filter(pk=claim.pk, status=None)
+    try:
+        with renewing("a request", LEASE, lambda: held.update(held_until=timezone.now() + LEASE)):
+            response = act()
+    except BaseException:
+        held.delete()
+        raise
+    if _may_pass_later(response.status_code):
+        held.delete()
+    else:
+        data = response.data and {k: None if k in secrets else v for k, v in response.data.items()}
+        answer = JSONRenderer().render(data)
+        held.update(status=response.status_code, answer=answer, held_until=None)
+    return response
+
+
+def _fingerprint(actor: Actor, request: Request) -> str:
+    """Of the parsed body, since a retry has a new multipart boundary. Keyed, for passwords."""
+    parts = [actor.username, request.method, request.path, request.query_params.dict()]
+    sent = msgspec.json.encode([*parts, request.data], order="sorted")
+    return salted_hmac(__name__, sent, algorithm="sha256").hexdigest()
+
+
+def _claim(actor: Actor, key: str, fingerprint: str) -> tuple[IdempotencyKey, bool]:
+    if not re.fullmatch(KEY_PATTERN, key):
+        message = gettext_noop("A key is 1 to %(limit)s ASCII characters, without spaces.")
+        raise Malformed(Fault("invalid", message, {"limit": KEY_LENGTH}, column=HEADER))
+    now = timezone.now()
+    IdempotencyKey.objects.filter(Q(created_at__lt=now - KEPT_FOR) | Q(held_until__lt=now)).delete()
+    return IdempotencyKey.objects.get_or_create(
+        operator=actor.operator,
+        key=key,
+        defaults={"fingerprint": fingerprint, "held_until": now + LEASE},
+    )
+
+
+def _replay(claim: IdempotencyKey, fingerprint: str) -> HttpResponse:
+    if claim.fingerprint != fingerprint:
+        message = gettext_noop("This key has been used for a different request.")
+        raise Refused(Fault("idempotency_key_reused", message, column=HEADER))
+    if claim.status is None:
+        message = gettext_noop("The first request with this key is still running.")
+        raise InProgress(Fault("request_in_progress", message, column=HEADER))
+    return HttpResponse(
+        bytes(claim.answer),
+        status=claim.status,
+        content_type=PROBLEM_JSON if claim.status >= HTTPStatus.BAD_REQUEST else "application/json",
+        headers={"Idempotent-Replayed": "true"},
+    )
+
+
+def _may_pass_later(status: int) -> bool:
+    passing = (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS)
+    return status in passing or status >= HTTPStatus.INTERNAL_SERVER_ERROR

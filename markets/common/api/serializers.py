@@ -1,0 +1,57 @@
+"""The answers that all markets share: faults, problems and acknowledgements."""
+
+from django.utils.translation import gettext
+from rest_framework import serializers
+
+from markets.common.faults import Fault
+from markets.common.models import Submission
+
+
+class FaultSerializer(serializers.Serializer):
+    code = serializers.CharField(help_text="Stable, and the same through every door.")
+    message = serializers.SerializerMethodField()
+    field = serializers.CharField(source="column", allow_null=True)
+    row = serializers.IntegerField(allow_null=True)
+
+    def get_message(self, fault: Fault) -> str:
+        return fault.cause(gettext)
+
+
+class ProblemSerializer(serializers.Serializer):
+    """RFC 9457 problem details. `code`, `field` and `row` are those of the first fault."""
+
+    type = serializers.CharField()
+    title = serializers.CharField()
+    status = serializers.IntegerField()
+    detail = serializers.CharField()
+    code = serializers.CharField()
+    field = serializers.CharField(allow_null=True)
+    row = serializers.IntegerField(allow_null=True)
+    fault_count = serializers.IntegerField()
+    faults = FaultSerializer(many=True, help_text="The first 100.")
+    acknowledgement = serializers.IntegerField(
+        allow_null=True, help_text="The id of the submission, where a table was rejected."
+    )
+
+
+class AcknowledgementSerializer(serializers.ModelSerializer):
+    faults = FaultSerializer(many=True, help_text="The first 100.")
+    notes = FaultSerializer(many=True, help_text="How the table was read.")
+
+    class Meta:
+        model = Submission
+        fields = read_only_fields = (
+            "id",
+            "kind",
+            "status",
+            "operator",
+            "username",
+            "door",
+            "file_name",
+            "received_at",
+            "stored_count",
+            "skipped_count",
+            "fault_count",
+            "faults",
+            "notes",
+        )

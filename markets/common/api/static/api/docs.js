@@ -1,0 +1,9 @@
+const docs = document.getElementById("docs");
+
+SwaggerUIBundle({
+  domNode: docs,
+  url: docs.dataset.schema,
+  deepLinking: true,
+  defaultModelsExpandDepth: 0,
+  validatorUrl: null,
+});

@@ -1,0 +1,150 @@
+"""What endpoints are built on: each parses, calls one service or query, and renders."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from http import HTTPStatus
+from typing import Any, cast
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from rest_framework.parsers import BaseParser
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from markets.common.actors import Actor
+from markets.common.api import idempotency
+from markets.common.api.documents import document_of
+from markets.common.api.inputs import Fields, read_body, read_query
+from markets.common.api.paging import DEFAULT_LIMIT, PAGING, Rows, page_of
+from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
+from markets.common.api.problems import problem
+from markets.common.api.serializers import AcknowledgementSerializer
+from markets.common.api.throttling import OperatorThrottle
+from markets.common.models import Submission
+from markets.common.tables import Document, Layout, limits
+
+
+class Endpoint(APIView):
+    parser_classes: Sequence[type[BaseParser]] = (JSONParser,)
+    throttle_classes: Sequence[Any] = (OperatorThrottle,)
+    max_bytes = limits.MEGABYTE
+    serializer_class: type[Serializer]
+    # The query string of a read, and of a write. Their values are in `arguments`.
+    parameters: Fields = {}
+    write_parameters: Fields = {}
+    # Fields of the answer that are shown once, and never stored for a replay.
+    secrets: tuple[str, ...] = ()
+
+    @property
+    def actor(self) -> Actor:
+        return cast(Actor, self.request.auth)
+
+    def body(self, serializer_class: type[Serializer]) -> dict[str, Any]:
+        return read_body(self.request.data, serializer_class)
+
+    def answer(self, row: object, status: int = HTTPStatus.OK) -> Response:
+        return Response(self.serializer_class(row).data, status)
+
+    def query_fields(self, method: str) -> tuple[Fields, Fields]:
+        """Those that become `arguments`, and those that only narrow or page a list."""
+        return self.parameters if method in SAFE_METHODS else self.write_parameters, {}
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = request.method or ""
+        if method not in self.allowed_methods:
+            self.http_method_not_allowed(request)
+        # No code holds a NUL, and PostgreSQL can't even be asked for one.
+        if "\0" in request.path:
+            raise Http404
+        check_length(request, self.max_bytes)
+        arguments, optional = self.query_fields(method)
+        self.query = read_query(request.query_params, arguments, optional)
+        self.arguments = {name: value for name, value in self.query.items() if name in arguments}
+        if method not in SAFE_METHODS and idempotency.HEADER in request.headers:
+            setattr(self, method.lower(), partial(self._once, getattr(self, method.lower())))
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # JSON is all there is, whatever the client prefers.
+        return super().perform_content_negotiation(request, force=True)
+
+    def _once(self, handler: Callable[..., Response], request: Request, **url: Any) -> HttpResponse:
+        def act() -> Response:
+            try:
+                return handler(request, **url)
+            except Exception as error:
+                return self.handle_exception(error)
+
+        return idempotency.act_once(self.actor, request, act, self.secrets)
+
+
+class ListEndpoint(Endpoint):
+    # Each keeps the rows whose attribute equals its value; a field's `source` names another
+    # attribute or, for a queryset, any lookup.
+    filters: Fields = {}
+    ordering: tuple[str, ...] = ("-pk",)
+
+    def rows(self, *args: Any, **kwargs: Any) -> Rows:
+        """A queryset or a list, scoped to the actor. It takes the URL's values and `parameters`."""
+        raise NotImplementedError
+
+    def complete(self, page: list[Any]) -> Sequence[Any]:
+        """Adds what is too costly to load for rows beyond the page."""
+        return page
+
+    def query_fields(self, method: str) -> tuple[Fields, Fields]:
+        arguments, _ = super().query_fields(method)
+        return arguments, {**self.filters, **PAGING} if method in SAFE_METHODS else {}
+
+    def get(self, request: Request, **url: Any) -> Response:
+        page, cursor = page_of(
+            self._filtered(self.rows(**url, **self.arguments)),
+            self.ordering,
+            salt=request.path,
+            cursor=self.query.get("cursor"),
+            limit=self.query.get("limit", DEFAULT_LIMIT),
+        )
+        results = self.serializer_class(self.complete(page), many=True).data
+        return Response({"next": cursor and self._link(cursor), "results": results})
+
+    def _filtered(self, rows: Rows) -> Rows:
+        wanted = {
+            field.source or name: self.query[name]
+            for name, field in self.filters.items()
+            if name in self.query
+        }
+        if isinstance(rows, QuerySet):
+            return rows.filter(**wanted)
+        return [row for row in rows if all(getattr(row, k) == v for k, v in wanted.items())]
+
+    def _link(self, cursor: str) -> str:
+        link = replace_query_param(self.request.build_absolute_uri(), "cursor", cursor)
+        # "Today" may turn between two pages.
+        if day := self.arguments.get("day"):
+            link = replace_query_param(link, "day", day)
+        return link
+
+
+class TableEndpoint(Endpoint):
+    parser_classes = TABLE_PARSERS
+    max_bytes = limits.MAX_BYTES
+    layout: Layout
+    # Names the table in the schema: `Margins` gives `MarginsTable` and `MarginsRow`.
+    table_name: str
+
+    def submit(self, document: Document, *args: Any, **kwargs: Any) -> Submission:
+        """Calls the service. It takes the URL's values and `write_parameters`."""
+        raise NotImplementedError
+
+    def document(self) -> Document:
+        return document_of(self.request.data, self.layout)
+
+    def post(self, request: Request, **url: Any) -> Response:
+        sent = self.submit(self.document(), **url, **self.arguments)
+        if sent.status == Submission.Status.REJECT:
+            return problem(HTTPStatus.UNPROCESSABLE_ENTITY, sent.faults, sent.fault_count, sent.pk)
+        return Response(AcknowledgementSerializer(sent).data, HTTPStatus.CREATED)

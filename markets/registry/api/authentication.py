@@ -1,0 +1,35 @@
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from markets.common.actors import Actor, Door
+from markets.registry.models import Token, User
+
+
+class BearerAuthentication(BaseAuthentication):
+    """RFC 6750. The request's `auth` is the actor."""
+
+    def authenticate(self, request: Request) -> tuple[User, Actor] | None:
+        scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        tokens = Token.objects.select_related("user__operator").filter(user__is_active=True)
+        token = tokens.filter(digest=Token.digest_of(secret.strip())).first()
+        if token is None or not token.is_valid:
+            raise AuthenticationFailed(_("The token is unknown, expired or revoked."), "bad_token")
+        return token.user, token.user.as_actor(Door.API)
+
+    def authenticate_header(self, request: Request) -> str:
+        return 'Bearer realm="Congrua"'
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = BearerAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}

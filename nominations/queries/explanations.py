@@ -1,0 +1,167 @@
+"""Puts a value's steps into words, in the reader's language."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from django.utils.text import get_text_list
+from django.utils.translation import gettext as _
+
+from markets.common.portal.formats import megawatts
+from markets.common.vocabulary import Side
+from markets.timetable.rules.parameters import NominationRules
+from nominations.queries.outcome import DayOutcome, Reason
+from nominations.rules.congruity import Origin
+from nominations.rules.groups import BALANCE_UNITS, NO_GROUP
+
+BALANCE = "balance"
+
+
+@dataclass(frozen=True)
+class Step:
+    """`rule` is the origin of a start, a `Reason`, or `balance`. A start has no value before."""
+
+    rule: str
+    before_kw: int | None
+    after_kw: int
+    text: str
+    # What forced it, by name.
+    figures_kw: dict[str, int] = field(default_factory=dict)
+
+
+def explain(day: DayOutcome, row: int, column: int) -> list[Step]:
+    """The start of a unit's value in a period, and each step that changed it."""
+    steps = [explain_start(day, row, column)]
+    for reason in Reason:
+        if day.changed_by[reason][row, column]:
+            steps.append(explain_change(day, reason, row, column))
+    return steps
+
+
+def explain_start(day: DayOutcome, row: int, column: int) -> Step:
+    origin = Origin(day.outcome.origin[row, column])
+    start_kw = int(day.outcome.start_kw[row, column])
+    figures = {}
+    if origin == Origin.EXPLICIT:
+        text = _("Nominated: %(start)s MW.")
+    elif origin == Origin.NONE and day.rules.implicit_nominations:
+        text = _("The unit's BSP, %(bsp)s, has not nominated, so the check starts from 0.")
+    elif origin == Origin.NONE:
+        text = _("Nothing is nominated, so the check starts from 0.")
+    else:
+        figures["position"] = int(day.inputs.position_kw[row, column])
+        text = (
+            _("Nothing is nominated, so the unit's position stands in: %(start)s MW.")
+            if origin == Origin.IMPLICIT
+            else _("GME nominates this unit from its position, whatever its margins: %(start)s MW.")
+        )
+    text %= {"start": megawatts(start_kw), "bsp": day.units[row].bsp}
+    return Step(origin.name.lower(), None, start_kw, text, figures)
+
+
+def explain_change(day: DayOutcome, reason: Reason, row: int, column: int) -> Step:
+    before_kw, after_kw = (int(values[row, column]) for values in day.steps[reason])
+    if reason == Reason.POSITION:
+        cause, figures = _position(day, row, column)
+    else:
+        figures = {
+            "min": int(day.inputs.min_kw[row, column]),
+            "max": int(day.inputs.max_kw[row, column]),
+        }
+        cause = (
+            _("the unit's margins run from %(min)s to %(max)s MW")
+            if reason == Reason.MARGIN
+            else _("Terna's feasibility interval holds the unit between %(min)s and %(max)s MW")
+        ) % {name: megawatts(kw) for name, kw in figures.items()}
+    text = (
+        _("Stretched by %(change)s MW: %(cause)s.")
+        if reason == Reason.STRETCH
+        else _("Cut by %(change)s MW: %(cause)s.")
+    ) % {"change": megawatts(abs(after_kw - before_kw)), "cause": cause}
+    return Step(reason.value, before_kw, after_kw, text, figures)
+
+
+def explain_balance(day: DayOutcome, group: int, column: int) -> Step:
+    balance_kw = int(day.outcome.balance_kw[group, column])
+    net_sale_kw = int(day.outcome.net_sale_kw[group, column])
+    figures = {"group_final": net_sale_kw - balance_kw, "net_sale": net_sale_kw}
+    text = (
+        _("Imbalance of %(balance)s MW: %(units)s end at %(total)s MW against %(trades)s.")
+        if day.rules.group_by == "portfolio"
+        else _("Balance of %(balance)s MW: %(units)s end at %(total)s MW against %(trades)s.")
+    ) % {
+        "balance": megawatts(balance_kw),
+        "units": _own_units(day, group),
+        "total": megawatts(figures["group_final"]),
+        "trades": _trades(net_sale_kw),
+    }
+    return Step(BALANCE, None, balance_kw, text, figures)
+
+
+def margins_alone_note() -> str:
+    return _(
+        "Where you are not the BRP, this preview uses the margins alone. The check also holds "
+        "the BRP's units together to what was traded, and may cut more."
+    )
+
+
+def _position(day: DayOutcome, row: int, column: int) -> tuple[str, dict[str, int]]:
+    group = int(day.outcome.group_of[row])
+    injects = day.outcome.within_margins_kw[row, column] > 0
+    order = _order_of_cuts(day.rules, day.units[row].type, injects=injects)
+    if group == NO_GROUP:
+        cause = _("the units checked with this one nominate beyond what was traded; %(order)s")
+        return cause % {"order": order}, {}
+    figures = {
+        "group_total": int(day.group_total_kw[group, column]),
+        "net_sale": int(day.outcome.net_sale_kw[group, column]),
+    }
+    return _("%(units)s nominate %(total)s MW against %(trades)s; %(order)s") % {
+        "units": _own_units(day, group),
+        "total": megawatts(figures["group_total"]),
+        "trades": _trades(figures["net_sale"]),
+        "order": order,
+    }, figures
+
+
+def _own_units(day: DayOutcome, group: int) -> str:
+    _brp, zone, balance_unit = day.outcome.groups[group]
+    if day.rules.group_by == "portfolio":
+        return _("the units of portfolio %(portfolio)s") % {"portfolio": balance_unit}
+    if balance_unit == BALANCE_UNITS[Side.WITHDRAWAL]:
+        return _("your withdrawal units in %(zone)s") % {"zone": zone}
+    return _("your units in %(zone)s") % {"zone": zone}
+
+
+def _trades(net_sale_kw: int) -> str:
+    if net_sale_kw == 0:
+        return _("a net position of 0")
+    text = _("a sale of %(size)s MW") if net_sale_kw > 0 else _("a purchase of %(size)s MW")
+    return text % {"size": megawatts(abs(net_sale_kw))}
+
+
+def _order_of_cuts(rules: NominationRules, unit_type: str, *, injects: bool) -> str:
+    tiers = rules.order_of_cuts
+    tier = next((n for n, types in enumerate(tiers) if unit_type in types), len(tiers))
+    if not tiers:
+        text = _("nominations are cut, %(manner)s")
+    elif tier == 0:
+        text = _("%(types)s units are cut first, %(manner)s")
+    else:
+        text = _("%(types)s units are cut after %(earlier)s units, %(manner)s")
+    return text % {
+        "types": _listed(tiers[tier]) if tier < len(tiers) else unit_type,
+        "earlier": _listed([each for types in tiers[:tier] for each in types]),
+        "manner": _manner(rules, injects=injects),
+    }
+
+
+def _manner(rules: NominationRules, *, injects: bool) -> str:
+    if rules.within_tier == "latest-first":
+        return _("the latest registered first, each down to 0")
+    if rules.within_tier == "priority" and injects:
+        return _("starting with the technology that is dispatched last, then pro rata")
+    return _("pro rata")
+
+
+def _listed(types: Sequence[str]) -> str:
+    return get_text_list([str(each) for each in types], _("and"))

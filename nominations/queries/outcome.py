@@ -1,0 +1,88 @@
+"""A flow day's outcome as one actor may see it, whether it was stored or is foreseen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.calendar import period_labels
+from markets.common.quantities import Flags, Integers
+from markets.registry.rules.titles import UnitOnDay
+from markets.timetable.queries import MarketDay
+from markets.timetable.rules.parameters import NominationRules
+from nominations.rules.congruity import Inputs, Outcome
+from nominations.rules.groups import NO_GROUP, sum_by
+
+
+class Basis(TextChoices):
+    FINAL = "final", _("Final check")
+    PRELIMINARY = "preliminary", _("Preliminary check")
+    PREVIEW = "preview", _("Preview")
+
+
+class Reason(TextChoices):
+    """The steps of the check, in their order."""
+
+    MARGIN = "margin", _("Cut to the margins")
+    POSITION = "position", _("Cut to the position")
+    STRETCH = "stretch", _("Stretched")
+
+
+@dataclass(frozen=True)
+class DayOutcome:
+    """Arrays are [units, periods] over the whole day, and hold nothing that the actor may not see.
+
+    A unit whose group is hidden has none here. `basis` is empty for a period without a result.
+    """
+
+    timetable: MarketDay
+    units: list[UnitOnDay]
+    inputs: Inputs
+    outcome: Outcome
+    checked: Flags
+    basis: list[Basis | None]
+    # The units for which a preview leaves the step of the position out.
+    margins_alone: Flags
+
+    @property
+    def rules(self) -> NominationRules:
+        return self.timetable.rules.nominations
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return period_labels(self.timetable.day, self.rules.minutes)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {unit.code: row for row, unit in enumerate(self.units)}
+
+    @cached_property
+    def steps(self) -> dict[Reason, tuple[Integers, Integers]]:
+        """The values before and after each step."""
+        outcome = self.outcome
+        return {
+            Reason.MARGIN: (outcome.start_kw, outcome.within_margins_kw),
+            Reason.POSITION: (outcome.within_margins_kw, outcome.within_position_kw),
+            Reason.STRETCH: (outcome.within_position_kw, outcome.final_kw),
+        }
+
+    @cached_property
+    def changed_by(self) -> dict[Reason, Flags]:
+        return {
+            reason: self.checked & (before != after)
+            for reason, (before, after) in self.steps.items()
+        }
+
+    @cached_property
+    def changed(self) -> Flags:
+        return np.logical_or.reduce(list(self.changed_by.values()))
+
+    @cached_property
+    def group_total_kw(self) -> Integers:
+        """[groups, periods]: the sums that were held against the net sales."""
+        group_of = self.outcome.group_of
+        grouped = group_of != NO_GROUP
+        within_margins_kw = self.outcome.within_margins_kw[grouped]
+        return sum_by(within_margins_kw, group_of[grouped], len(self.outcome.groups))

@@ -1,0 +1,152 @@
+"""The results that the checks stored."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import QuerySet
+
+from markets.common.actors import Actor
+from markets.common.calendar import period_count
+from markets.common.quantities import EMPTY, Flags, Integers
+from markets.timetable.queries import market_day
+from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
+from nominations.queries.inputs import check_units
+from nominations.queries.outcome import Basis, DayOutcome
+from nominations.queries.scope import Scope, place_of, scope_of
+from nominations.rules.congruity import Group, Inputs, Origin, Outcome
+from nominations.rules.groups import NO_GROUP
+from nominations.rules.margins import reduce_to_margins
+from nominations.table_check.desk import Desk
+from nominations.table_check.result import result_csv
+
+
+class _Source(NamedTuple):
+    """Which of a check's columns are shown, and where they lie in the day."""
+
+    taken: Integers
+    columns: Integers
+
+
+def checks_of(day: date | None = None) -> QuerySet[CongruityCheck]:
+    """That a check ran is public, so this read takes no actor."""
+    checks = CongruityCheck.objects.all()
+    return checks.filter(day=day) if day else checks
+
+
+def stored_outcome(
+    actor: Actor, day: date, brp: str = "", check: CongruityCheck | None = None
+) -> DayOutcome:
+    """One check's results; or each period's final ones, else its latest preliminary ones."""
+    timetable, scope = market_day(day), scope_of(actor, day, brp)
+    count = period_count(day, timetable.rules.nominations.minutes)
+    check_of = _check_by_period([check] if check else list(checks_of(day)))
+
+    values = np.zeros((len(Plane), len(scope.units), count), dtype=np.int64)
+    checked = np.zeros(values.shape[1:], dtype=np.bool_)
+    groups: dict[Group, Integers] = {}
+    group_by_row: dict[int, Group] = {}
+    for result, source, rows, shown in _parts(scope, check_of):
+        cells = (rows[:, None], source.columns)
+        values[:, *cells] = result.unit_values[:, shown[:, None], source.taken]
+        checked[cells] = True
+        if result.brp_id not in scope.whole_brps:
+            continue
+        own = [Group(result.brp_id, result.zone_id, name) for name in result.balance_units]
+        for place, group in enumerate(own):
+            if group not in groups:
+                groups[group] = np.zeros((len(GroupPlane), count), dtype=np.int64)
+            groups[group][:, source.columns] = result.group_values[:, place, source.taken]
+        for row, place in zip(rows.tolist(), shown.tolist(), strict=True):
+            if row not in group_by_row and result.group_of[place] != NO_GROUP:
+                group_by_row[row] = own[result.group_of[place]]
+
+    return DayOutcome(
+        timetable=timetable,
+        units=scope.units,
+        inputs=_inputs(values, checked),
+        outcome=_outcome(values, groups, group_by_row),
+        checked=checked,
+        basis=[_basis(check_of.get(period)) for period in range(1, count + 1)],
+        margins_alone=np.zeros(len(scope.units), dtype=np.bool_),
+    )
+
+
+def stored_table(
+    actor: Actor, day: date, brp: str = "", check: CongruityCheck | None = None
+) -> bytes:
+    """The stored results as CSV, just as `congrua check_nominations` prints them."""
+    return outcome_csv(stored_outcome(actor, day, brp, check))
+
+
+def outcome_csv(day: DayOutcome) -> bytes:
+    periods = np.arange(1, len(day.basis) + 1)
+    units = check_units(day.units, day.timetable.rules)
+    desk = Desk(units, day.inputs, periods, day.checked.astype(np.int64))
+    return result_csv(desk, day.outcome, day.rules)
+
+
+def _check_by_period(checks: list[CongruityCheck]) -> dict[int, CongruityCheck]:
+    by_rank = sorted(checks, key=lambda check: (check.is_final, check.at, check.pk))
+    return {period: check for check in by_rank for period in check.periods}
+
+
+def _basis(check: CongruityCheck | None) -> Basis | None:
+    if check is None:
+        return None
+    return Basis.FINAL if check.is_final else Basis.PRELIMINARY
+
+
+def _parts(
+    scope: Scope, check_of: dict[int, CongruityCheck]
+) -> Iterator[tuple[CheckResult, _Source, Integers, Integers]]:
+    """Each result, with the scope's rows that it fills and their places in it."""
+    sources = {}
+    for check in set(check_of.values()):
+        taken = np.flatnonzero([check_of[period] is check for period in check.periods])
+        sources[check.pk] = _Source(taken, np.array(check.periods)[taken] - 1)
+    row_of = {place_of(unit): row for row, unit in enumerate(scope.units)}
+    # Nearly every check of a day lists the same units.
+    known: dict[tuple[str, ...], tuple[Integers, Integers]] = {}
+    for result in CheckResult.objects.filter(congruity_check__in=sources, brp__in=scope.brps):
+        brp, zone = result.brp_id, result.zone_id
+        if (key := (brp, zone, *result.units)) not in known:
+            rows = np.array([row_of.get((brp, zone, code), -1) for code in result.units])
+            known[key] = rows[rows >= 0], np.flatnonzero(rows >= 0)
+        yield result, sources[result.congruity_check_id], *known[key]
+
+
+def _inputs(values: Integers, checked: Flags) -> Inputs:
+    explicit = checked & (values[Plane.ORIGIN] == Origin.EXPLICIT)
+    return Inputs(
+        position_kw=values[Plane.POSITION],
+        nomination_kw=np.where(explicit, values[Plane.START], EMPTY),
+        min_kw=values[Plane.MIN],
+        max_kw=values[Plane.MAX],
+    )
+
+
+def _outcome(
+    values: Integers, by_group: dict[Group, Integers], group_by_row: dict[int, Group]
+) -> Outcome:
+    _, units, periods = values.shape
+    groups = sorted(by_group)
+    index: dict[Group | None, int] = {group: place for place, group in enumerate(groups)}
+    group_values = np.array([by_group[group] for group in groups], dtype=np.int64)
+    group_values = group_values.reshape(len(groups), len(GroupPlane), periods)
+    origin, start_kw = values[Plane.ORIGIN], values[Plane.START]
+    reduced_kw = reduce_to_margins(start_kw, values[Plane.MIN], values[Plane.MAX])
+    return Outcome(
+        origin=origin,
+        start_kw=start_kw,
+        within_margins_kw=np.where(origin == Origin.POSITION, start_kw, reduced_kw),
+        within_position_kw=values[Plane.WITHIN_POSITION],
+        final_kw=values[Plane.FINAL],
+        group_of=np.array(
+            [index.get(group_by_row.get(row), NO_GROUP) for row in range(units)], dtype=np.int64
+        ),
+        groups=groups,
+        net_sale_kw=group_values[:, GroupPlane.NET_SALE],
+        balance_kw=group_values[:, GroupPlane.BALANCE],
+    )

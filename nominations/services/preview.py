@@ -1,0 +1,35 @@
+"""Shows what the check would do, to what stands registered and to what is not yet sent."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from markets.common import clock
+from markets.common.actors import Actor, require_trader
+from markets.common.submissions import Receipt
+from markets.common.tables import Document, read_table
+from markets.timetable.queries import market_day
+from nominations.queries.forecast import forecast
+from nominations.queries.outcome import DayOutcome
+from nominations.services.submit import cells_to_register
+from nominations.services.validity import NOMINATIONS
+
+
+@dataclass(frozen=True)
+class Preview:
+    day: DayOutcome
+    # What would become of the document's rows.
+    receipt: Receipt
+
+
+def preview_nominations(
+    actor: Actor, day: date, document: Document | None = None, brp: str = ""
+) -> Preview:
+    """Stores nothing. Raises `Refused` for a document that a submission would find invalid."""
+    now, receipt = clock.now(), Receipt()
+    timetable, unsent = market_day(day), None
+    if document is not None:
+        require_trader(actor)
+        table = read_table(document, NOMINATIONS)
+        receipt.notes += table.notes
+        [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
+    return Preview(forecast(actor, timetable, now, brp, unsent), receipt)
