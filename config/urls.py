@@ -1,7 +1,20 @@
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import include, path, register_converter
+
+from config.desk import Desk
+from config.frame import StatusView
+from config.health import health
+from markets.common.portal.converters import DayConverter
+
+register_converter(DayConverter, "day")
 
 urlpatterns = [
+    path("", Desk.as_view(), name="desk"),
+    path("status/", StatusView.as_view(), name="status"),
+    path("health/", health, name="health"),
+    path("account/", include("config.account")),
+    path("timetable/", include("markets.timetable.urls")),
+    path("", include("markets.messaging.urls")),
     path("api/", include("config.api_urls")),
     path("admin/", admin.site.urls),
 ]

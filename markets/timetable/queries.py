@@ -43,6 +43,11 @@ def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
     return MarketDay(day, rulebook.name, rules, gates)
 
 
+def reasons_for_moves(day: date) -> dict[str, str]:
+    """By the name of each gate that staff have moved."""
+    return dict(GateMove.objects.current().filter(day=day).values_list("gate", "reason"))
+
+
 def gates_after(now: datetime) -> list[Gate]:
     """The gates still to come, up to those of the day after tomorrow, soonest first."""
     days = (flow_day(now) + ONE_DAY * offset for offset in range(-1, 3))

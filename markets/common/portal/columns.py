@@ -27,6 +27,12 @@ class Text(Column):
     """The table's search box looks in these."""
 
 
+class Prose(Text):
+    """Sentences, which wrap and take the width that is left."""
+
+    css_class = "prose"
+
+
 class Choice(Column):
     """Gets a drop-down filter, of these labels or else of the values that the table holds.
 

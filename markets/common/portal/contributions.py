@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Self, TypeAlias
 
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+
 from markets.common.actors import Actor
 from markets.common.portal.downloads import FORMATS
 
@@ -15,6 +18,9 @@ class Panel:
 
     template: str
     context: Mapping[str, Any]
+
+    def render(self, request: HttpRequest) -> str:
+        return render_to_string(self.template, dict(self.context), request)
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,11 @@ def change_user(
     return user
 
 
+def choose_language(actor: Actor, language: str) -> None:
+    """Of the actor's own pages and e-mails, whatever their role."""
+    User.objects.filter(username=actor.username).update(language=language)
+
+
 @transaction.atomic
 def issue_token(
     actor: Actor, user: User, name: str, expires_at: datetime | None = None

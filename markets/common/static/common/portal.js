@@ -8,10 +8,14 @@
   const timeFormat = inRome({ timeStyle: "medium" });
   const offsetFormat = inRome({ timeZoneName: "longOffset" });
   const HOUR = 3_600_000;
+  // A page waits this long after a gate before it asks for the check's result.
+  const CHECK_TAKES = 3000;
 
   // Market time runs on from the server's last word. The computer's own time only measures spans.
   let clock = null;
   let marketAhead = 0;
+  let wasCatchingUp = false;
+  const passed = new Set();
 
   function clockLabel(now) {
     const time = timeFormat.format(now);
@@ -35,13 +39,26 @@
     const now = Date.now() + marketAhead;
     clock.textContent = clockLabel(now);
     for (const countdown of document.querySelectorAll("time[data-countdown]")) {
-      countdown.textContent = spanLabel(Date.parse(countdown.dateTime) - now);
+      const left = Date.parse(countdown.dateTime) - now;
+      countdown.textContent = spanLabel(left);
+      if (left < -CHECK_TAKES && !passed.has(countdown.dateTime)) {
+        passed.add(countdown.dateTime);
+        htmx.trigger(document.body, "gate-passed");
+      }
     }
+    const isCatchingUp = document.querySelector(".catching-up") !== null;
+    if (wasCatchingUp && !isCatchingUp) htmx.trigger(document.body, "gate-passed");
+    wasCatchingUp = isCatchingUp;
   }
 
   tick();
   setInterval(tick, 250);
   document.addEventListener("htmx:afterSwap", tick);
+
+  // A part that renews itself waits while the keyboard is in it, or its user would lose the place.
+  document.addEventListener("htmx:beforeRequest", (event) => {
+    if (event.detail.elt.matches("[data-live]:has(:focus-visible)")) event.preventDefault();
+  });
 
   document.addEventListener("input", ({ target }) => {
     if (!target.dataset.maxBytes) return;

@@ -1,0 +1,23 @@
+"""The home page: the panels that the apps put on it, in this order."""
+
+from typing import Any
+
+from markets.common import clock
+from markets.common.portal.contributions import PanelSource
+from markets.common.portal.views import PortalView
+from markets.messaging.panels import unread_notices
+from markets.timetable.panels import next_gates
+
+PANELS: tuple[PanelSource, ...] = (
+    next_gates,
+    unread_notices,
+)
+
+
+class Desk(PortalView):
+    template_name = "config/desk.html"
+
+    def page(self) -> dict[str, Any]:
+        now = clock.now()
+        panels = (source(self.actor, now) for source in PANELS)
+        return {"panels": [panel.render(self.request) for panel in panels if panel]}
