@@ -9,6 +9,9 @@ app_name = "api"
 v1 = [
     path("schema/", public.OpenApiSchema.as_view(), name="schema"),
     path("docs/", public.docs, name="docs"),
+    path("", include("markets.positions.api.urls")),
+    path("", include("markets.messaging.api.urls")),
+    path("", include("markets.registry.api.urls")),
     path("", include("markets.timetable.api.urls")),
 ]
 

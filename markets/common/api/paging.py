@@ -16,10 +16,11 @@ Rows: TypeAlias = "QuerySet[Any] | Iterable[Any]"
 Key: TypeAlias = list[str | int]
 
 DEFAULT_LIMIT = 500
+MAX_LIMIT = 10_000
 PAGING = {
     "cursor": serializers.CharField(help_text="As given in the `next` of the page before."),
     "limit": serializers.IntegerField(
-        min_value=1, max_value=10_000, help_text=f"Rows per page; {DEFAULT_LIMIT} by default."
+        min_value=1, max_value=MAX_LIMIT, help_text=f"Rows per page; {DEFAULT_LIMIT} by default."
     ),
 }
 

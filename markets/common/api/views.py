@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from http import HTTPStatus
+from operator import attrgetter
 from typing import Any, cast
 
 from django.db.models import QuerySet
@@ -119,7 +120,7 @@ class ListEndpoint(Endpoint):
         }
         if isinstance(rows, QuerySet):
             return rows.filter(**wanted)
-        return [row for row in rows if all(getattr(row, k) == v for k, v in wanted.items())]
+        return [row for row in rows if all(attrgetter(k)(row) == v for k, v in wanted.items())]
 
     def _link(self, cursor: str) -> str:
         link = replace_query_param(self.request.build_absolute_uri(), "cursor", cursor)

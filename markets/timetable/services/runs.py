@@ -1,20 +1,18 @@
 """Executes one run under a lease, so that a doubled task or a killed worker changes nothing."""
 
 import logging
-import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from uuid import UUID, uuid4
 
-from django.db import DatabaseError, connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from markets.common import clock, journal
 from markets.common.actors import TIMETABLE, Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.leases import renewing
 from markets.common.outbox import STAFF, post_notices
 from markets.common.stamps import wait_for_writers
 from markets.timetable.jobs import Commit, all_jobs
@@ -35,7 +33,7 @@ def execute(run_id: int) -> bool:
         return False
     run = Run.objects.get(pk=run_id)
     try:
-        with _renewing(run_id, lease):
+        with renewing(f"run {run_id}", LEASE, lambda: _renew(run_id, lease)):
             gate = market_day(run.day, run.due_at).gates[run.gate]
             return _finish(run, lease, all_jobs()[run.job].work(run, gate))
     except Exception:
@@ -74,6 +72,10 @@ def _leased(run_id: int, lease: UUID) -> QuerySet[Run]:
     return Run.objects.filter(pk=run_id, state=Run.State.RUNNING, lease=lease)
 
 
+def _renew(run_id: int, lease: UUID) -> None:
+    _leased(run_id, lease).update(held_until=timezone.now() + LEASE)
+
+
 @transaction.atomic
 def _finish(run: Run, lease: UUID, commit: Commit) -> bool:
     # The update holds the row, so the lease can't pass to another worker before the commit.
@@ -102,23 +104,3 @@ def _fail(running: QuerySet[Run], error: str) -> None:
                 "error": error.strip().splitlines()[-1],
             }
             post_notices("timetable/run_failed", f"{run.pk} {now}", {STAFF: facts}, now)
-
-
-@contextmanager
-def _renewing(run_id: int, lease: UUID) -> Iterator[None]:
-    finished = threading.Event()
-
-    def renew() -> None:
-        while not finished.wait(LEASE.total_seconds() / 3):
-            try:
-                _leased(run_id, lease).update(held_until=timezone.now() + LEASE)
-            except DatabaseError:
-                logger.warning("The lease of run %s could not be renewed", run_id)
-            finally:
-                connection.close()
-
-    threading.Thread(target=renew, name=f"lease-{run_id}", daemon=True).start()
-    try:
-        yield
-    finally:
-        finished.set()

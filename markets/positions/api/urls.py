@@ -1,0 +1,8 @@
+from django.urls import path
+
+from markets.positions.api import views
+
+urlpatterns = [
+    path("positions/", views.Positions.as_view(), name="positions"),
+    path("trades/", views.Trades.as_view(), name="trades"),
+]

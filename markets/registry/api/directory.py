@@ -1,0 +1,68 @@
+"""What every participant may look up: operators, zones and their links."""
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from markets.common.api.fields import CodeField
+from markets.common.api.views import ListEndpoint, TableEndpoint
+from markets.common.models import Submission
+from markets.common.tables import Document
+from markets.registry.models import Link, Operator, Zone
+from markets.registry.services.operators import OPERATORS, import_operators
+
+
+class OperatorSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Operator
+        fields = read_only_fields = ("code", "name", "is_brp", "is_bsp", "is_terna")
+
+
+class ZoneSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Zone
+        fields = read_only_fields = ("code", "name", "is_geographic")
+
+
+class LinkSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Link
+        fields = read_only_fields = ("zone_a", "zone_b")
+
+
+class Operators(ListEndpoint, TableEndpoint):
+    serializer_class = OperatorSerializer
+    filters = {
+        "code": CodeField(),
+        "is_brp": serializers.BooleanField(),
+        "is_bsp": serializers.BooleanField(),
+    }
+    ordering = ("code",)
+    layout = OPERATORS
+    table_name = "Operators"
+
+    def rows(self) -> QuerySet[Operator]:
+        """The market's participants."""
+        return Operator.objects.all()
+
+    def submit(self, document: Document) -> Submission:
+        """Adds and updates operators. For staff."""
+        return import_operators(self.actor, document)
+
+
+class Zones(ListEndpoint):
+    serializer_class = ZoneSerializer
+    filters = {"is_geographic": serializers.BooleanField()}
+    ordering = ("code",)
+
+    def rows(self) -> QuerySet[Zone]:
+        """Italy's geographic zones, and the virtual ones at its borders."""
+        return Zone.objects.all()
+
+
+class Links(ListEndpoint):
+    serializer_class = LinkSerializer
+    ordering = ("zone_a_id", "zone_b_id")
+
+    def rows(self) -> QuerySet[Link]:
+        """Each joins two zones, in both directions."""
+        return Link.objects.all()

@@ -1,0 +1,142 @@
+"""The units of a flow day, their portfolios and their margins."""
+
+from datetime import date
+from typing import Any
+
+from rest_framework import serializers
+
+from markets.common.api.fields import (
+    DAY_OF_TABLE,
+    DAY_OR_TODAY,
+    CodeField,
+    DayField,
+    MegawattField,
+    SeriesField,
+)
+from markets.common.api.views import ListEndpoint, TableEndpoint
+from markets.common.models import Submission
+from markets.common.tables import Document
+from markets.registry.models import Unit
+from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
+from markets.registry.queries.fleet import limits_of, narrowed, sent_bounds, units_of
+from markets.registry.queries.own import Portfolio, portfolios_of
+from markets.registry.rules.margins import Bound
+from markets.registry.rules.titles import UnitOnDay
+from markets.registry.services.margins import MARGINS, submit_margins
+from markets.registry.services.units import UNITS, register_units
+
+
+class UnitSerializer(serializers.Serializer):
+    code = CodeField()
+    name = serializers.CharField()
+    zone = CodeField()
+    brp = CodeField()
+    bsp = CodeField(allow_null=True)
+    type = serializers.ChoiceField(list(UNIT_TYPES))
+    side = serializers.ChoiceField(list(SIDES))
+    technology = serializers.ChoiceField(list(TECHNOLOGIES))
+    min_mw = MegawattField(source="min_kw")
+    max_mw = MegawattField(source="max_kw")
+    portfolio = CodeField()
+    holder = CodeField(help_text="Who offers on the portfolio: the BRP, or its delegate.")
+    nominator = CodeField(help_text="Who nominates the unit.")
+
+
+class PortfolioSerializer(serializers.Serializer):
+    code = CodeField()
+    zone = CodeField()
+    brp = CodeField()
+    holder = CodeField(help_text="Who offers on it: the BRP, or its delegate.")
+    units = serializers.ListField(child=CodeField(), help_text="Those that the user may see.")
+
+
+class MarginsSerializer(serializers.Serializer):
+    """A value per quarter-hour, null where none was sent. An injection is positive."""
+
+    day = DayField()
+    unit = CodeField()
+    min_mw = SeriesField(gaps=True)
+    max_mw = SeriesField(gaps=True)
+    interval_min_mw = SeriesField(gaps=True)
+    interval_max_mw = SeriesField(gaps=True)
+    effective_min_mw = SeriesField(help_text="The lower limit that the check applies.")
+    effective_max_mw = SeriesField(help_text="The upper limit that the check applies.")
+
+
+class Units(ListEndpoint, TableEndpoint):
+    serializer_class = UnitSerializer
+    parameters = DAY_OR_TODAY
+    write_parameters = {
+        "add_operators": serializers.BooleanField(
+            default=False, help_text="Creates the BRPs and BSPs that are unknown. For staff."
+        )
+    }
+    filters = {
+        **{n: CodeField() for n in ("code", "zone", "brp", "bsp", "portfolio", "nominator")},
+        "type": serializers.ChoiceField(list(UNIT_TYPES)),
+        "side": serializers.ChoiceField(list(SIDES)),
+        "technology": serializers.ChoiceField(list(TECHNOLOGIES)),
+    }
+    ordering = ("code",)
+    layout = UNITS
+    table_name = "Units"
+
+    def rows(self, day: date) -> list[UnitOnDay]:
+        """The units of which the operator is BRP, BSP or delegate on a flow day."""
+        return units_of(self.actor, day)
+
+    def complete(self, page: list[UnitOnDay]) -> list[dict[str, Any]]:
+        units = narrowed(Unit.objects.all(), "code", [unit.code for unit in page])
+        names = dict(units.values_list("code", "name"))
+        return [unit._asdict() | {"name": names[unit.code]} for unit in page]
+
+    def submit(self, document: Document, add_operators: bool) -> Submission:
+        """Registers units, or changes them from a flow day on. For Terna and staff."""
+        return register_units(self.actor, document, add_operators=add_operators)
+
+
+class Portfolios(ListEndpoint):
+    serializer_class = PortfolioSerializer
+    parameters = DAY_OR_TODAY
+    filters = {name: CodeField() for name in ("code", "zone", "brp", "holder")}
+    ordering = ("code",)
+
+    def rows(self, day: date) -> list[Portfolio]:
+        """The portfolios of the operator's units on a flow day."""
+        return portfolios_of(self.actor, day)
+
+
+class Margins(ListEndpoint, TableEndpoint):
+    serializer_class = MarginsSerializer
+    parameters = DAY_OR_TODAY
+    write_parameters = DAY_OF_TABLE
+    filters = {"unit": CodeField(source="code"), "zone": CodeField(), "portfolio": CodeField()}
+    ordering = ("code",)
+    layout = MARGINS
+    table_name = "Margins"
+
+    def rows(self, day: date) -> list[UnitOnDay]:
+        """The margins and feasibility intervals of the operator's units on a flow day."""
+        return units_of(self.actor, day)
+
+    def complete(self, page: list[UnitOnDay]) -> list[dict[str, Any]]:
+        day = self.arguments["day"]
+        sent_kw = sent_bounds(day, [unit.code for unit in page])
+        min_kw, max_kw = limits_of(day, page)
+        return [
+            {
+                "day": day,
+                "unit": unit.code,
+                **{f"{bound.name.lower()}_mw": sent_kw[row, bound] for bound in Bound},
+                "effective_min_mw": min_kw[row],
+                "effective_max_mw": max_kw[row],
+            }
+            for row, unit in enumerate(page)
+        ]
+
+    def submit(self, document: Document, day: date | None = None) -> Submission:
+        """Terna sends any unit's margins, and an operator those of the consumption that it holds.
+
+        Each pair of columns replaces that pair. Without a period, a row holds for the whole day.
+        """
+        return submit_margins(self.actor, document, day)
