@@ -4,8 +4,10 @@ import sys
 from argparse import ArgumentParser
 from importlib import import_module
 
+from benchmarks.database import start_django
+
 # Modules of this package, each with a `run()` that yields `measuring.Result`s.
-SUITES = ("kernel", "command")
+SUITES = ("kernel", "command", "gates")
 
 
 def main() -> int:
@@ -15,6 +17,7 @@ def main() -> int:
     if unknown := [name for name in chosen if name not in SUITES]:
         parser.error(f"no suite {unknown[0]!r}; choose from {', '.join(SUITES)}")
 
+    start_django()
     print("| Work | Target | Measured | Met |\n| --- | --- | --- | --- |", flush=True)
     all_met = True
     for name in chosen:

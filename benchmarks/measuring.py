@@ -64,6 +64,11 @@ def size(byte_count: int) -> str:
     return f"{byte_count / MEGABYTE:,.0f} MB"
 
 
+def within(work: str, seconds: float, limit_seconds: float) -> Result:
+    limit = f"{limit_seconds * 1000:g} ms" if limit_seconds < 1 else f"{limit_seconds:g} s"
+    return Result(work, limit, duration(seconds), seconds <= limit_seconds)
+
+
 def speed_up(work: str, seconds: float, baseline: str, base_seconds: float, times: int) -> Result:
     ratio = base_seconds / seconds
     measured = f"{ratio:.1f} times: {duration(seconds)} against {duration(base_seconds)}"

@@ -10,7 +10,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 class PackageData(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        for source in Path(self.root, "config", "locale").rglob("*.po"):
+        packages = self.build_config.packages
+        for source in (po for package in packages for po in Path(self.root, package).rglob("*.po")):
             with source.open("rb") as catalogue, source.with_suffix(".mo").open("wb") as compiled:
                 write_mo(compiled, read_po(catalogue))
         if version != "editable":

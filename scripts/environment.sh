@@ -10,7 +10,7 @@ prepare_environment() {
     }
     extras=$(IFS=,; echo "$*")
     stamp="$venv/installed-$extras"
-    wanted=$({ cat "$root/pyproject.toml"; find "$root/config" -name '*.po' -exec cat {} +; } | cksum)
+    wanted=$({ cat "$root/pyproject.toml"; find "$root"/*/ -name '*.po' -exec cat {} +; } | cksum)
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         echo "Installing into $venv" >&2
         [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"

@@ -9,22 +9,22 @@ from django.db import models
 
 from markets.common.quantities import Integers
 
-_INT32 = np.iinfo(np.int32)
+_ITEMS = {size: np.dtype(f"<i{size}") for size in (4, 8)}
+_SHAPES = [struct.Struct(f"<{dimensions}I") for dimensions in range(8)]
 
 
 def pack(array: Integers) -> bytes:
     """A byte each for the item size and the dimensions, the shape, then the little-endian items."""
-    narrow = not array.size or (array.min() >= _INT32.min and array.max() <= _INT32.max)
-    size = 4 if narrow else 8
-    header = struct.pack(f"<BB{array.ndim}I", size, array.ndim, *array.shape)
-    return header + array.astype(f"<i{size}", copy=False).tobytes()
+    narrow = array.astype(_ITEMS[4])
+    items = narrow if (narrow == array).all() else array.astype(_ITEMS[8], copy=False)
+    header = bytes((items.itemsize, array.ndim)) + _SHAPES[array.ndim].pack(*array.shape)
+    return header + items.tobytes()
 
 
 def unpack(packed: bytes) -> Integers:
-    size, dimensions = packed[0], packed[1]
-    shape = struct.unpack_from(f"<{dimensions}I", packed, 2)
-    items = np.frombuffer(packed, f"<i{size}", offset=2 + 4 * dimensions)
-    return items.astype(np.int64).reshape(shape)
+    shape = _SHAPES[packed[1]]
+    items = np.ndarray(shape.unpack_from(packed, 2), _ITEMS[packed[0]], packed, 2 + shape.size)
+    return items.astype(np.int64)
 
 
 class IntegerArrayField(models.Field):

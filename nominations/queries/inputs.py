@@ -8,7 +8,6 @@ import numpy as np
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
 from markets.common.series import stack
-from markets.common.vocabulary import Technology
 from markets.positions.queries import commercial_positions
 from markets.registry.queries.fleet import limits_of, narrowed
 from markets.registry.rules.titles import UnitOnDay
@@ -67,6 +66,7 @@ def check_inputs(
 
 
 def check_units(units: Sequence[UnitOnDay], rules: Rules) -> Units:
+    priority_of = {technology.value: rank for technology, rank in rules.dispatch_priority.items()}
     return Units(
         code=[unit.code for unit in units],
         brp=[unit.brp for unit in units],
@@ -75,7 +75,5 @@ def check_units(units: Sequence[UnitOnDay], rules: Rules) -> Units:
         side=[unit.side for unit in units],
         portfolio=[unit.portfolio for unit in units],
         separate_bsp=np.array([unit.has_separate_bsp for unit in units], dtype=np.bool_),
-        priority=np.array(
-            [rules.dispatch_priority[Technology(unit.technology)] for unit in units], dtype=np.int64
-        ),
+        priority=np.array([priority_of[unit.technology] for unit in units], dtype=np.int64),
     )

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from markets.common.bulk import insert_rows
+from markets.common.quantities import Integers
 from markets.registry.queries.fleet import all_units
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.jobs import Commit
@@ -16,6 +19,18 @@ from nominations.queries.inputs import check_inputs, check_units
 from nominations.rules.congruity import Inputs, Outcome, check
 from nominations.rules.groups import NO_GROUP
 from nominations.services.notices import news_by_operator, post_check_notices
+
+
+class _Result(NamedTuple):
+    """The fields of a `CheckResult`."""
+
+    brp: str
+    zone: str
+    units: list[str]
+    group_of: list[int]
+    unit_values: Integers
+    balance_units: list[str]
+    group_values: Integers
 
 
 def preliminary_check(run: Run, gate: Gate) -> Commit:
@@ -37,12 +52,13 @@ def _check(run: Run, timetable: MarketDay, gates: Sequence[Gate], *, is_final: b
     outcome = check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
 
     header = CongruityCheck(run=run, day=run.day, at=run.due_at, is_final=is_final, periods=periods)
-    results = list(_results(header, units, inputs, outcome))
+    results = list(_results(units, inputs, outcome))
     news = news_by_operator(header, units, outcome)
 
     def commit() -> dict[str, int]:
         header.save()
-        CheckResult.objects.bulk_create(results)
+        rows = ((header.pk, *result) for result in results)
+        insert_rows(CheckResult, ("congruity_check", *_Result._fields), rows)
         post_check_notices(header, news)
         return {
             "units": len(units),
@@ -54,9 +70,7 @@ def _check(run: Run, timetable: MarketDay, gates: Sequence[Gate], *, is_final: b
     return commit
 
 
-def _results(
-    header: CongruityCheck, units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome
-) -> Iterator[CheckResult]:
+def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> Iterator[_Result]:
     by_unit = {
         Plane.ORIGIN: outcome.origin,
         Plane.POSITION: inputs.position_kw,
@@ -77,13 +91,12 @@ def _results(
     for (brp, zone), rows in sorted(members.items()):
         groups = sorted({group_of[row] for row in rows} - {NO_GROUP})
         place = {group: position for position, group in enumerate(groups)}
-        yield CheckResult(
-            congruity_check=header,
-            brp_id=brp,
-            zone_id=zone,
+        yield _Result(
+            brp=brp,
+            zone=zone,
             units=[units[row].code for row in rows],
             group_of=[place.get(group_of[row], NO_GROUP) for row in rows],
-            unit_values=unit_values[:, rows],
+            unit_values=unit_values.take(rows, axis=1),
             balance_units=[outcome.groups[group].balance_unit for group in groups],
-            group_values=group_values[:, groups],
+            group_values=group_values.take(groups, axis=1),
         )

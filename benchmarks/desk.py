@@ -1,0 +1,2 @@
+def desk_pages(market, day, engine):
+    return ()
