@@ -1,6 +1,10 @@
 import pytest
 from django.urls import reverse
 
+from markets.common.actors import Role
+from markets.timetable.panels import next_gates
+from tests.market import DAY, EVE, at
+
 
 @pytest.mark.parametrize("operator", ["ALFA", "FLEX", "DELTA", "TERNA", None])
 def test_every_link_of_the_navigation_opens(market, client, operator):
@@ -9,3 +13,29 @@ def test_every_link_of_the_navigation_opens(market, client, operator):
     urls = [link.url for tab in tabs for link in tab.links]
     assert len(urls) >= 5
     assert {url: client.get(url).status_code for url in urls} == dict.fromkeys(urls, 200)
+
+
+def test_only_staff_see_the_admin_and_the_next_gate_button(market, client):
+    for user, shown in [(market.user(None), True), (market.user("ALFA", Role.MANAGER), False)]:
+        client.force_login(user)
+        page = client.get(reverse("desk")).text
+        assert (f'href="{reverse("admin:index")}"' in page) is shown
+        assert (reverse("timetable:next_gate") in page) is shown
+
+
+def test_the_navigation_keeps_the_day_that_is_shown(market, client):
+    client.force_login(market.user("ALFA"))
+    page = client.get(reverse("timetable:day", args=["2026-04-01"]))
+    urls = [link.url for tab in page.context["frame"].tabs for link in tab.links]
+    assert reverse("messaging:results", args=["2026-04-01"]) in urls
+
+
+def test_the_desk_counts_down_to_the_next_gate_of_each_kind(market):
+    rows = next_gates(market.actor("ALFA"), at(EVE, 14)).context["rows"]
+    shown = [(row.label, row.gate.at) for row in rows]
+    # Period 61 starts at 15:00, and closes 57 minutes earlier.
+    assert shown[0] == ("Nominations, period 61", at(EVE, 14, 3))
+    assert ("MI-A1", at(EVE, 15)) in shown
+    assert ("Preliminary check", at(EVE, 17)) in shown
+    assert ("MGP", at(DAY, 12)) in shown
+    assert len({row.gate.kind for row in rows}) == len(rows)

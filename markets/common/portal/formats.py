@@ -22,7 +22,8 @@ def megawatts(power_kw: int | None) -> str:
 
 
 def to_cents(amount_eur: Decimal) -> Decimal:
-    return amount_eur.quantize(CENT, ROUND_HALF_UP)
+    # Adding 0 takes the sign off -0.00.
+    return amount_eur.quantize(CENT, ROUND_HALF_UP) + 0
 
 
 def euros(amount_eur: Decimal | None) -> str:

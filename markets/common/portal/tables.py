@@ -1,6 +1,7 @@
 """The portal's one table. It filters, sorts, pages and downloads, with its state in the URL."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import django_tables2
@@ -60,10 +61,18 @@ class PortalTable(django_tables2.Table):
 
     def download(self, file_format: str, *name_parts: object) -> HttpResponse:
         """All pages, as filtered and sorted."""
-        columns = [c for c in self.columns.iterall() if not c.column.exclude_from_export]
-        rows = ([_exported(column, record) for column in columns] for record in self.data)
         name = "-".join(map(str, (self.file_name, *name_parts)))
-        return table_download(name, file_format, [column.name for column in columns], rows)
+        return table_download(name, file_format, self.file_header(), map(self.file_row, self.data))
+
+    def file_header(self) -> Sequence[str]:
+        return [column.name for column in self._file_columns]
+
+    def file_row(self, record: Any) -> Sequence[object]:
+        return [_exported(column, record) for column in self._file_columns]
+
+    @cached_property
+    def _file_columns(self) -> list[Any]:
+        return [c for c in self.columns.iterall() if not c.column.exclude_from_export]
 
     @property
     def is_filtered(self) -> bool:

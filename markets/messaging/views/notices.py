@@ -4,7 +4,6 @@ from django import forms
 from django.shortcuts import get_object_or_404
 from django.utils.translation import ngettext
 
-from markets.common import clock
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.portal.views import ActionView, PortalView
 from markets.messaging.queries import notices_of, unread_notices_of
@@ -16,9 +15,8 @@ class Notices(PortalView):
     template_name = "messaging/notices.html"
 
     def page(self) -> dict[str, Any]:
-        shown_at = clock.now()
         rows = [NoticeRow(notice) for notice in notices_of(self.actor)]
-        return {"table": NoticeTable(rows, self.request), "shown_at": shown_at}
+        return {"table": NoticeTable(rows, self.request), "newest": rows and rows[0].notice}
 
 
 class NoticePage(PortalView):
@@ -26,18 +24,17 @@ class NoticePage(PortalView):
     section = "messaging:notices"
 
     def page(self) -> dict[str, Any]:
-        shown_at = clock.now()
         notice = get_object_or_404(notices_of(self.actor), pk=self.kwargs["id"])
-        return {"row": NoticeRow(notice), "shown_at": shown_at}
+        return {"row": NoticeRow(notice)}
 
 
 class SeenForm(forms.Form):
-    shown_at = forms.DateTimeField()
+    seen_up_to = forms.DateTimeField()
     notice = forms.IntegerField(required=False, min_value=1)
 
 
 class MarkRead(ActionView):
-    """One notice, or all. News that came after the page was shown stays unread."""
+    """One notice, or all. News later than what the page showed stays unread."""
 
     returns_to = "messaging:notices"
 
@@ -46,7 +43,7 @@ class MarkRead(ActionView):
         if not form.is_valid():
             message = gettext_noop("The form is incomplete. Load the page again.")
             raise Refused(Fault("invalid", message))
-        seen = unread_notices_of(self.actor).filter(updated_at__lte=form.cleaned_data["shown_at"])
+        seen = unread_notices_of(self.actor).filter(updated_at__lte=form.cleaned_data["seen_up_to"])
         if notice_id := form.cleaned_data["notice"]:
             seen = seen.filter(pk=notice_id)
         count = mark_read(self.actor, seen.values_list("pk", flat=True))
