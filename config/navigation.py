@@ -28,6 +28,13 @@ NAVIGATION = (
         ),
     ),
     Group(
+        _("Nominations"),
+        (
+            Entry(_("Grid"), "nominations:grid", participants, days_ahead=1),
+            Entry(_("Rectified nominations"), "nominations:results", participants, days_ahead=0),
+        ),
+    ),
+    Group(
         _("Downloads"),
         (
             Entry(_("Acknowledgements"), "messaging:submissions", participants),

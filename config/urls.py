@@ -13,6 +13,7 @@ urlpatterns = [
     path("status/", StatusView.as_view(), name="status"),
     path("health/", health, name="health"),
     path("account/", include("config.account")),
+    path("nominations/", include("nominations.urls")),
     path("timetable/", include("markets.timetable.urls")),
     path("", include("markets.messaging.urls")),
     path("api/", include("config.api_urls")),

@@ -5,6 +5,7 @@ from datetime import date
 
 from markets.common import clock
 from markets.common.actors import Actor, require_trader
+from markets.common.series import Cells
 from markets.common.submissions import Receipt
 from markets.common.tables import Document, read_table
 from markets.timetable.queries import market_day
@@ -19,6 +20,8 @@ class Preview:
     day: DayOutcome
     # What would become of the document's rows.
     receipt: Receipt
+    # The rows that a submission would store.
+    unsent: Cells | None
 
 
 def preview_nominations(
@@ -32,4 +35,4 @@ def preview_nominations(
         table = read_table(document, NOMINATIONS)
         receipt.notes += table.notes
         [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
-    return Preview(forecast(actor, timetable, now, brp, unsent), receipt)
+    return Preview(forecast(actor, timetable, now, brp, unsent), receipt, unsent)

@@ -1,0 +1,188 @@
+// A table that is worked like a spreadsheet: cursor, selection, editor and clipboard.
+//
+// It keeps no values. Rows and columns count the body's `td`s from 0, and its `owner` answers:
+//   text(row, column)      what the editor and the clipboard get
+//   isLocked(row, column)
+//   write(entries)         each `{row, column, text}`, of one gesture; some may be locked
+//   paste(block, at, text) `block` is the clipboard's rows of cells, `at` the selection's corner
+//   undo()
+//   moved(row, column)
+
+const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+const PAGE = 8;
+const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
+
+export class Grid {
+  cursor = { row: 0, column: 0 };
+  #anchor = this.cursor;
+  #selected = [];
+  #editor = null;
+
+  constructor(table, owner) {
+    this.table = table;
+    this.owner = owner;
+    this.cells = [...table.querySelectorAll("tbody tr")].map((tr) => [...tr.querySelectorAll("td")]);
+    this.width = this.cells[0].length;
+    table.addEventListener("keydown", (event) => this.#key(event));
+    table.addEventListener("mousedown", (event) => this.#press(event));
+    table.addEventListener("mouseover", ({ target, buttons }) => {
+      const at = buttons === 1 && !this.#editor && this.#placeOf(target);
+      if (at) this.moveTo(at.row, at.column, { extend: true });
+    });
+    // Outside an input, browsers send these to the document's body.
+    for (const type of ["copy", "paste"]) {
+      document.addEventListener(type, (event) => {
+        if (table.contains(document.activeElement)) this.#clipboard(event);
+      });
+    }
+  }
+
+  get isEditing() {
+    return this.#editor !== null;
+  }
+
+  get selection() {
+    const span = (axis) => [this.#anchor[axis], this.cursor[axis]].sort((a, b) => a - b);
+    const [[top, bottom], [left, right]] = [span("row"), span("column")];
+    return { top, bottom, left, right };
+  }
+
+  moveTo(row, column, { extend = false, focus = true } = {}) {
+    this.commit();
+    const before = this.#current;
+    this.cursor = { row: clamp(row, this.cells.length), column: clamp(column, this.width) };
+    if (!extend) this.#anchor = this.cursor;
+    for (const cell of this.#selected) cell.ariaSelected = null;
+    this.#selected = this.#places(this.selection).map((at) => this.cells[at.row][at.column]);
+    for (const cell of this.#selected) cell.ariaSelected = "true";
+    this.#current.tabIndex = 0;
+    if (focus) {
+      this.#current.focus({ preventScroll: true });
+      this.#current.scrollIntoView({ block: "nearest", inline: "nearest" });
+    }
+    if (before !== this.#current) before.removeAttribute("tabindex");
+    this.owner.moved(this.cursor.row, this.cursor.column);
+  }
+
+  // Each selected row's first value, across the selection; from one column, to the row's end.
+  fillRight() {
+    const area = this.selection;
+    const right = area.right > area.left ? area.right : this.width - 1;
+    const sources = this.cells.map((_, row) => this.owner.text(row, area.left));
+    this.#write({ ...area, left: area.left + 1, right }, (row) => sources[row]);
+  }
+
+  clear() {
+    this.#write(this.selection, () => "");
+  }
+
+  commit({ keep = true } = {}) {
+    const editor = this.#editor;
+    if (!editor) return;
+    this.#editor = null;
+    if (document.activeElement === editor) this.#current.focus({ preventScroll: true });
+    editor.remove();
+    if (keep && editor.value !== editor.defaultValue) this.#write(this.selection, () => editor.value);
+  }
+
+  get #current() {
+    return this.cells[this.cursor.row][this.cursor.column];
+  }
+
+  #placeOf(target) {
+    const cell = target.closest("tbody td");
+    const row = cell ? this.cells.findIndex((cells) => cells.includes(cell)) : -1;
+    return row < 0 ? null : { row, column: this.cells[row].indexOf(cell) };
+  }
+
+  #places({ top, bottom, left, right }) {
+    const places = [];
+    for (let row = top; row <= bottom; row++) {
+      for (let column = left; column <= right; column++) places.push({ row, column });
+    }
+    return places;
+  }
+
+  #write(area, textOf) {
+    this.owner.write(this.#places(area).map((at) => ({ ...at, text: textOf(at.row) })));
+  }
+
+  #edit(typed) {
+    const { row, column } = this.cursor;
+    if (this.owner.isLocked(row, column)) return;
+    const editor = (this.#editor = document.createElement("input"));
+    editor.ariaLabel = this.table.dataset.editorLabel;
+    editor.autocomplete = "off";
+    editor.defaultValue = typed ? "" : this.owner.text(row, column);
+    editor.value = typed ?? editor.defaultValue;
+    editor.dataset.mode = typed ? "enter" : "amend";
+    editor.addEventListener("blur", () => this.commit());
+    this.#current.append(editor);
+    editor.focus();
+    editor.setSelectionRange(editor.value.length, editor.value.length);
+  }
+
+  #press(event) {
+    const at = event.button === 0 && event.target !== this.#editor && this.#placeOf(event.target);
+    if (!at) return;
+    event.preventDefault();
+    const again = this.cells[at.row][at.column] === document.activeElement && !event.shiftKey;
+    this.moveTo(at.row, at.column, { extend: event.shiftKey });
+    if (again) this.#edit();
+  }
+
+  #key(event) {
+    if (!event.target.closest("td") || event.altKey || event.isComposing) return;
+    const action = this.#editor ? this.#editorAction(event) : this.#cursorAction(event);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+
+  #step([down, right], options) {
+    return () => this.moveTo(this.cursor.row + down, this.cursor.column + right, options);
+  }
+
+  #editorAction({ key, shiftKey }) {
+    const way = shiftKey ? -1 : 1;
+    if (key === "Escape") return () => this.commit({ keep: false });
+    if (key === "Enter") return this.#step([way, 0]);
+    if (key === "Tab") return this.#step([0, way]);
+    return this.#editor.dataset.mode === "enter" && key in STEPS && this.#step(STEPS[key]);
+  }
+
+  #cursorAction({ key, shiftKey: extend, ctrlKey, metaKey }) {
+    const control = ctrlKey || metaKey;
+    const far = this.width + this.cells.length;
+    const jumps = { Home: [0, -far], End: [0, far], PageUp: [0, -PAGE], PageDown: [0, PAGE] };
+    const step = STEPS[key]?.map((size) => size * (control ? far : 1)) ?? jumps[key];
+    if (step) return this.#step(step, { extend });
+    if (control) {
+      // With Shift, Ctrl+R stays the browser's.
+      return !extend && { r: () => this.fillRight(), z: () => this.owner.undo() }[key];
+    }
+    if (key === "Enter" || key === "F2") return () => this.#edit();
+    if (key === "Delete" || key === "Backspace") return () => this.clear();
+    return key.length === 1 && key !== " " && (() => this.#edit(key));
+  }
+
+  #clipboard(event) {
+    const { top, bottom, left, right } = this.selection;
+    if (event.type === "copy") {
+      if (this.#editor) return;
+      const line = (row) =>
+        this.#places({ top: row, bottom: row, left, right }).map((at) => this.owner.text(row, at.column));
+      const lines = this.cells.slice(top, bottom + 1).map((_, at) => line(top + at).join("\t"));
+      event.clipboardData.setData("text/plain", lines.join("\n"));
+      return event.preventDefault();
+    }
+    const text = event.clipboardData.getData("text/plain");
+    const block = text.replace(/(\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+    const isSingle = block.length === 1 && block[0].length === 1;
+    if (!text.trim() || (isSingle && this.#editor)) return;
+    event.preventDefault();
+    this.commit({ keep: false });
+    if (isSingle) this.#write(this.selection, () => block[0][0]);
+    else this.owner.paste(block, { row: top, column: left }, text);
+  }
+}

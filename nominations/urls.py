@@ -1,0 +1,13 @@
+from django.urls import path
+
+from nominations.views import grid, results, warnings
+
+app_name = "nominations"
+
+urlpatterns = [
+    path("<day:day>/", grid.GridView.as_view(), name="grid"),
+    path("<day:day>/preview/", grid.PreviewView.as_view(), name="grid-preview"),
+    path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
+    path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
+    path("<day:day>/results/", results.Results.as_view(), name="results"),
+]
