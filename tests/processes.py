@@ -51,12 +51,12 @@ class Process:
     def output(self):
         return self.log.read_text(errors="replace")
 
-    def wait_for_port(self, port):
+    def wait_for_port(self, port, seconds=120):
         def listening():
             assert self.popen.poll() is None, self.output()
             return is_listening(port)
 
-        eventually(listening, explain=self.output)
+        eventually(listening, seconds, self.output)
 
     def kill(self):
         """With all its children, and no chance to clean up."""

@@ -1,0 +1,85 @@
+"""`congrua demo`, as a real process on loopback."""
+
+import json
+import subprocess
+import sys
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from urllib.request import Request, urlopen
+
+import pytest
+
+from markets.common.calendar import ROME
+from tests.processes import ROOT, Process, free_port
+
+
+class Demo:
+    def __init__(self, folder, port):
+        self.url = f"http://127.0.0.1:{port}"
+        accounts = json.loads((folder / "accounts.json").read_text())
+        self.accounts = {account["role"]: account for account in accounts}
+
+    def get(self, role, path):
+        headers = {"Authorization": f"Bearer {self.accounts[role]['token']}"}
+        with urlopen(Request(f"{self.url}/api/v1/{path}", headers=headers)) as response:
+            return json.load(response)
+
+    def now(self):
+        return datetime.fromisoformat(self.get("staff", "clock/")["now"]).astimezone(ROME)
+
+
+@contextmanager
+def demo(folder, *options):
+    port = free_port()
+    command = ["manage.py", "demo", "--port", port, "--data", folder / "data", *options]
+    process = Process.python(*command, log=folder / "demo.log")
+    try:
+        process.wait_for_port(port, seconds=400)
+        started = Demo(folder / "data", port)
+        with urlopen(f"{started.url}/health/") as health:
+            assert health.status == 200
+        yield started
+    finally:
+        process.kill()
+
+
+def test_the_demo_is_handed_over_at_nine_with_today_traded_and_a_later_start_keeps_it(tmp_path):
+    with demo(tmp_path) as first:
+        assert set(first.accounts) == {"brp", "bsp", "delegate", "terna", "staff"}
+        assert len({account["password"] for account in first.accounts.values()}) == 5
+        handed_over = first.now()
+        assert handed_over.hour == 9
+        today = handed_over.date()
+        for day, is_traded in ((-1, True), (0, True), (1, False)):
+            trades = first.get("brp", f"trades/?day={today + timedelta(days=day)}")["results"]
+            assert bool(trades) == is_traded
+        assert first.accounts["brp"]["password"] in (tmp_path / "demo.log").read_text()
+    with demo(tmp_path) as second:
+        assert second.accounts == first.accounts
+        assert second.now() > handed_over
+
+
+def test_a_bare_sandbox_starts_at_any_instant_and_runs_no_earlier_gate(tmp_path):
+    with demo(tmp_path, "--empty", "--start", "2024-12-30T18:00+01:00", "--rules", "tide") as bare:
+        assert bare.now().strftime("%F %H") == "2024-12-30 18"
+        assert bare.get("staff", "units/?day=2024-12-31")["results"] == []
+        gates = {run["gate"] for run in bare.get("staff", "runs/?day=2024-12-31")["results"]}
+        assert "check-before-MSD1" in gates
+        assert "check-first" not in gates
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--empty", "--start", "2024-12-30T18:00"], "needs an offset"),
+        (["--rules", "tide"], "need --empty"),
+        (["--port", "70000"], "Can't listen on port 70000"),
+    ],
+)
+def test_a_bad_option_is_refused_with_its_cause(tmp_path, options, cause):
+    command = [sys.executable, "manage.py", "demo", "--data", tmp_path / "data", *options]
+    ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    assert ended.returncode != 0
+    assert cause in ended.stderr
+    assert "Traceback" not in ended.stderr
+    assert not (tmp_path / "data").exists()
