@@ -9,6 +9,7 @@ app_name = "api"
 v1 = [
     path("schema/", public.OpenApiSchema.as_view(), name="schema"),
     path("docs/", public.docs, name="docs"),
+    path("", include("nominations.api.urls")),
     path("", include("markets.positions.api.urls")),
     path("", include("markets.messaging.api.urls")),
     path("", include("markets.registry.api.urls")),

@@ -6,10 +6,14 @@ from markets.common import clock
 from markets.common.portal.contributions import PanelSource
 from markets.common.portal.views import PortalView
 from markets.messaging.panels import unread_notices
+from markets.registry.views.delegations import open_requests
 from markets.timetable.panels import next_gates
+from nominations.views.warnings import coming_changes
 
 PANELS: tuple[PanelSource, ...] = (
     next_gates,
+    coming_changes,
+    open_requests,
     unread_notices,
 )
 

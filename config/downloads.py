@@ -1,8 +1,12 @@
 """What the download area offers of a flow day's results, in this order."""
 
 from markets.common.portal.contributions import ResultFileSource
+from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
+from nominations.views.results import rectified_file
 
 RESULT_FILES: tuple[ResultFileSource, ...] = (
+    rectified_file,
+    ledger_files,
     timetable_file,
 )

@@ -31,7 +31,26 @@ NAVIGATION = (
         _("Nominations"),
         (
             Entry(_("Grid"), "nominations:grid", participants, days_ahead=1),
+            Entry(_("Warnings"), "nominations:warnings", participants, days_ahead=1),
             Entry(_("Rectified nominations"), "nominations:results", participants, days_ahead=0),
+        ),
+    ),
+    Group(
+        _("Positions"),
+        (
+            Entry(_("Positions"), "positions:day", participants, days_ahead=1),
+            Entry(_("Trades"), "positions:trades", participants, days_ahead=1),
+        ),
+    ),
+    Group(
+        _("Registry"),
+        (
+            Entry(_("Units"), "registry:units", participants, days_ahead=1),
+            Entry(_("Portfolios"), "registry:portfolios", participants, days_ahead=1),
+            Entry(_("Margins"), "registry:margins", participants, days_ahead=1),
+            Entry(_("Delegations"), "registry:delegations", participants),
+            Entry(_("Users"), "registry:users", managers),
+            Entry(_("API tokens"), "registry:tokens", managers),
         ),
     ),
     Group(

@@ -32,7 +32,7 @@ def replay(text, rulebook, day=DAY):
     )
     units = {row["unit"]: _unit(row) for row in rows}
     accepted(register_units(STAFF, Records(list(units.values()))))
-    accepted(submit_margins(STAFF, Records([each for row in rows for each in _margins(row)]), day))
+    accepted(submit_margins(STAFF, Records([_margins(row) for row in rows]), day))
     accepted(import_positions(STAFF, Records([_position(row) for row in rows]), day, "MGP"))
     for row in sorted((row for row in rows if row["nomination_mw"]), key=_registered_at):
         operator = row.get("bsp") or row["brp"]
@@ -55,10 +55,7 @@ def _margins(row):
     margins = {"unit": row["unit"], "min_mw": min(low, 0), "max_mw": max(high, 0)}
     if low > 0 or high < 0:
         margins |= {"interval_min_mw": low, "interval_max_mw": high}
-    # Margins come by the quarter-hour, also where nominations are hourly.
-    width = 4 if "registered_at" in row else 1
-    last = int(row["period"]) * width
-    return [margins | {"period": period} for period in range(last - width + 1, last + 1)]
+    return margins | {"period": row["period"]}
 
 
 def _position(row):

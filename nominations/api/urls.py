@@ -1,0 +1,17 @@
+from django.urls import path
+
+from nominations.api import views
+
+urlpatterns = [
+    path("nominations/", views.Nominations.as_view(), name="nominations"),
+    path("nomination-revocations/", views.Revocations.as_view(), name="nomination-revocations"),
+    path("nomination-previews/", views.Previews.as_view(), name="nomination-previews"),
+    path("nomination-warnings/", views.Warnings.as_view(), name="nomination-warnings"),
+    path("congruity-checks/", views.Checks.as_view(), name="congruity-checks"),
+    path(
+        "rectified-nominations/",
+        views.RectifiedNominations.as_view(),
+        name="rectified-nominations",
+    ),
+    path("balance-nominations/", views.BalanceNominations.as_view(), name="balance-nominations"),
+]

@@ -1,0 +1,128 @@
+"""Rectified nominations as a table of units by periods, and as files."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache, cached_property
+
+import numpy as np
+from django.http import HttpRequest, HttpResponse
+from django.utils.html import escape, format_html
+from django.utils.http import urlencode
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.portal import columns
+from markets.common.portal.downloads import table_download
+from markets.common.portal.formats import megawatts
+from markets.common.portal.tables import PortalTable
+from markets.common.quantities import Flags
+from nominations.queries.outcome import Basis, DayOutcome
+from nominations.queries.results import outcome_csv
+from nominations.queries.series import BalanceSeries, Series, balance_series, unit_series
+from nominations.queries.warnings import Cause, not_nominated
+
+# A cell shows the first of these that it has: the step that came last.
+SIGNS = {
+    Cause.STRETCH: "▲",
+    Cause.POSITION: "▼",
+    Cause.MARGIN: "▽",
+    Cause.NOT_NOMINATED: "○",
+    Cause.BALANCE: "◆",
+}
+OPENS_DETAIL = SafeString(
+    'hx-boost="true" hx-target="#detail" hx-select="#detail" hx-swap="outerHTML show:bottom"'
+)
+
+
+class ResultTable(PortalTable):
+    title = _("Final values, MW")
+    file_name = "rectified-nominations"
+    when_empty = _("None of your units has a result here.")
+    rows_per_page = 25
+    legend = [(cause.value, sign, cause.label) for cause, sign in SIGNS.items()]
+
+    unit = columns.Text(_("Unit"))
+    brp = columns.Text("BRP")
+    zone = columns.Choice(_("Zone"))
+    type = columns.Choice(_("Type"))
+    changed_count = columns.Number(_("Changed"))
+    is_changed = columns.Choice(
+        _("Result"), {"True": _("Changed"), "False": _("Unchanged")}, visible=False
+    )
+
+    def __init__(self, day: DayOutcome, request: HttpRequest) -> None:
+        self.day = day
+        # Balances, then the units that changed most often.
+        units = sorted(unit_series(day), key=lambda row: -row.changed_count)
+        self.all_series: list[Series] = [*balance_series(day), *units]
+        has_one_brp = len({row.brp for row in self.all_series}) <= 1
+        super().__init__(
+            self.all_series,
+            request,
+            exclude=["brp"] if has_one_brp else [],
+            row_attrs={"period_cells": lambda record: self.cells(record)},
+        )
+
+    @cached_property
+    def periods(self) -> list[tuple[int, str, Basis]]:
+        """Those that have a result."""
+        described = enumerate(zip(self.day.labels, self.day.basis, strict=True), 1)
+        return [(period, label, basis) for period, (label, basis) in described if basis]
+
+    def render_unit(self, record: Series) -> SafeString:
+        return format_html('<a href="{}" {}>{}</a>', self._url(record), OPENS_DETAIL, record.unit)
+
+    def cells(self, row: Series) -> SafeString:
+        """A template would take too long over a page's thousands of cells."""
+        href, final_kw, marks = escape(self._url(row)), row.final_kw.tolist(), self._marks(row)
+        text, labels = cache(megawatts), {cause: escape(cause.label) for cause in marks}
+        cells = []
+        for period, _label, _basis in self.periods:
+            value = text(final_kw[period - 1])
+            if cause := next((each for each in marks if marks[each][period - 1]), None):
+                value = (
+                    f'<a class="{cause.value}" href="{href}&amp;period={period}" {OPENS_DETAIL} '
+                    f'aria-label="{value}, {labels[cause]}">{SIGNS[cause]} {value}</a>'
+                )
+            cells.append(f'<td class="number">{value}</td>')
+        return SafeString("".join(cells))
+
+    def _marks(self, row: Series) -> dict[Cause, Flags]:
+        if isinstance(row, BalanceSeries):
+            return {Cause.BALANCE: row.changed}
+        return {cause: self._flags[cause][row.index] for cause in SIGNS if cause in self._flags}
+
+    @cached_property
+    def _flags(self) -> dict[Cause, Flags]:
+        changed = {Cause(reason.value): flags for reason, flags in self.day.changed_by.items()}
+        return changed | {Cause.NOT_NOMINATED: not_nominated(self.day)}
+
+    def _url(self, row: Series) -> str:
+        kept = [pair for pair in self.request.GET.items() if pair[0] not in ("unit", "period")]
+        return f"?{urlencode([*kept, ('unit', row.key)])}"
+
+    def download(self, file_format: str, *name_parts: object) -> HttpResponse:
+        """The filtered rows, in the form and the order of `congrua check_nominations`."""
+        content = outcome_csv(_only(self.day, list(self.data)))
+        lines = csv.reader(content.decode().splitlines())
+        name, header = "-".join(map(str, (self.file_name, *name_parts))), next(lines)
+        if file_format == "csv":
+            response = table_download(name, file_format, header, [])
+            response.content = content
+            return response
+        rows = (
+            (*place, int(period), origin, Decimal(start_mw), Decimal(final_mw), reasons)
+            for *place, period, origin, start_mw, final_mw, reasons in lines
+        )
+        return table_download(name, file_format, header, rows)
+
+
+def _only(day: DayOutcome, rows: Sequence[Series]) -> DayOutcome:
+    units = np.zeros((len(day.units), 1), dtype=np.bool_)
+    groups = np.zeros((len(day.outcome.groups), 1), dtype=np.bool_)
+    for row in rows:
+        (groups if isinstance(row, BalanceSeries) else units)[row.index] = True
+    outcome = replace(day.outcome, balance_kw=day.outcome.balance_kw * groups)
+    return replace(day, checked=day.checked & units, outcome=outcome)

@@ -1,0 +1,103 @@
+"""Rectified nominations: what the checks made of a flow day, and why."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.http import Http404
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from markets.common.actors import Actor
+from markets.common.charts import StepChart
+from markets.common.portal.contributions import ResultFile
+from markets.common.portal.views import DayView
+from nominations.models import CongruityCheck
+from nominations.queries.explanations import Step
+from nominations.queries.outcome import Basis
+from nominations.queries.results import checks_of, stored_outcome
+from nominations.queries.series import Series
+from nominations.views.result_chart import chart_of
+from nominations.views.result_table import ResultTable
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The row that is open, at one of its periods."""
+
+    row: Series
+    period: int
+
+    @property
+    def label(self) -> str:
+        return self.row.day.labels[self.period - 1]
+
+    @property
+    def basis(self) -> Basis | None:
+        return self.row.day.basis[self.period - 1]
+
+    @property
+    def steps(self) -> list[Step]:
+        return self.row.steps(self.period)
+
+    @property
+    def final_kw(self) -> int:
+        return int(self.row.final_kw[self.period - 1])
+
+    @property
+    def chart(self) -> StepChart:
+        return chart_of(self.row, self.period)
+
+
+class Results(DayView):
+    """`?check=` names an earlier run, `?unit=` and `?period=` the cell that is open."""
+
+    template_name = "nominations/results.html"
+
+    def page(self) -> dict[str, Any]:
+        checks = list(checks_of(self.day))
+        check = self._chosen(checks)
+        day = stored_outcome(self.actor, self.day, self.request.GET.get("brp", "").strip(), check)
+        table = ResultTable(day, self.request)
+        return {
+            "preliminary_checks": [each for each in checks if not each.is_final],
+            "final_checks": [
+                (each, day.labels[each.periods[0] - 1]) for each in checks if each.is_final
+            ],
+            "check": check,
+            "table": table,
+            "detail": self._detail(table),
+            "final_count": day.basis.count(Basis.FINAL),
+            "preliminary_count": day.basis.count(Basis.PRELIMINARY),
+            "changed_count": int(day.changed.sum()),
+            "changed_units": int(day.changed.any(axis=1).sum()),
+            "balance_count": int((day.outcome.balance_kw != 0).sum()),
+        }
+
+    def _chosen(self, checks: list[CongruityCheck]) -> CongruityCheck | None:
+        by_id = {"": None, **{str(check.pk): check for check in checks}}
+        if (asked := self.request.GET.get("check", "")) not in by_id:
+            raise Http404
+        return by_id[asked]
+
+    def _detail(self, table: ResultTable) -> Detail | None:
+        """By default the page's first row, at its first change."""
+        if key := self.request.GET.get("unit"):
+            row = next((row for row in table.all_series if row.key == key), None)
+        else:
+            row = next((bound.record for bound in table.paginated_rows), None)
+        if row is None:
+            return None
+        periods = {str(n): n for n, checked in enumerate(row.checked.tolist(), 1) if checked}
+        first = int((row.changed if row.is_changed else row.checked).argmax()) + 1
+        return Detail(row, periods.get(self.request.GET.get("period", ""), first))
+
+
+def rectified_file(actor: Actor, day: date) -> Iterator[ResultFile]:
+    if checks_of(day).exists():
+        yield ResultFile.of_table(
+            gettext("Rectified nominations"),
+            gettext("Each period's final check, or its latest preliminary one, with balances."),
+            reverse("nominations:results", args=[day]),
+        )
