@@ -24,10 +24,11 @@ OPERATORS = Layout(
         flag("is_brp", required=False),
         flag("is_bsp", required=False),
         flag("is_public_administration", required=False),
+        flag("is_terna", required=False),
     ),
     key=("operator",),
 )
-FIELDS = ("name", "is_brp", "is_bsp", "is_public_administration")
+FIELDS = ("name", "is_brp", "is_bsp", "is_public_administration", "is_terna")
 
 
 def import_operators(actor: Actor, document: Document) -> Submission:

@@ -3,8 +3,6 @@
 import secrets
 from datetime import datetime
 
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
@@ -13,6 +11,7 @@ from markets.common.actors import Actor, Role, require, require_manager
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock, operator_lock
 from markets.registry.models import Token, User
+from markets.registry.services.validation import validate
 
 TOKEN_PREFIX = "congrua_"
 
@@ -32,7 +31,7 @@ def add_user(
         operator_id=actor.operator,
     )
     user.set_password(password)
-    _validate(user, password)
+    validate(user, password)
     user.save()
     journal.record(actor, "add user", user, role=role)
     return user
@@ -55,7 +54,7 @@ def change_user(
     changes = {name: value for name, value in given.items() if value is not None}
     for name, value in changes.items():
         setattr(user, name, value)
-    _validate(user)
+    validate(user)
     user.save(update_fields=list(changes))
     if not User.objects.filter(operator=actor.operator, role=Role.MANAGER, is_active=True).exists():
         message = gettext_noop("An operator must keep one active manager.")
@@ -100,22 +99,3 @@ def revoke_token(actor: Actor, token: Token) -> None:
 def _require_keeper_of_tokens(actor: Actor, user: User) -> None:
     manages = actor.may_manage and user.operator_id == actor.operator
     require(actor.is_staff or manages, gettext_noop("Only an operator's managers keep its tokens."))
-
-
-def _validate(user: User, password: str | None = None) -> None:
-    errors: dict[str, list[str]] = {}
-    try:
-        user.full_clean()
-    except ValidationError as error:
-        errors |= error.message_dict
-    try:
-        if password is not None:
-            validate_password(password, user)
-    except ValidationError as error:
-        errors["password"] = error.messages
-    if errors:
-        raise Refused(
-            Fault("invalid", "%(cause)s", {"cause": cause}, column=field)
-            for field, causes in errors.items()
-            for cause in causes
-        )

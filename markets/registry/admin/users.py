@@ -1,0 +1,99 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.actors import Role
+from markets.common.admin import Action, InstantField, LedgerAdmin, RowAction
+from markets.registry.models import Operator, Token, User
+from markets.registry.models.operators import languages
+from markets.registry.services import accounts, users
+
+
+def password_field() -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    return forms.CharField(label=_("Password"), strip=False, widget=widget)
+
+
+class AccountForm(Action):
+    email = forms.EmailField(label=_("E-mail"), required=False)
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices, initial=Role.MANAGER)
+    language = forms.ChoiceField(label=_("Language"), choices=languages, initial="it")
+
+
+class AddUser(AccountForm):
+    slug, title = "new", _("Add a user")
+    field_order = ["operator", "username"]
+
+    operator = forms.ModelChoiceField(
+        Operator.objects.all(), label=_("Operator"), required=False, empty_label=_("Market staff")
+    )
+    username = forms.CharField(
+        label=_("Name"), help_text=_("An operator's user signs in as name@OPERATOR.")
+    )
+    password = password_field()
+
+    def perform(self) -> str:
+        user = accounts.open_account(self.actor, **self.cleaned_data)
+        return _("%(user)s can now sign in.") % {"user": user.username}
+
+
+class ChangeUser(AccountForm, RowAction):
+    slug, title = "amend", _("Change")
+
+    is_active = forms.BooleanField(label=_("Active"), required=False)
+
+    def first_values(self) -> dict[str, Any]:
+        return {name: getattr(self.row, name) for name in self.fields}
+
+    def perform(self) -> None:
+        accounts.change_account(self.actor, self.row, **self.cleaned_data)
+
+
+class SetPassword(RowAction):
+    slug, title = "password", _("Set a password")
+
+    password = password_field()
+
+    def perform(self) -> None:
+        accounts.set_password(self.actor, self.row, **self.cleaned_data)
+
+
+class IssueToken(RowAction):
+    slug, title = "token", _("Issue a token")
+    returns_secret = True
+
+    name = forms.CharField(label=_("Name"), max_length=100)
+    expires_at = InstantField(label=_("Expires at"), required=False)
+
+    def perform(self) -> str:
+        return accounts.issue_token_to(self.actor, self.row, **self.cleaned_data)
+
+
+@admin.register(User)
+class UserAdmin(LedgerAdmin):
+    list_display = ("username", "operator", "role", "email", "is_staff", "is_active", "last_login")
+    list_filter = ("is_staff", "is_active", "role")
+    search_fields = ("username", "email", "operator__code")
+    detail_fields = ("language", "date_joined")
+    staff_actions = (AddUser, ChangeUser, SetPassword, IssueToken)
+
+
+class RevokeToken(RowAction):
+    slug, title = "revoke", _("Revoke")
+    explanation = _("The token stops working at once, and for good.")
+
+    @classmethod
+    def is_offered(cls, row: Token) -> bool:
+        return row.is_valid
+
+    def perform(self) -> None:
+        users.revoke_token(self.actor, self.row)
+
+
+@admin.register(Token)
+class TokenAdmin(LedgerAdmin):
+    list_display = ("name", "user", "hint", "created_at", "expires_at", "revoked_at")
+    search_fields = ("name", "user__username")
+    staff_actions = (RevokeToken,)

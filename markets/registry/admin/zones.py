@@ -1,0 +1,55 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.admin import Action, LedgerAdmin, RowAction
+from markets.registry.models import Link, Zone
+from markets.registry.services import zones
+
+
+class AddZone(Action):
+    slug, title = "new", _("Add a zone")
+
+    code = forms.CharField(label=_("Code"))
+    name = forms.CharField(label=_("Name"))
+    is_geographic = forms.BooleanField(label=_("Geographic"), required=False)
+
+    def perform(self) -> None:
+        zones.add_zone(self.actor, **self.cleaned_data)
+
+
+class RenameZone(RowAction):
+    slug, title = "rename", _("Rename")
+
+    name = forms.CharField(label=_("Name"))
+
+    def first_values(self) -> dict[str, Any]:
+        return {"name": self.row.name}
+
+    def perform(self) -> None:
+        zones.rename_zone(self.actor, self.row, **self.cleaned_data)
+
+
+@admin.register(Zone)
+class ZoneAdmin(LedgerAdmin):
+    list_display = ("code", "name", "is_geographic")
+    staff_actions = (AddZone, RenameZone)
+
+
+class AddLink(Action):
+    slug, title = "new", _("Add a link")
+
+    one = forms.ModelChoiceField(Zone.objects.all(), label=_("Zone"))
+    other = forms.ModelChoiceField(Zone.objects.all(), label=_("Other zone"))
+
+    def perform(self) -> None:
+        zones.add_link(self.actor, **self.cleaned_data)
+
+
+@admin.register(Link)
+class LinkAdmin(LedgerAdmin):
+    list_display = ("zone_a", "zone_b")
+    search_fields = ("zone_a__code", "zone_b__code")
+    staff_actions = (AddLink,)
