@@ -15,6 +15,8 @@ urlpatterns = [
     path("account/", include("config.account")),
     path("nominations/", include("nominations.urls")),
     path("timetable/", include("markets.timetable.urls")),
+    path("positions/", include("markets.positions.urls")),
+    path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
     path("api/", include("config.api_urls")),
     path("admin/", admin.site.urls),

@@ -12,7 +12,7 @@ from markets.common.quantities import to_mw
 
 
 class SeriesTable(PortalTable):
-    """Each row is a mapping with `series_kw`. `common/series.html` shows it, with `common/series.css`.
+    """Rows are mappings with `series_kw`. `common/series.html` shows it, with `series.css`.
 
     The periods aren't columns of their own, which take far longer to render.
     """

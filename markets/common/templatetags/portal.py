@@ -1,11 +1,14 @@
 """`{% load portal %}`: figures, instants and faults in the reader's language."""
 
 from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
 from markets.common.calendar import clock_label
 from markets.common.faults import Fault
 from markets.common.portal import formats
+from markets.common.quantities import Integers
 
 register = template.Library()
 
@@ -26,3 +29,14 @@ def cause(fault: Fault) -> str:
 @register.filter
 def describe(fault: Fault) -> str:
     return fault.describe(gettext)
+
+
+@register.filter
+def mw_cells(series_kw: Integers) -> SafeString:
+    """A table cell per period. Series repeat their values, so each is put into words once."""
+    values = series_kw.tolist()
+    cells = {
+        kw: format_html('<td class="mw{}">{}</td>', "" if kw else " zero", formats.megawatts(kw))
+        for kw in set(values)
+    }
+    return SafeString("".join(map(cells.__getitem__, values)))

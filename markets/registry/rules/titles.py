@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from markets.common.vocabulary import BSP_TYPES
+from markets.common.vocabulary import BSP_TYPES, Side, UnitType
 
 
 class UnitData(NamedTuple):
@@ -41,6 +41,11 @@ class UnitOnDay(NamedTuple):
 
     def concerns(self, operator: str) -> bool:
         return operator in (self.brp, self.bsp, self.holder)
+
+    def has_margins_from(self, operator: str) -> bool:
+        """Beside Terna, the holder of a consumption unit sends its margins."""
+        consumes = self.side == Side.WITHDRAWAL and self.type != UnitType.UVE
+        return consumes and operator == self.holder
 
 
 class Titles(NamedTuple):

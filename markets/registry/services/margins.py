@@ -23,7 +23,6 @@ from markets.common.tables import (
     integer,
     megawatts,
 )
-from markets.common.vocabulary import Side, UnitType
 from markets.registry.models import Margins
 from markets.registry.queries.fleet import narrowed, sent_bounds, units_of
 from markets.registry.rules.margins import Bound
@@ -117,13 +116,7 @@ def _validated(
     units = units_of(actor, timetable.day)
     findings.add_unknown(rows, "unit", {unit.code for unit in units})
     if not actor.keeps_registry:
-        others = [
-            unit.code
-            for unit in units
-            if unit.holder != actor.operator
-            or unit.side != Side.WITHDRAWAL
-            or unit.type == UnitType.UVE
-        ]
+        others = [unit.code for unit in units if not unit.has_margins_from(actor.operator)]
         findings.add_rows(
             rows.filter(pl.col("unit").is_in(others)).unique("unit", keep="first"),
             "no_title",

@@ -1,0 +1,129 @@
+"""The page of delegations, its buttons, and the desk's panel of open requests."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from markets.common import clock
+from markets.common.actors import Actor, require_trader
+from markets.common.calendar import ONE_DAY, flow_day
+from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
+from markets.common.portal import columns
+from markets.common.portal.contributions import Panel
+from markets.common.portal.formats import day_label
+from markets.common.portal.forms import DayField, faults_on
+from markets.common.portal.tables import PortalTable
+from markets.common.portal.views import ActionView, PortalView
+from markets.registry.models import Delegation
+from markets.registry.queries.own import delegations_of, portfolios_of
+from markets.registry.services import delegations
+
+State = Delegation.State
+TONES = {State.REQUESTED: "warn", State.ACCEPTED: "good", State.DECLINED: "bad"}
+REQUESTS_ON_DESK = 5
+
+
+class DelegationTable(PortalTable):
+    title = _("Delegations")
+    file_name = "delegations"
+    when_empty = _("You are party to no delegation.")
+
+    portfolio = columns.Text(_("Portfolio"))
+    brp = columns.Text("BRP", accessor="brp__code")
+    delegate = columns.Text(_("Delegate"), accessor="delegate__code")
+    first_day = columns.Day(_("From"))
+    last_day = columns.Day(_("To"))
+    state = columns.Choice(_("State"), State.choices, dict.fromkeys(State, "quiet") | TONES)
+    ended_from = columns.Day(_("Void from"))
+    requested_at = columns.Instant(_("Requested"))
+    actions = columns.Fragment(_("Actions"), "registry/delegation_actions.html")
+
+
+class DelegationForm(forms.Form):
+    portfolio = forms.CharField(
+        label=_("Portfolio"),
+        max_length=PORTFOLIO_CODE_LENGTH,
+        widget=forms.TextInput({"list": "own-portfolios", "autocomplete": "off"}),
+    )
+    delegate = forms.CharField(
+        label=_("Delegate"), max_length=CODE_LENGTH, help_text=_("The other operator's code.")
+    )
+    first_day = DayField(label=_("First flow day"))
+    last_day = DayField(label=_("Last flow day"))
+
+
+class DelegationsView(PortalView):
+    template_name = "registry/delegations.html"
+
+    def page(self) -> dict[str, Any]:
+        tomorrow = clock.tomorrow()
+        rows = delegations_of(self.actor).select_related("brp", "delegate")
+        rows = rows.annotate(can_end=Q(state=State.ACCEPTED, last_day__gte=tomorrow))
+        if not self.actor.may_trade or self.actor.is_terna:
+            return {"table": DelegationTable(rows, self.request, exclude=["actions"])}
+        portfolios = portfolios_of(self.actor, tomorrow)
+        initial = {"portfolio": self.request.GET.get("offer"), "first_day": tomorrow}
+        return {
+            "table": DelegationTable(rows, self.request),
+            "form": DelegationForm(initial=initial),
+            "portfolios": [p.code for p in portfolios if p.brp == self.actor.operator],
+        }
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        require_trader(self.actor)
+        form = DelegationForm(request.POST)
+        if form.is_valid():
+            with faults_on(form):
+                delegations.request_delegation(self.actor, **form.cleaned_data)
+                done = gettext("The delegation of %(portfolio)s holds once %(delegate)s accepts.")
+                messages.success(request, done % form.cleaned_data)
+                return redirect("registry:delegations")
+        return self.show(form=form)
+
+
+class DelegationAction(ActionView):
+    returns_to = "registry:delegations"
+
+    def delegation(self) -> Delegation:
+        return get_object_or_404(delegations_of(self.actor), pk=self.kwargs["pk"])
+
+
+class AcceptView(DelegationAction):
+    def act(self) -> str:
+        accepted = delegations.accept_delegation(self.actor, self.delegation())
+        facts = {"portfolio": accepted.portfolio, "day": day_label(accepted.first_day)}
+        return gettext("You hold %(portfolio)s from %(day)s.") % facts
+
+
+class DeclineView(DelegationAction):
+    def act(self) -> str:
+        declined = delegations.decline_delegation(self.actor, self.delegation())
+        return gettext("You have declined %(portfolio)s.") % {"portfolio": declined.portfolio}
+
+
+class EndView(DelegationAction):
+    def act(self) -> str:
+        ended = delegations.end_delegation(self.actor, self.delegation())
+        facts = {"portfolio": ended.portfolio, "day": day_label(ended.ended_from)}
+        if ended.state == State.CANCELLED:
+            return gettext("The request to delegate %(portfolio)s is cancelled.") % facts
+        return gettext("The delegation of %(portfolio)s no longer holds from %(day)s.") % facts
+
+
+def open_requests(actor: Actor, now: datetime) -> Panel | None:
+    """The desk's panel: requests that can still be accepted, by this operator or of it."""
+    if actor.sees_registry:
+        return None
+    tomorrow = flow_day(now) + ONE_DAY
+    requests = delegations_of(actor).filter(state=State.REQUESTED, last_day__gte=tomorrow)
+    if not (count := requests.count()):
+        return None
+    soonest = requests.order_by("first_day", "id")[:REQUESTS_ON_DESK]
+    return Panel("registry/open_requests.html", {"requests": soonest, "count": count})

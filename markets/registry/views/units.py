@@ -1,0 +1,90 @@
+"""The pages of units and portfolios."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.models import Submission
+from markets.common.portal import columns
+from markets.common.portal.tables import PortalTable
+from markets.common.portal.views import DayView, UploadView
+from markets.common.tables import Upload
+from markets.registry.models import Unit
+from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
+from markets.registry.queries.fleet import narrowed, units_of
+from markets.registry.queries.own import portfolios_of
+from markets.registry.services.units import register_units
+
+
+def margins_page(record: Any, table: PortalTable) -> str:
+    """A column's link from a row of a day's page to its unit's margins."""
+    day = table.request.resolver_match.kwargs["day"]
+    return reverse("registry:unit_margins", args=[day, record["code"]])
+
+
+class UnitTable(PortalTable):
+    title = _("Units")
+    file_name = "units"
+    when_empty = _("You have no unit on this day.")
+
+    unit = columns.Text(_("Unit"), accessor="code", linkify=margins_page)
+    name = columns.Text(_("Name"))
+    zone = columns.Choice(_("Zone"))
+    type = columns.Choice(_("Type"), UNIT_TYPES)
+    side = columns.Choice(_("Side"), SIDES)
+    technology = columns.Choice(_("Technology"), TECHNOLOGIES)
+    min_mw = columns.Megawatts(_("Min"), accessor="min_kw")
+    max_mw = columns.Megawatts(_("Max"), accessor="max_kw")
+    brp = columns.Text("BRP")
+    bsp = columns.Text("BSP")
+    nominator = columns.Text(_("Nominated by"))
+    # Not `portfolio`, which an upload would take for a portfolio named under the 2021 rules.
+    traded_in = columns.Text(_("Portfolio"), accessor="portfolio")
+
+
+class UnitsView(DayView, UploadView):
+    template_name = "registry/units.html"
+
+    def page(self) -> dict[str, Any]:
+        units = units_of(self.actor, self.day)
+        named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
+        names = dict(named.values_list("code", "name"))
+        rows = (unit._asdict() | {"name": names[unit.code]} for unit in units)
+        return {"table": UnitTable(rows, self.request)}
+
+    def submit(self, upload: Upload) -> Submission:
+        return register_units(self.actor, upload)
+
+
+class PortfolioTable(PortalTable):
+    title = _("Portfolios")
+    file_name = "portfolios"
+    when_empty = _("You have no portfolio on this day.")
+
+    portfolio = columns.Text(_("Portfolio"), accessor="code")
+    zone = columns.Choice(_("Zone"))
+    brp = columns.Text("BRP")
+    delegate = columns.Text(_("Delegate"))
+    unit_count = columns.Number(_("Units"))
+    units = columns.Text(_("Their codes"), orderable=False)
+    actions = columns.Fragment(_("Actions"), "registry/portfolio_actions.html")
+
+    units.css_class = "prose"
+
+
+class PortfoliosView(DayView):
+    template_name = "registry/portfolios.html"
+
+    def page(self) -> dict[str, Any]:
+        rows = (
+            portfolio._asdict()
+            | {
+                "delegate": "" if portfolio.holder == portfolio.brp else portfolio.holder,
+                "unit_count": len(portfolio.units),
+                "units": " ".join(portfolio.units),
+            }
+            for portfolio in portfolios_of(self.actor, self.day)
+        )
+        hidden = () if self.actor.may_trade and not self.actor.is_terna else ("actions",)
+        return {"table": PortfolioTable(rows, self.request, exclude=hidden)}
