@@ -1,0 +1,25 @@
+from markets.messaging.queries import notices_of
+from markets.registry.services.margins import submit_margins
+from tests.access.declaring import OWNER, read, write
+from tests.market import DAY, at, upload
+
+
+def routes(market):
+    owner = market.actor(OWNER)
+    market.delegate("A_FARM")
+    notice = notices_of(owner).first().pk
+    sent = submit_margins(owner, upload("unit\nA_LOAD\n", "secret-plan.csv"), DAY).pk
+    seen = {"seen_up_to": at(DAY, 0).isoformat(), "notice": notice}
+    return [
+        read("messaging:notices", shows="A_FARM"),
+        read("messaging:notice", notice, row=notice, shows="A_FARM"),
+        write("messaging:mark_read", data=seen, row=notice),
+        read("messaging:submissions", shows="secret-plan"),
+        read("messaging:submission", sent, row=sent, shows="secret-plan"),
+        read("messaging:submission_file", sent, "csv", row=sent, shows="secret-plan"),
+        read("messaging:results", DAY),
+        read("api:notices", shows="A_FARM"),
+        write("api:read_notices", data={"ids": [notice]}, row=notice),
+        read("api:submissions", shows="secret-plan"),
+        read("api:submission", sent, row=sent, shows="secret-plan"),
+    ]

@@ -1,0 +1,39 @@
+from tests.access.declaring import OWNER, read, write
+from tests.market import DAY, EVE, accepted, at
+
+
+def routes(market):
+    # ALFA nominates more than it sold in period 1, and leaves a balance in period 2.
+    market.positions({"A_GAS": "-80.739"})
+    market.positions({"A_GAS": "-300.739"}, periods=[2])
+    accepted(market.nominate(OWNER, {"A_GAS": "190.739"}))
+    accepted(market.nominate("BETA", {"B_GAS": 7}))
+    market.jump(at(EVE, 17, 1))
+    market.advance(at(EVE, 17, 2))
+
+    day, of_owner = {"day": DAY}, {"day": DAY, "brp": OWNER}
+    cells = {"cells": "unit,period,nomination_mw\nA_GAS,3,12\n"}
+    rows = {"rows": [{"unit": "A_GAS", "period": 3, "nomination_mw": "12"}]}
+    cell = {"unit": "A_GAS", "period": 1}
+    lists = {
+        "api:nominations": "190.739",
+        "api:nomination-previews": "190.739",
+        "api:nomination-warnings": "A_GAS",
+        "api:rectified-nominations": "190.739",
+        "api:balance-nominations": "0.739",
+    }
+    return [
+        read("nominations:grid", DAY, shows="A_GAS"),
+        read("nominations:grid-preview", DAY, query={"row": "A_GAS"}, row="A_GAS", shows="A_SUN"),
+        write("nominations:grid-preview", DAY, data=cells, writes=False, row="A_GAS"),
+        write("nominations:grid-send", DAY, data=cells, row="A_GAS"),
+        read("nominations:warnings", DAY, shows="A_GAS"),
+        read("nominations:results", DAY, query=cell, row="A_GAS", shows="190.739"),
+        read("nominations:results", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),
+        *(read(name, query=day, shows=text) for name, text in lists.items()),
+        *(read(name, query=of_owner, row=OWNER, shows=text) for name, text in lists.items()),
+        write("api:nominations", query=day, data=rows, row="A_GAS"),
+        write("api:nomination-previews", query=day, data=rows, writes=False, row="A_GAS"),
+        write("api:nomination-revocations", data=day | {"units": ["A_GAS"]}, row="A_GAS"),
+        read("api:congruity-checks", query=day),
+    ]
