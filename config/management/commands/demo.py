@@ -60,7 +60,10 @@ class Command(BaseCommand):
 
     def _free(self, port: int) -> int:
         try:
-            with socket.create_server((HOST, port)) as probe:
+            # Bound but not listening, so that a client that waits for the site isn't let in.
+            with socket.socket() as probe:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                probe.bind((HOST, port))
                 return probe.getsockname()[1]
         except (OSError, OverflowError) as error:
             raise CommandError(f"Can't listen on port {port}: {error}") from error
