@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "markets.timetable",
     "markets.common",
     "markets.common.api",
+    "markets.common.approvals",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -87,6 +88,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("it", "Italiano")]
 LOCALE_PATHS = [CONFIG_DIR / "locale"]
+FORMAT_MODULE_PATH = "config.formats"
 TIME_ZONE = "Europe/Rome"
 USE_TZ = True
 
@@ -114,6 +116,8 @@ CONGRUA_SANDBOX = False
 CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 # What lower apps are handed of the higher ones.
 CONGRUA_WIRING = {
+    "document_types": "config.documents.DOCUMENT_TYPES",
+    "remedies": "config.remedies.REMEDIES",
     "jobs": "config.market_day.JOBS",
     "last_traded_days": "markets.positions.queries.last_traded_days",
     "on_change_of_title": "config.reactions.ON_CHANGE_OF_TITLE",

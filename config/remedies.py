@@ -1,0 +1,5 @@
+"""What staff may do only with a reason and a second member's approval."""
+
+from markets.registry.remedies import SUBMIT_FOR_OPERATOR
+
+REMEDIES = (SUBMIT_FOR_OPERATOR,)

@@ -1,0 +1,45 @@
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.tables import Upload
+
+
+class Proposal(models.Model):
+    """A remedy that one member of staff asks for, and what became of it."""
+
+    class State(models.TextChoices):
+        PENDING = "pending", _("Awaiting approval")
+        APPROVED = "approved", _("Approved")
+        DECLINED = "declined", _("Declined")
+
+    remedy = models.CharField(_("remedy"), max_length=32)
+    arguments = models.JSONField(_("details"), encoder=DjangoJSONEncoder)
+    file_name = models.CharField(_("file"), max_length=255, blank=True)
+    content = models.BinaryField(default=bytes)
+    reason = models.CharField(_("reason"), max_length=200)
+    proposed_by = models.CharField(_("proposed by"), max_length=150)
+    proposed_at = models.DateTimeField(_("proposed at"))
+    state = models.CharField(_("state"), max_length=8, choices=State, default=State.PENDING)
+    decided_by = models.CharField(_("decided by"), max_length=150, blank=True)
+    decided_at = models.DateTimeField(_("decided at"), null=True)
+    # While pending, what the dry run gave; then the result, or why it was declined.
+    outcome = models.JSONField(_("outcome"), default=dict, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        verbose_name = _("proposal")
+        verbose_name_plural = _("proposals")
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="approved_by_another",
+                condition=~models.Q(state="approved", decided_by=models.F("proposed_by")),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.remedy} #{self.pk}"
+
+    @property
+    def upload(self) -> Upload:
+        return Upload(self.file_name, bytes(self.content))

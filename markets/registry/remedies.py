@@ -1,0 +1,55 @@
+"""Staff send a document for an operator that can't, under all of that operator's checks."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.actors import Actor, Role
+from markets.common.approvals.models import Proposal
+from markets.common.approvals.remedies import Remedy
+from markets.common.document_types import all_document_types
+from markets.common.faults import Refused
+from markets.common.models import Submission
+from markets.common.portal.forms import DayField, UploadForm
+from markets.registry.models import Operator
+
+
+def document_choices() -> list[tuple[str, Any]]:
+    return [(name, each.label) for name, each in all_document_types().items()]
+
+
+class DocumentForm(UploadForm):
+    field_order = ["operator", "document", "day"]
+
+    operator = forms.ModelChoiceField(Operator.objects.all(), label=_("Operator"))
+    document = forms.ChoiceField(label=_("Document"), choices=document_choices)
+    day = DayField(
+        label=_("Flow day"), required=False, help_text=_("For a file that has no day column.")
+    )
+
+
+def submit_for_operator(actor: Actor, proposal: Proposal) -> dict[str, Any]:
+    """The document is received when approved, so a gate that closes meanwhile stays closed."""
+    given = proposal.arguments
+    operator = Operator.objects.get(code=given["operator"])
+    as_trader = replace(
+        actor, operator=operator.code, role=Role.TRADER, is_staff=False, is_terna=operator.is_terna
+    )
+    day = date.fromisoformat(given["day"]) if given["day"] else None
+    submission = all_document_types()[given["document"]].submit(as_trader, proposal.upload, day)
+    if submission.status == Submission.Status.REJECT:
+        raise Refused(submission.faults, submission.fault_count)
+    return {
+        "status": submission.status,
+        "stored": submission.stored_count,
+        "skipped": submission.skipped_count,
+        "refused": submission.fault_count,
+    }
+
+
+SUBMIT_FOR_OPERATOR = Remedy(
+    "submit", _("Submit for an operator"), DocumentForm, submit_for_operator
+)

@@ -1,0 +1,3 @@
+from markets.timetable.admin import rulebooks, runs
+
+__all__ = ["rulebooks", "runs"]

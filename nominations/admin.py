@@ -1,0 +1,106 @@
+from typing import Any
+
+import numpy as np
+from django.contrib import admin
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, display
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.portal.formats import figure, megawatts
+from markets.common.quantities import Flags
+from nominations.models import CheckResult, CongruityCheck, GroupPlane, Nomination, Plane
+from nominations.resources import NominationResource
+
+CHANGES_SHOWN = 1000
+
+
+@admin.register(Nomination)
+class NominationAdmin(ExportMixin, VersionedAdmin):
+    list_display = ("unit", "day", "nominator", "received_at", "submission")
+    ordering = ("-day", "unit_id", "id")
+    date_hierarchy = "day"
+    search_fields = ("unit__code", "nominator__code")
+    detail_fields = ("periods",)
+    resource_classes = [NominationResource]
+
+    @admin.display(description=_("periods"))
+    def periods(self, nomination: Nomination) -> str:
+        series_kw = nomination.quantity_kw.tolist()
+        minutes = QUARTER_MINUTES * period_count(nomination.day) // len(series_kw)
+        columns = {gettext("Nomination, MW"): map(megawatts, series_kw)}
+        return display.series_table(nomination.day, minutes, columns)
+
+
+def span(periods: list[int]) -> str:
+    return str(periods[0]) if len(periods) == 1 else f"{periods[0]}–{periods[-1]}"
+
+
+@admin.register(CongruityCheck)
+class CheckAdmin(LedgerAdmin):
+    list_display = ("at", "day", "is_final", display.column("periods", _("periods"), span), "found")
+    list_filter = ("is_final",)
+    list_select_related = ("run",)
+    ordering = ("-at", "-id")
+    date_hierarchy = "day"
+    detail_fields = ("run",)
+
+    @admin.display(description=_("results"))
+    def found(self, check: CongruityCheck) -> str:
+        url = reverse("admin:nominations_checkresult_changelist")
+        summary = display.facts(check.run.summary)
+        return format_html('<a href="{}?congruity_check={}">{}</a>', url, check.pk, summary)
+
+
+def is_changed(result: CheckResult) -> Flags:
+    return result.unit_values[Plane.START] != result.unit_values[Plane.FINAL]
+
+
+@admin.register(CheckResult)
+class CheckResultAdmin(LedgerAdmin):
+    list_display = ("brp", "zone", "congruity_check", "changed_count")
+    list_filter = ("zone",)
+    list_select_related = ("congruity_check__run",)
+    ordering = ("-congruity_check_id", "brp_id", "zone_id")
+    search_fields = ("brp__code",)
+    show_full_result_count = False
+    detail_fields = ("changes", "balances")
+
+    @admin.display(description=_("values changed"))
+    def changed_count(self, result: CheckResult) -> str:
+        return display.number(figure(int(is_changed(result).sum())))
+
+    @admin.display(description=_("changes, the first thousand"))
+    def changes(self, result: CheckResult) -> str:
+        planes = {
+            Plane.POSITION: gettext("Position, MW"),
+            Plane.MIN: gettext("Min, MW"),
+            Plane.MAX: gettext("Max, MW"),
+            Plane.START: gettext("Start, MW"),
+            Plane.FINAL: gettext("Final, MW"),
+        }
+        cells = np.argwhere(is_changed(result))[:CHANGES_SHOWN]
+        return _table(result, result.units, result.unit_values, planes, cells)
+
+    @admin.display(description=_("balances"))
+    def balances(self, result: CheckResult) -> str:
+        planes = {
+            GroupPlane.NET_SALE: gettext("Net sale, MW"),
+            GroupPlane.BALANCE: gettext("Balance, MW"),
+        }
+        cells = np.argwhere(result.group_values[GroupPlane.BALANCE])
+        return _table(result, result.balance_units, result.group_values, planes, cells)
+
+
+def _table(
+    result: CheckResult, codes: list[str], values_kw: Any, planes: dict[Any, str], cells: Any
+) -> str:
+    periods = result.congruity_check.periods
+    rows = [
+        (codes[row], periods[at], *(megawatts(values_kw[plane, row, at]) for plane in planes))
+        for row, at in cells
+    ]
+    header = [gettext("Unit"), gettext("Period"), *planes.values()]
+    return display.figures_table(header, rows) if rows else "—"
