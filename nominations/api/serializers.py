@@ -91,7 +91,9 @@ class BalanceSeriesSerializer(SeriesSerializer):
 
 
 class RectifiedNominationSerializer(UnitSeriesSerializer):
-    changes = ChangeSerializer(many=True, help_text="Each period in which a step changed it.")
+    changes = ChangeSerializer(
+        many=True, required=False, help_text="Each period in which a step changed it."
+    )
 
 
 class BalanceNominationSerializer(BalanceSeriesSerializer):

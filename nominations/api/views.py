@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import BooleanField, ChoiceField, IntegerField
+from rest_framework.serializers import BooleanField, ChoiceField, IntegerField, Serializer
 
 from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.problems import problem
@@ -121,11 +121,19 @@ class ResultsEndpoint(ListEndpoint):
 
 
 class RectifiedNominations(ResultsEndpoint):
-    serializer_class = serializers.RectifiedNominationSerializer
+    serializer_class: type[Serializer] = serializers.RectifiedNominationSerializer
+    parameters = {
+        **ResultsEndpoint.parameters,
+        "explain": BooleanField(default=True, help_text="False leaves `changes` out."),
+    }
     filters = {**PLACE, "changed": BooleanField(source="is_changed")}
 
-    def rows(self, day: date, brp: str = "", check: int | None = None) -> list[UnitSeries]:
+    def rows(
+        self, day: date, explain: bool, brp: str = "", check: int | None = None
+    ) -> list[UnitSeries]:
         """Each unit's values after the check, with the steps of every change."""
+        if not explain:
+            self.serializer_class = serializers.UnitSeriesSerializer
         return unit_series(self.outcome(day, brp, check))
 
 

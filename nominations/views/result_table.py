@@ -72,7 +72,9 @@ class ResultTable(PortalTable):
         return [(period, label, basis) for period, (label, basis) in described if basis]
 
     def render_unit(self, record: Series) -> SafeString:
-        return format_html('<a href="{}" {}>{}</a>', self._url(record), OPENS_DETAIL, record.unit)
+        # Every zone has a balance unit of the same name, and only this column stays in view.
+        name = f"{record.unit} {record.zone}" if isinstance(record, BalanceSeries) else record.unit
+        return format_html('<a href="{}" {}>{}</a>', self._url(record), OPENS_DETAIL, name)
 
     def cells(self, row: Series) -> SafeString:
         """A template would take too long over a page's thousands of cells."""

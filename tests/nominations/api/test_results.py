@@ -31,6 +31,10 @@ def test_a_rectified_nomination_has_the_steps_of_each_change(checked):
     ]
     assert change["steps"][-1]["figures_mw"] == {"group_total": "127.000", "net_sale": "61.000"}
 
+    del flex["changes"]
+    alfa = Api.of(checked, "ALFA")
+    assert alfa.rows("rectified-nominations/", day=DAY, unit="A_FLEX", explain="false") == [flex]
+
 
 def test_an_earlier_check_keeps_its_balance(checked):
     alfa = Api.of(checked, "ALFA")
