@@ -46,14 +46,14 @@ class GateTable(PortalTable):
     rows_per_page = 250
 
     gate = columns.Text(_("Gate"), accessor="label", order_by=("gate__kind", "gate__at"))
-    kind = columns.Choice(_("Kind"), KIND_LABELS, accessor="gate__kind")
-    delivery = columns.Text(_("Delivery"))
-    opens_at = columns.Instant(_("Opens"), accessor="gate__opens_at")
     closes_at = columns.Instant(_("Closes"), accessor="gate__at")
+    time_left = columns.Fragment(_("Time left"), "timetable/time_left.html")
     state = columns.Choice(
         _("State"),
         GateState.choices,
         {GateState.OPEN: "good", GateState.AHEAD: "info", GateState.PASSED: "quiet"},
     )
-    time_left = columns.Fragment(_("Time left"), "timetable/time_left.html")
+    delivery = columns.Text(_("Delivery"))
+    opens_at = columns.Instant(_("Opens"), accessor="gate__opens_at")
+    kind = columns.Choice(_("Kind"), KIND_LABELS, accessor="gate__kind")
     moved_because = columns.Text(_("Moved because"))

@@ -42,7 +42,7 @@ def test_a_trader_finds_a_notice_a_fault_and_a_gate(page, sign_in, assert_access
     assert_accessible(page)
 
 
-def test_the_desk_moves_on_by_itself_once_a_gate_has_passed(page, sign_in):
+def test_desk_and_timetable_move_on_by_themselves_once_a_gate_has_passed(page, sign_in):
     market = Market.small()
     page.clock.install()
     sign_in(market.user(None))
@@ -54,3 +54,12 @@ def test_the_desk_moves_on_by_itself_once_a_gate_has_passed(page, sign_in):
     market.advance(at(EVE, 14, 19))
     page.clock.fast_forward("00:16")
     expect(first_gate).to_have_text("Nominations, period 63")
+
+    page.goto(reverse("timetable:day", args=[EVE]))
+    page.get_by_label("State").select_option("Open")
+    first_open = page.locator("tbody td").first
+    expect(first_open).to_have_text("Nominations, period 63")
+    market.advance(at(EVE, 14, 34))
+    page.locator("h1").click()
+    page.clock.fast_forward("00:16")
+    expect(first_open).to_have_text("Nominations, period 64")

@@ -44,6 +44,12 @@ def test_a_notice_shows_its_words_as_text_and_reading_it_changes_nothing(alfa):
     assert unread() == {notice}
 
 
+def test_a_notice_writes_a_day_as_the_portal_does(market, alfa):
+    market.delegate("A_FARM")
+    page = alfa.get(reverse("messaging:notice", args=[Notice.objects.get(operator="ALFA").pk]))
+    assert "10 Mar 2026 to 9 Apr 2026" in page.text
+
+
 def test_the_header_counts_the_operators_own_unread_notices(alfa):
     tell("ALFA", "First")
     tell("ALFA", "Second", key="two")
