@@ -16,9 +16,8 @@ from markets.common.api.fields import (
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
-from markets.registry.models import Unit
 from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
-from markets.registry.queries.fleet import limits_of, narrowed, sent_bounds, units_of
+from markets.registry.queries.fleet import limits_of, sent_bounds, unit_names, units_of
 from markets.registry.queries.own import Portfolio, portfolios_of
 from markets.registry.rules.margins import Bound
 from markets.registry.rules.titles import UnitOnDay
@@ -86,8 +85,7 @@ class Units(ListEndpoint, TableEndpoint):
         return units_of(self.actor, day)
 
     def complete(self, page: list[UnitOnDay]) -> list[dict[str, Any]]:
-        units = narrowed(Unit.objects.all(), "code", [unit.code for unit in page])
-        names = dict(units.values_list("code", "name"))
+        names = unit_names(page)
         return [unit._asdict() | {"name": names[unit.code]} for unit in page]
 
     def submit(self, document: Document, add_operators: bool) -> Submission:

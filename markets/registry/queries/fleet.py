@@ -11,7 +11,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
 from markets.common.series import stack
-from markets.registry.models import Aggregation, Delegation, Margins, Registration
+from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
 from markets.registry.rules.margins import Bound, effective_limits, tightest
 from markets.registry.rules.titles import Titles, UnitData, UnitOnDay
 from markets.timetable.queries import rulebook_on
@@ -58,6 +58,11 @@ def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
 def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     """Sorted by code. It holds whole portfolios and whole groups."""
     return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))
+
+
+def unit_names(units: Sequence[UnitOnDay]) -> dict[str, str]:
+    named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
+    return dict(named.values_list("code", "name"))
 
 
 def registrations_on(day: date, as_of: datetime | None = None) -> QuerySet[Registration]:
