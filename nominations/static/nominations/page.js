@@ -66,6 +66,7 @@ class Page {
 
   async preview() {
     if (this.isBusy) return;
+    if (this.grid?.isEditing) return this.previewSoon();
     clearTimeout(this.#timer);
     const turn = ++this.#turn;
     const cells = this.draft.inState("edited", "revoked", "conflict");
