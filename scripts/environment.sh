@@ -14,7 +14,7 @@ prepare_environment() {
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         echo "Installing into $venv" >&2
         [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile \
+        "$venv/bin/pip" install --quiet --disable-pip-version-check \
             --editable "$root${extras:+[$extras]}"
         echo "$wanted" >"$stamp"
     fi
