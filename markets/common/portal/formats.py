@@ -1,5 +1,6 @@
 """Figures, days and instants as the active language writes them."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
@@ -19,6 +20,12 @@ def figure(value: Decimal | int) -> str:
 
 def megawatts(power_kw: int | None) -> str:
     return "" if power_kw is None or power_kw == EMPTY else figure(to_mw(power_kw))
+
+
+def megawatts_each(series_kw: Iterable[int]) -> list[str]:
+    """For many values, none of them empty. Finding the language takes longer than writing one."""
+    marks = _marks(translation.get_language())
+    return [f"{to_mw(power_kw):,f}".translate(marks) for power_kw in series_kw]
 
 
 def to_cents(amount_eur: Decimal) -> Decimal:

@@ -1,7 +1,6 @@
 """`{% load portal %}`: figures, instants and faults in the reader's language."""
 
 from django import template
-from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
@@ -33,10 +32,9 @@ def describe(fault: Fault) -> str:
 
 @register.filter
 def mw_cells(series_kw: Integers) -> SafeString:
-    """A table cell per period. Series repeat their values, so each is put into words once."""
+    """A table cell per period. Figures need no escaping."""
     values = series_kw.tolist()
-    cells = {
-        kw: format_html('<td class="mw{}">{}</td>', "" if kw else " zero", formats.megawatts(kw))
-        for kw in set(values)
-    }
-    return SafeString("".join(map(cells.__getitem__, values)))
+    cells = zip(values, formats.megawatts_each(values), strict=True)
+    return SafeString(
+        "".join(f'<td class="mw{"" if kw else " zero"}">{text}</td>' for kw, text in cells)
+    )

@@ -79,7 +79,7 @@ class MarginsView(MarginsPage, UploadView):
         min_kw, max_kw = limits_of(self.day, self.units, minutes=self.minutes)
         sources = _sources((self.sent_kw(self.units) != EMPTY).any(axis=2))
         rows = (
-            {"code": unit.code, "zone": unit.zone, "source": source}
+            {"day": self.day, "code": unit.code, "zone": unit.zone, "source": source}
             | {"limit": limit, "series_kw": series_kw[row]}
             for row, (unit, source) in enumerate(zip(self.units, sources, strict=True))
             for limit, series_kw in (("max", max_kw), ("min", min_kw))

@@ -1,7 +1,7 @@
 """The page of API tokens. Their instants are real time, in the sandbox too."""
 
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.db.models import Case, QuerySet, Value, When
@@ -21,7 +21,13 @@ from markets.registry.models import User
 from markets.registry.queries.own import tokens_of, users_of
 from markets.registry.services.users import issue_token, revoke_token
 
-STATES = {"valid": _("Valid"), "expired": _("Expired"), "revoked": _("Revoked")}
+STATES = {
+    "valid": _("Valid"),
+    "expired": _("Expired"),
+    "revoked": _("Revoked"),
+    "idle": _("User deactivated"),
+}
+TONES = {"valid": "good", "expired": "warn", "revoked": "quiet", "idle": "quiet"}
 LIFETIMES = {30: _("In 30 days"), 90: _("In 90 days"), 365: _("In a year"), 0: _("Never")}
 
 
@@ -32,18 +38,16 @@ class TokenTable(PortalTable):
 
     name = columns.Text(_("Name"))
     user = columns.Text(_("User"), accessor="user__username")
-    ends_in = columns.Text(_("Ends in"), accessor="hint")
-    state = columns.Choice(
-        _("State"), STATES, {"valid": "good", "expired": "warn", "revoked": "quiet"}
-    )
+    ends_in = columns.Text(_("Last characters"), accessor="hint")
+    state = columns.Choice(_("State"), STATES, TONES)
     created_at = columns.Instant(_("Issued"))
-    expires_at = columns.Instant(_("Expires"))
+    expires_at = columns.Instant(_("Expires"), default=LIFETIMES[0])
     actions = columns.Fragment(_("Actions"), "registry/token_actions.html")
 
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=100, help_text=_("What it is for."))
-    user = forms.ModelChoiceField(
+    user: Any = forms.ModelChoiceField(
         None,
         label=_("User"),
         to_field_name="username",
@@ -54,7 +58,7 @@ class TokenForm(forms.Form):
 
     def __init__(self, users: QuerySet[User], **options: Any) -> None:
         super().__init__(**options)
-        self.fields["user"].queryset = users.filter(is_active=True)
+        cast(Any, self.fields["user"]).queryset = users.filter(is_active=True)
 
 
 class TokensView(PortalView):
@@ -67,6 +71,7 @@ class TokensView(PortalView):
         state = Case(
             When(revoked_at__isnull=False, then=Value("revoked")),
             When(expires_at__lte=timezone.now(), then=Value("expired")),
+            When(user__is_active=False, then=Value("idle")),
             default=Value("valid"),
         )
         return {

@@ -17,10 +17,9 @@ from markets.registry.queries.own import portfolios_of
 from markets.registry.services.units import register_units
 
 
-def margins_page(record: Any, table: PortalTable) -> str:
+def margins_page(record: dict[str, Any]) -> str:
     """A column's link from a row of a day's page to its unit's margins."""
-    day = table.request.resolver_match.kwargs["day"]
-    return reverse("registry:unit_margins", args=[day, record["code"]])
+    return reverse("registry:unit_margins", args=[record["day"], record["code"]])
 
 
 class UnitTable(PortalTable):
@@ -50,7 +49,7 @@ class UnitsView(DayView, UploadView):
         units = units_of(self.actor, self.day)
         named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
         names = dict(named.values_list("code", "name"))
-        rows = (unit._asdict() | {"name": names[unit.code]} for unit in units)
+        rows = (unit._asdict() | {"day": self.day, "name": names[unit.code]} for unit in units)
         return {"table": UnitTable(rows, self.request)}
 
     def submit(self, upload: Upload) -> Submission:

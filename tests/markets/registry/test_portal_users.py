@@ -74,12 +74,15 @@ def test_a_token_is_shown_once_and_never_cached(client, manager):
     assert secret not in client.get(TOKENS).text + client.get(TOKENS, {"download": "csv"}).text
 
 
-def test_tokens_show_as_valid_expired_or_revoked(client, manager):
+def test_tokens_show_as_valid_only_while_they_work(market, client, manager):
+    colleague = market.user("ALFA", Role.TRADER)
+    client.post(TOKENS, NEW_TOKEN | {"name": "idle", "user": colleague.username})
+    press(client, "deactivate", colleague)
     for name in ("valid", "expired", "revoked"):
         client.post(TOKENS, NEW_TOKEN | {"name": name, "days": 0})
     Token.objects.filter(name="expired").update(expires_at=timezone.now())
     press(client, "revoke", Token.objects.get(name="revoked"))
-    for state in ("valid", "expired", "revoked"):
+    for state in ("valid", "expired", "revoked", "idle"):
         table = client.get(TOKENS, {"state": state}).context["table"]
         assert [token.name for token in table.data] == [state]
 
