@@ -83,7 +83,7 @@ class LedgerAdmin(admin.ModelAdmin):
     def url_name(self, page: str) -> str:
         return f"{self.opts.app_label}_{self.opts.model_name}_{page}"
 
-    def url(self, page: str, *arguments: object) -> str:
+    def url(self, page: str, *arguments: int | str) -> str:
         return reverse(f"admin:{self.url_name(page)}", args=[quote(each) for each in arguments])
 
     def get_urls(self) -> list[URLPattern]:

@@ -20,7 +20,7 @@ from markets.common.admin import (
     display,
 )
 from markets.common.calendar import ONE_DAY, flow_day
-from markets.common.portal.formats import instant_label
+from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import DayField
 from markets.timetable.admin import board
 from markets.timetable.models import GateMove, Run
@@ -84,6 +84,7 @@ class RunAdmin(LedgerAdmin):
             request,
             "admin/timetable/board.html",
             title=gettext("Board of gates and runs"),
+            subtitle=day_label(day),
             buttons=self.buttons(),
             day=day,
             day_errors=form.errors.get("day"),
