@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, ChoiceField, IntegerField, Serializer
 
 from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
+from markets.common.api.inputs import Fields
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
@@ -26,7 +27,10 @@ from nominations.services.revoke import revoke_nominations
 from nominations.services.submit import submit_nominations
 from nominations.services.validity import NOMINATIONS
 
-DAY_AND_BRP = {**DAY_OR_TODAY, "brp": CodeField(required=False, help_text="Only this BRP's.")}
+DAY_AND_BRP: Fields = {
+    **DAY_OR_TODAY,
+    "brp": CodeField(required=False, help_text="Only this BRP's."),
+}
 PLACE = {"zone": CodeField(), "unit": CodeField()}
 BY_PLACE = ("brp", "zone", "unit")
 

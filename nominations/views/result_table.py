@@ -78,15 +78,19 @@ class ResultTable(PortalTable):
 
     def cells(self, row: Series) -> SafeString:
         """A template would take too long over a page's thousands of cells."""
-        href, final_kw, marks = escape(self._url(row)), row.final_kw.tolist(), self._marks(row)
-        text, labels = cache(megawatts), {cause: escape(cause.label) for cause in marks}
-        cells = []
+        href, final_kw = escape(self._url(row)), row.final_kw.tolist()
+        marks: dict[int, tuple[str, str, str]] = {}
+        for cause, flags in reversed(self._marks(row).items()):
+            mark = cause.value, SIGNS[cause], escape(cause.label)
+            marks |= dict.fromkeys((np.flatnonzero(flags) + 1).tolist(), mark)
+        text, cells = cache(megawatts), []
         for period, _label, _basis in self.periods:
             value = text(final_kw[period - 1])
-            if cause := next((each for each in marks if marks[each][period - 1]), None):
+            if period in marks:
+                css_class, sign, label = marks[period]
                 value = (
-                    f'<a class="{cause.value}" href="{href}&amp;period={period}" {OPENS_DETAIL} '
-                    f'aria-label="{value}, {labels[cause]}">{SIGNS[cause]} {value}</a>'
+                    f'<a class="{css_class}" href="{href}&amp;period={period}" {OPENS_DETAIL} '
+                    f'aria-label="{value}, {label}">{sign} {value}</a>'
                 )
             cells.append(f'<td class="number">{value}</td>')
         return SafeString("".join(cells))
