@@ -42,6 +42,12 @@ def stands(unit, periods):
     return registered(market_day(DAY), [unit])[0, :periods].tolist()
 
 
+@pytest.fixture(autouse=True)
+def no_preview_outlives_the_database(page):
+    yield
+    expect(page.locator("#grid-tally[aria-busy]")).to_have_count(0)
+
+
 @pytest.fixture
 def market(transactional_db):
     return Market.small(at(EVE, 22, 50))
