@@ -9,6 +9,7 @@ from django.core import signing
 from django.db.models import Q, QuerySet
 from rest_framework import serializers
 
+from markets.common.api.inputs import Fields
 from markets.common.api.problems import Malformed
 from markets.common.faults import Fault, gettext_noop
 
@@ -17,7 +18,7 @@ Key: TypeAlias = list[str | int]
 
 DEFAULT_LIMIT = 500
 MAX_LIMIT = 10_000
-PAGING = {
+PAGING: Fields = {
     "cursor": serializers.CharField(help_text="As given in the `next` of the page before."),
     "limit": serializers.IntegerField(
         min_value=1, max_value=MAX_LIMIT, help_text=f"Rows per page; {DEFAULT_LIMIT} by default."

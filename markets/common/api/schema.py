@@ -72,7 +72,7 @@ class AutoSchema(openapi.AutoSchema):
             operation["requestBody"]["required"] = True
         return operation
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         """The docstring of what the endpoint itself wrote for this method."""
         name = "submit" if self._submits() else "rows" if self._lists() else self.method.lower()
         return inspect.cleandoc(getattr(self.view, name).__doc__ or "")

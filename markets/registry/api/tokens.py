@@ -19,7 +19,6 @@ from markets.registry.services.users import issue_token, revoke_token
 
 class TokenSerializer(serializers.ModelSerializer):
     username = serializers.CharField(source="user.username")
-    is_valid = serializers.BooleanField(help_text="Neither expired nor revoked.")
 
     class Meta:
         model = Token
