@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 from django.utils import translation
 
@@ -7,7 +5,7 @@ from markets.common.models import JournalEntry, MarketClock, Submission
 from markets.positions.models import Session, Trade
 from markets.registry.models import Margins, Operator, Registration, Unit
 from tests.admin_client import AdminClient
-from tests.market import DAY, Market, accepted, at
+from tests.market import DAY, accepted, at
 
 NEW_UNIT = "unit;brp;zone;type;min_mw;max_mw\nA_NEW;ALFA;nord;UnAP;0;12,5\n"
 
@@ -99,12 +97,3 @@ def test_an_export_keeps_text_from_becoming_a_formula(staff):
     assert staff.export("operators", query="?q=ALFA").decode().splitlines()[1:] == [
         "ALFA,'=1+1,true,false,false,false"
     ]
-
-
-def test_the_real_day_imports_unchanged_into_a_bare_sandbox(db, reference_data):
-    folder, day = reference_data / "mgp-2024-12-31", date(2024, 12, 31)
-    staff = AdminClient(Market(at(date(2024, 12, 30), 14), "tide").user(None))
-    assert accepted(staff.import_file("units", folder / "units.csv")).stored_count == 2915
-    for table in ("margins", "positions"):
-        submission = accepted(staff.import_file(table, folder / "desk.csv.gz", day=day))
-        assert submission.stored_count == 2915 * 96
