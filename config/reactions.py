@@ -1,9 +1,14 @@
-"""What follows from a change in the registry, in the transaction that makes it."""
+"""What follows from a change in the registry or the results, in the transaction that makes it."""
 
-from markets.registry.reactions import SuspensionReaction, TitleReaction
+from markets.positions.prices import ResultsReaction
+from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
 from nominations.services.lapsing import lapse_nominations
 
 ON_CHANGE_OF_TITLE: tuple[TitleReaction, ...] = (lapse_nominations,)
 
 # A suspended operator's nominations stand, so that what it has sold is delivered.
 ON_SUSPENSION: tuple[SuspensionReaction, ...] = ()
+
+ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = ()
+
+ON_RESULTS: tuple[ResultsReaction, ...] = ()

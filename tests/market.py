@@ -9,6 +9,7 @@ from markets.common.tables import Records, Upload
 from markets.positions.services.imports import import_positions
 from markets.registry.models import Operator, User
 from markets.registry.services import delegations
+from markets.registry.services.links import submit_link_limits
 from markets.registry.services.margins import submit_margins
 from markets.registry.services.units import register_units
 from markets.registry.services.users import issue_token
@@ -104,6 +105,14 @@ class Market:
 
     def margins(self, text, day=DAY, operator="TERNA"):
         return submit_margins(self.actor(operator), upload(text), day)
+
+    def limits(self, mw_by_direction, day=DAY):
+        """For the whole day: `{("NORD", "CNOR"): 100}`. A link without one carries nothing."""
+        rows = [
+            {"from_zone": source, "to_zone": sink, "period": None, "limit_mw": str(mw)}
+            for (source, sink), mw in mw_by_direction.items()
+        ]
+        return accepted(submit_link_limits(STAFF, Records(rows), day))
 
     def delegate(self, portfolio, brp="ALFA", delegate="DELTA", first_day=DAY, last_day=None):
         last_day = last_day or first_day + timedelta(days=30)

@@ -16,6 +16,8 @@ WHITENOISE_AUTOREFRESH = True
 CELERY_TASK_ALWAYS_EAGER = True
 CELERY_BROKER_URL = "memory://"
 CONGRUA_SANDBOX = True
+# Only the tests of cover give their operators guarantees.
+CONGRUA_WIRING = CONGRUA_WIRING | {"cover": "markets.positions.cover.Unlimited"}  # noqa: F405
 
 if os.environ.get("CONGRUA_TEST_ON") == "postgresql":
     database = dj_database_url.parse(os.environ["CONGRUA_TEST_POSTGRES_URL"])

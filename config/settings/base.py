@@ -14,6 +14,11 @@ TEMPLATE_DIR = (
 INSTALLED_APPS = [
     "config",
     "nominations",
+    "guarantees.accounts",
+    "guarantees.cover",
+    "markets.balancing",
+    "markets.continuous",
+    "markets.auctions",
     "markets.positions",
     "markets.messaging",
     "markets.registry",
@@ -116,6 +121,9 @@ CONGRUA_SANDBOX = False
 CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 # What lower apps are handed of the higher ones.
 CONGRUA_WIRING = {
+    "cover": "markets.positions.cover.Unlimited",
+    "on_change_of_limits": "config.reactions.ON_CHANGE_OF_LIMITS",
+    "on_results": "config.reactions.ON_RESULTS",
     "document_types": "config.documents.DOCUMENT_TYPES",
     "remedies": "config.remedies.REMEDIES",
     "jobs": "config.market_day.JOBS",

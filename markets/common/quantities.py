@@ -1,6 +1,6 @@
 """Exact quantities: power as integer kW, prices and money as scaled integers."""
 
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 MW_DECIMALS = 3
 PRICE_DECIMALS = 6
+CENT = Decimal("0.01")
 
 # The product of two such values still fits 64 bits, which pro rata needs.
 MAX_KW = 1_000_000_000
@@ -34,3 +35,8 @@ def mw_text(power_kw: int) -> str:
 
 def empty_series(*shape: int) -> Integers:
     return np.full(shape, EMPTY, dtype=np.int64)
+
+
+def to_cents(amount_eur: Decimal) -> Decimal:
+    # Adding 0 takes the sign off -0.00.
+    return amount_eur.quantize(CENT, ROUND_HALF_UP) + 0

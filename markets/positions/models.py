@@ -2,10 +2,14 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.fields import IntegerArrayField
-from markets.common.models import PORTFOLIO_CODE_LENGTH, Submission
-from markets.registry.models import Operator
+from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.versioning import CURRENT, Versioned
+from markets.registry.models import Operator, Zone
 
+DAY_AHEAD_SESSION = "MGP"
 CONTINUOUS_SESSION = "MI-XBID"
+# Stands where a zone's code would, among the prices.
+PUN_INDEX = "PUN"
 
 
 class Session(models.Model):
@@ -64,3 +68,42 @@ class Trade(models.Model):
 
     def __str__(self) -> str:
         return f"{self.portfolio} #{self.pk}"
+
+
+class Prices(Versioned):
+    """A session's prices in one zone, or its PUN Index. A correction supersedes them."""
+
+    session = models.ForeignKey(
+        Session, models.PROTECT, related_name="prices", verbose_name=_("session")
+    )
+    # A zone's code, or `PUN_INDEX`.
+    zone = models.CharField(_("zone"), max_length=CODE_LENGTH)
+    # Millionths of a euro per MWh, for each quarter-hour of the day; empty where there is none.
+    price_micro_eur = IntegerArrayField()
+
+    class Meta:
+        verbose_name = _("prices")
+        verbose_name_plural = _("prices")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_price_row_per_zone", fields=["session", "zone"], condition=CURRENT
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.zone} #{self.pk}"
+
+
+class LinkUse(models.Model):
+    """Power that a session sends over a link. Insert-only: a correction is a flow back."""
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="+")
+    from_zone = models.ForeignKey(Zone, models.PROTECT, related_name="+", db_index=False)
+    to_zone = models.ForeignKey(Zone, models.PROTECT, related_name="+", db_index=False)
+    first_quarter = models.PositiveSmallIntegerField(default=1)
+    # One value per quarter-hour from the first. A negative one flows the other way.
+    flow_kw = IntegerArrayField()
+    effective_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.from_zone_id}→{self.to_zone_id} #{self.pk}"

@@ -10,6 +10,13 @@ from markets.common.wiring import wired
 TitleReaction: TypeAlias = Callable[[date, datetime], None]
 # The suspended operator's code, and the instant.
 SuspensionReaction: TypeAlias = Callable[[str, datetime], None]
+# The flow day whose link limits have changed, and the instant.
+LimitsReaction: TypeAlias = Callable[[date, datetime], None]
+
+
+def limits_changed(day: date, at: datetime) -> None:
+    for react in wired("on_change_of_limits"):
+        react(day, at)
 
 
 def titles_changed(from_day: date, at: datetime) -> None:

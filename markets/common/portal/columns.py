@@ -11,7 +11,7 @@ from django.utils.html import format_html
 
 from markets.common.calendar import ROME
 from markets.common.portal import formats
-from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_decimal, to_mw
+from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_cents, to_decimal, to_mw
 
 
 class Column(django_tables2.Column):
@@ -104,7 +104,7 @@ class Euros(Number):
         return formats.euros(value)
 
     def exported(self, value: Decimal) -> Decimal:
-        return formats.to_cents(value)
+        return to_cents(value)
 
 
 class Day(Column):

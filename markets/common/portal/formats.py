@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from functools import cache
 
 from django.utils import dateformat, formats, translation
 
 from markets.common.calendar import clock_label, flow_day
-from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_decimal, to_mw
-
-CENT = Decimal("0.01")
+from markets.common.quantities import CENT, EMPTY, PRICE_DECIMALS, to_cents, to_decimal, to_mw
 
 
 def figure(value: Decimal | int) -> str:
@@ -26,11 +24,6 @@ def megawatts_each(series_kw: Iterable[int]) -> list[str]:
     """For many values, none of them empty. Finding the language takes longer than writing one."""
     marks = _marks(translation.get_language())
     return [f"{to_mw(power_kw):,f}".translate(marks) for power_kw in series_kw]
-
-
-def to_cents(amount_eur: Decimal) -> Decimal:
-    # Adding 0 takes the sign off -0.00.
-    return amount_eur.quantize(CENT, ROUND_HALF_UP) + 0
 
 
 def euros(amount_eur: Decimal | None) -> str:

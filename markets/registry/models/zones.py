@@ -1,6 +1,9 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.fields import IntegerArrayField
+from markets.common.models import Submission
+from markets.common.versioning import CURRENT, Versioned
 from markets.registry.models.codes import code_field
 
 
@@ -42,3 +45,32 @@ class Link(models.Model):
 
     def __str__(self) -> str:
         return f"{self.zone_a_id}–{self.zone_b_id}"
+
+
+class LinkLimit(Versioned):
+    """The most that may flow from one zone to another, through one flow day."""
+
+    day = models.DateField(_("flow day"), db_index=True)
+    from_zone = models.ForeignKey(
+        Zone, models.PROTECT, related_name="+", db_index=False, verbose_name=_("from zone")
+    )
+    to_zone = models.ForeignKey(
+        Zone, models.PROTECT, related_name="+", db_index=False, verbose_name=_("to zone")
+    )
+    # By quarter-hours, empty where none was sent.
+    limit_kw = IntegerArrayField()
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="+", editable=False)
+
+    class Meta:
+        verbose_name = _("link limit")
+        verbose_name_plural = _("link limits")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_limit_row_per_day",
+                fields=["day", "from_zone", "to_zone"],
+                condition=CURRENT,
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.from_zone_id}→{self.to_zone_id} {self.day}"
