@@ -1,0 +1,1 @@
+"""The rules of MGP and MI-A, as pure functions."""
