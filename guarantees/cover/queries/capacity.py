@@ -1,0 +1,80 @@
+"""Capacities of many operators at once, for services. Doors read through `own`."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import TypeAlias
+
+from django.db.models import OuterRef, Q, Subquery
+
+from guarantees.cover.models import Exposure, Guarantee, Recalculation, Terms
+from guarantees.cover.models.exposure import UNPAID
+from guarantees.cover.rules.capacity import Capacity, Pledge
+from guarantees.cover.rules.weeks import Totals, by_week
+from markets.registry.models import Operator
+
+SourceDay: TypeAlias = tuple[str, date]
+
+
+@dataclass(frozen=True)
+class Book:
+    """All that one share's capacity is worked out from."""
+
+    share: str
+    terms: Terms
+    pledges: list[Pledge]
+    unpaid: dict[SourceDay, Totals]
+
+    def capacity(self) -> Capacity:
+        vat = self.terms.vat
+        amounts = ((day, totals.with_vat_eur(vat)) for (_, day), totals in self.unpaid.items())
+        return Capacity(self.pledges, self.terms.fraction(self.share), by_week(amounts))
+
+    def replacing(self, changes: dict[SourceDay, Totals | None]) -> "Book":
+        merged = self.unpaid | changes
+        return replace(self, unpaid={key: totals for key, totals in merged.items() if totals})
+
+
+def terms_of(operators: Collection[str]) -> dict[str, Terms]:
+    stored = Terms.objects.select_related("purchase_vat", "sale_vat").in_bulk(list(operators))
+    return {code: stored.get(code) or Terms(operator_id=code) for code in operators}
+
+
+def books_of(operators: Collection[str], share: str, today: date) -> dict[str, Book]:
+    pledges = _pledges(operators, today)
+    books = {
+        code: Book(share, terms, pledges[code], {}) for code, terms in terms_of(operators).items()
+    }
+    rows = Exposure.objects.filter(UNPAID, operator__in=operators, share=share)
+    for code, source, day, *totals in rows.values_list(
+        "operator", "source", "day", *Totals._fields
+    ):
+        books[code].unpaid[source, day] = Totals(*totals)
+    return books
+
+
+def latest_recalculations(
+    operators: Iterable[str], share: str, as_of: datetime | None = None
+) -> dict[str, Recalculation]:
+    """The stored capacities. An operator to which nothing has happened yet has none."""
+    history = Recalculation.objects.filter(operator=OuterRef("pk"), share=share)
+    if as_of:
+        # A job's results take effect at its gate, and the next job of that gate must see them.
+        history = history.filter(at__lte=as_of)
+    last = Subquery(history.order_by("-id").values("id")[:1])
+    ids = Operator.objects.filter(pk__in=operators).annotate(last=last).values("last")
+    return {row.operator_id: row for row in Recalculation.objects.filter(id__in=ids)}
+
+
+def _pledges(operators: Collection[str], today: date) -> dict[str, list[Pledge]]:
+    valid = Guarantee.objects.filter(
+        Q(first_day=None) | Q(first_day__lte=today),
+        Q(last_day=None) | Q(last_day__gte=today),
+        operator__in=operators,
+        status=Guarantee.Status.CONFIRMED,
+    )
+    pledges = defaultdict(list)
+    for code, *pledge in valid.order_by("id").values_list("operator", *Pledge._fields):
+        pledges[code].append(Pledge(*pledge))
+    return pledges
