@@ -37,13 +37,35 @@ class NominationRules(Parameters, frozen=True):
     within_tier: Literal["pro-rata", "priority", "latest-first"]
 
 
+class PriceRange(Parameters, frozen=True):
+    """In whole euros per MWh."""
+
+    floor_eur: Annotated[int, msgspec.Meta(ge=-9999, le=0)]
+    cap_eur: Annotated[int, msgspec.Meta(ge=1, le=9999)]
+
+
 class AuctionRules(Parameters, frozen=True):
     day_ahead_minutes: Lengths
     intraday_minutes: Lengths
+    # Simple offers per portfolio, side and period.
+    steps: Annotated[int, msgspec.Meta(ge=1, le=100)]
+    # Per operator and session.
+    blocks: Annotated[int, msgspec.Meta(ge=0, le=10_000)]
+    quantity_decimals: Annotated[int, msgspec.Meta(ge=0, le=3)]
+    day_ahead_prices: PriceRange
+    intraday_prices: PriceRange
+    # Per MWh: what a purchase without a price is worth, when it is checked against the cover.
+    conventional_price_eur: Annotated[int, msgspec.Meta(ge=0, le=9999)]
+    time_limit_seconds: Annotated[int, msgspec.Meta(ge=1, le=1800)]
 
 
 class ContinuousRules(Parameters, frozen=True):
     minutes: Lengths
+
+
+class PceRules(Parameters, frozen=True):
+    # Otherwise the CCT and its estimate apply only to the cases of DTF 04 PCE, section 4.
+    cct_on_every_account: bool
 
 
 class Rules(Parameters, frozen=True):
@@ -51,5 +73,6 @@ class Rules(Parameters, frozen=True):
     # 1 is dispatched first.
     dispatch_priority: dict[Technology, Annotated[int, msgspec.Meta(ge=1, le=99)]]
     nominations: NominationRules
+    pce: PceRules
     auctions: AuctionRules
     continuous: ContinuousRules

@@ -14,6 +14,8 @@ from markets.timetable.rules.parameters import (
     ContinuousRules,
     Moment,
     NominationRules,
+    PriceRange,
+    PceRules,
     Rules,
 )
 
@@ -44,7 +46,18 @@ TIDE = Rules(
         order_of_cuts=((UnitType.UNAP, UnitType.UVZ), (UnitType.UVN, UnitType.UAS)),
         within_tier="pro-rata",
     ),
-    auctions=AuctionRules(day_ahead_minutes=(15, 30, 60), intraday_minutes=(15,)),
+    pce=PceRules(cct_on_every_account=False),
+    auctions=AuctionRules(
+        day_ahead_minutes=(15, 30, 60),
+        intraday_minutes=(15,),
+        steps=4,
+        blocks=50,
+        quantity_decimals=3,
+        day_ahead_prices=PriceRange(-500, 4000),
+        intraday_prices=PriceRange(-9999, 9999),
+        conventional_price_eur=400,
+        time_limit_seconds=600,
+    ),
     continuous=ContinuousRules(minutes=(15, 60)),
 )
 
@@ -52,13 +65,14 @@ TIDE_HOURLY = replace(TIDE, auctions=replace(TIDE.auctions, day_ahead_minutes=(6
 
 TIDE_CONSULTATION = replace(
     TIDE,
+    pce=PceRules(cct_on_every_account=True),
     nominations=replace(
         TIDE.nominations,
         grouped_sides=(Side.INJECTION, Side.WITHDRAWAL),
         order_of_cuts=((UnitType.UNAP,), (UnitType.UVZ,), (UnitType.UVN, UnitType.UAS)),
         within_tier="priority",
     ),
-    auctions=replace(TIDE.auctions, intraday_minutes=(15, 30, 60)),
+    auctions=replace(TIDE.auctions, intraday_minutes=(15, 30, 60), quantity_decimals=1),
 )
 
 HOURLY_2021 = replace(
@@ -73,7 +87,7 @@ HOURLY_2021 = replace(
         order_of_cuts=(),
         within_tier="latest-first",
     ),
-    auctions=replace(TIDE.auctions, day_ahead_minutes=(60,), intraday_minutes=(60,)),
+    auctions=replace(TIDE.auctions, day_ahead_minutes=(60,), intraday_minutes=(60,), blocks=0),
     continuous=replace(TIDE.continuous, minutes=(60,)),
 )
 

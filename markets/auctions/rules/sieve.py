@@ -1,0 +1,67 @@
+"""Separates a table's faulty offers from its sound ones."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from markets.auctions.rules.offers import IS_BLOCK
+from markets.auctions.rules.replacing import BLOCK
+from markets.common.faults import FAULTS_IN_FULL, Fault, gettext_noop
+from markets.common.tables import Findings
+
+
+class ItemisedFindings(Findings):
+    """Keeps every fault, since a partial acknowledgement owes an outcome to each item."""
+
+    @property
+    def faults(self) -> list[Fault]:
+        return sorted(self._faults, key=lambda fault: fault.row or 0)
+
+    def extend(self, first: Iterable[Fault], total: int) -> None:
+        self._faults.extend(first)
+        self.total += total
+
+    def add_rows(
+        self,
+        frame: pl.DataFrame,
+        code: str,
+        message: str,
+        column: str | None = None,
+        **facts: object,
+    ) -> None:
+        for part in frame.iter_slices(FAULTS_IN_FULL):
+            super().add_rows(part, code, message, column, **facts)
+
+
+class Sieve:
+    """`rows` are those still sound. A row is refused once, and takes the rest of its block along."""
+
+    def __init__(self, rows: pl.DataFrame, findings: Findings) -> None:
+        self.rows = rows
+        self._findings = findings
+
+    def refuse(
+        self, faulty: pl.Expr, code: str, message: str, column: str, **facts: object
+    ) -> None:
+        self.refuse_rows(self.rows.filter(faulty), code, message, column, **facts)
+
+    def refuse_rows(
+        self, faulty: pl.DataFrame, code: str, message: str, column: str, **facts: object
+    ) -> None:
+        if faulty.height:
+            self._findings.add_rows(_once_each(faulty), code, message, column, **facts)
+            self.rows = self.rows.join(faulty, on="row", how="anti", maintain_order="left")
+            self.drop_blocks_of(faulty)
+
+    def drop_blocks_of(self, faulty: pl.DataFrame) -> None:
+        rest = self.rows.filter(IS_BLOCK).join(faulty, on=BLOCK, how="semi")
+        self.rows = self.rows.join(rest, on="row", how="anti", maintain_order="left")
+        # Where one fault refuses the whole table, the rest of the block needs no word of its own.
+        if isinstance(self._findings, ItemisedFindings):
+            message = gettext_noop("Another row of block %(offer)s is refused.")
+            self._findings.add_rows(_once_each(rest), "block_refused", message, "offer")
+
+
+def _once_each(rows: pl.DataFrame) -> pl.DataFrame:
+    """The periods of a wide table's row share its number."""
+    return rows.unique("row", keep="first", maintain_order=True)

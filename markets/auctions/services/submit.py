@@ -1,0 +1,198 @@
+"""Takes, replaces and revokes offers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from functools import partial
+
+import polars as pl
+
+from markets.auctions.models import OfferSheet
+from markets.auctions.queries.sessions import Auction, auctions_on, is_imported, next_day_ahead
+from markets.auctions.rules import validity
+from markets.auctions.rules.offers import MICRO_PER_CENT, Packed, Source, microseconds, unpack
+from markets.auctions.rules.replacing import REPLACE, REVOKE, REVOKES, merged
+from markets.auctions.rules.sieve import ItemisedFindings, Sieve
+from markets.auctions.rules.unreadable import without_unreadable
+from markets.auctions.services.sheets import store_sheets
+from markets.common.actors import Actor, require_trader
+from markets.common.calendar import QUARTER_MINUTES, ROME
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import operator_lock
+from markets.common.models import Submission
+from markets.common.series import by_day
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import Document, Findings, Records, Table, check_periods
+from markets.positions.models import DAY_AHEAD_SESSION
+from markets.registry.models import Operator
+from markets.registry.queries.fleet import units_concerning
+
+_ALL = pl.col("row").is_not_null()
+_PREDEFINED = pl.col("predefined").fill_null(False)
+
+
+def submit_offers(
+    actor: Actor,
+    document: Document,
+    day: date | None = None,
+    session: str = DAY_AHEAD_SESSION,
+    *,
+    each_alone: bool = False,
+) -> Submission:
+    """`day` and `session` are for rows that name none. `rules.replacing` says what a row replaces.
+
+    One fault refuses the whole table. With `each_alone` it refuses only its own row, or its block,
+    and the acknowledgement lists every refused row.
+    """
+    require_trader(actor)
+    findings = ItemisedFindings() if each_alone else Findings()
+    set_aside = unpack([])
+    if each_alone and isinstance(document, Records):
+        document, set_aside = without_unreadable(document, findings)
+
+    def store(table: Table, submission: Submission) -> Receipt:
+        stored = _store(table, submission, day, session.upper(), findings, set_aside)
+        if not each_alone:
+            findings.raise_if_any()
+        if not stored and not findings:
+            message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
+            raise Refused(Fault("no_rows", message))
+        return Receipt(stored, refused=findings)
+
+    locks = [operator_lock(actor.operator)]
+    return submit(actor, "offers", document, validity.OFFERS, store, locks=locks)
+
+
+def revoke_offers(
+    actor: Actor,
+    day: date | None,
+    session: str,
+    portfolios: list[str],
+    *,
+    offer: str | None = None,
+    side: str | None = None,
+    minutes: int | None = None,
+    period: int | None = None,
+) -> Submission:
+    """All these portfolios' offers, or those that match. Without a day, the predefined ones."""
+    narrowing = {"offer": offer, "side": side, "minutes": minutes, "period": period}
+    row = {"action": REVOKE, "quantity_mw": None, "price": None, **narrowing}
+    row["predefined"] = "no" if day else "yes"
+    rows = [row | {"portfolio": portfolio} for portfolio in portfolios]
+    return submit_offers(actor, Records(rows), day, session)
+
+
+def _store(
+    table: Table,
+    submission: Submission,
+    chosen: date | None,
+    session: str,
+    findings: Findings,
+    set_aside: pl.DataFrame,
+) -> int:
+    if Operator.objects.filter(code=submission.operator, is_suspended=True).exists():
+        raise Refused(Fault("suspended", gettext_noop("A suspended operator can't offer.")))
+    rows = _completed(table, submission, session)
+    stored = 0
+    for auction, day, sieve in _by_session(rows, chosen, submission.received_at, findings):
+        sieve.drop_blocks_of(set_aside)
+        _check(table, submission.operator, auction, day, sieve, findings)
+        stored += _replace(auction, day, sieve, submission)
+    return stored
+
+
+def _completed(table: Table, submission: Submission, session: str) -> pl.DataFrame:
+    source = pl.when(_PREDEFINED).then(pl.lit(Source.PREDEFINED.value))
+    rows = table.frame.with_columns(
+        pl.col("session").fill_null(session),
+        pl.col("action").cast(pl.String).fill_null(REPLACE),
+        pl.col("portfolio", "offer", "side").cast(pl.String),
+        pl.col("minutes", "period").cast(pl.Int64),
+        operator=pl.lit(submission.operator),
+        source=source.otherwise(pl.lit(Source.ORDINARY.value)),
+        price_micro_eur=pl.col("price_cents") * MICRO_PER_CENT,
+        received_us=pl.lit(microseconds(submission.received_at), pl.Int64),
+    )
+    # An empty cell of a wide table offers nothing.
+    is_gap = pl.col("quantity_kw").is_null() & ~REVOKES
+    return rows.filter(~is_gap) if table.wide_periods else rows
+
+
+def _by_session(
+    rows: pl.DataFrame, chosen: date | None, now: datetime, findings: Findings
+) -> Iterator[tuple[Auction, date | None, Sieve]]:
+    """The rows of each open session, and then the predefined ones, which have no day."""
+    for day, of_day in by_day(rows.filter(~_PREDEFINED), chosen, findings):
+        auctions = auctions_on(day)
+        for name in sorted(of_day["session"].unique()):
+            sieve = Sieve(of_day.filter(session=name), findings)
+            if name in auctions:
+                _check_open(sieve, auctions[name], now)
+                yield auctions[name], day, sieve
+            else:
+                message = gettext_noop("That day's auctions are: %(names)s.")
+                sieve.refuse(_ALL, "unknown_code", message, "session", names=", ".join(auctions))
+    if (predefined := rows.filter(_PREDEFINED)).height:
+        sieve = Sieve(predefined, findings)
+        message = gettext_noop("Only MGP takes predefined offers.")
+        sieve.refuse(pl.col("session") != DAY_AHEAD_SESSION, "not_day_ahead", message, "session")
+        yield next_day_ahead(now), None, sieve
+
+
+def _check_open(sieve: Sieve, auction: Auction, now: datetime) -> None:
+    gate = auction.gate
+    refuse = partial(sieve.refuse, _ALL, column="session", day=auction.day)
+    if now >= gate.at:
+        message = gettext_noop("%(session)s for %(day)s closed at %(at)s.")
+        refuse("gate_closed", message, at=f"{gate.at.astimezone(ROME):%Y-%m-%d %H:%M}")
+    elif gate.opens_at and now < gate.opens_at:
+        message = gettext_noop("%(session)s for %(day)s opens at %(at)s.")
+        refuse("gate_not_open", message, at=f"{gate.opens_at.astimezone(ROME):%Y-%m-%d %H:%M}")
+    elif is_imported(auction.day, auction.name):
+        message = gettext_noop("%(session)s of %(day)s can be imported or cleared, but not both.")
+        refuse("session_taken", message)
+
+
+def _check(
+    table: Table, operator: str, auction: Auction, day: date | None, sieve: Sieve, found: Findings
+) -> None:
+    products = auction.products
+    if day is None:
+        longest_day = range(1, validity.LONGEST_DAY_MINUTES // QUARTER_MINUTES + 1)
+        products = replace(products, quarters=longest_day)
+    if len(products.lengths) == 1:
+        length = pl.when(~REVOKES).then(products.lengths[0])
+        sieve.rows = sieve.rows.with_columns(pl.col("minutes").fill_null(length))
+    units = units_concerning(operator, auction.day)
+    validity.check_title(sieve, {u.portfolio for u in units if u.holder == operator}, auction.day)
+    validity.check_terms(sieve, products)
+    validity.check_codes(sieve)
+    # A whole ordinary day's series on a day of 25 hours is a slip, but single items may make one.
+    if day and not isinstance(found, ItemisedFindings):
+        for (minutes,), rows in sieve.rows.filter(~REVOKES).group_by("minutes"):
+            key, wide = ["portfolio", "side"], table.wide_periods
+            check_periods(rows, found, day=day, minutes=minutes, series_key=key, wide_periods=wide)
+
+
+def _replace(auction: Auction, day: date | None, sieve: Sieve, submission: Submission) -> int:
+    if sieve.rows.is_empty():
+        return 0
+    sheets = (
+        OfferSheet.objects.current()
+        .filter(day=day, session=auction.name, operator=submission.operator)
+        .exclude(source=Source.CET)
+    )
+    standing = unpack(sheets.filter(is_disabled=False).values_list(*Packed._fields))
+    # A row that is refused replaces nothing, which may leave no room for another.
+    while True:
+        sound = sieve.rows.height
+        offers = merged(standing, sieve.rows)
+        validity.check_counts(sieve, offers, auction.products)
+        if sieve.rows.height == sound:
+            break
+    named = set(sieve.rows["portfolio"])
+    earlier = (pk for pk, portfolio in sheets.values_list("pk", "portfolio") if portfolio in named)
+    OfferSheet.objects.supersede(earlier, submission.received_at)
+    changed = offers.join(sieve.rows, on="portfolio", how="semi")
+    store_sheets(changed, day, auction.name, submission.received_at, submission)
+    return sound
