@@ -48,6 +48,7 @@ NAVIGATION = (
             Entry(_("Units"), "registry:units", participants, days_ahead=1),
             Entry(_("Portfolios"), "registry:portfolios", participants, days_ahead=1),
             Entry(_("Margins"), "registry:margins", participants, days_ahead=1),
+            Entry(_("Link limits"), "registry:link_limits", days_ahead=1),
             Entry(_("Delegations"), "registry:delegations", participants),
             Entry(_("Users"), "registry:users", managers),
             Entry(_("API tokens"), "registry:tokens", managers),

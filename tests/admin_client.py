@@ -10,6 +10,7 @@ TABLES = {
     "operators": "registry_operator",
     "units": "registry_registration",
     "margins": "registry_margins",
+    "link-limits": "registry_linklimit",
     "positions": "positions_trade",
     "nominations": "nominations_nomination",
 }

@@ -4,11 +4,12 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.admin import ImportExportMixin, LedgerAdmin
+from markets.common.admin import ImportExportMixin, LedgerAdmin, VersionedAdmin
 from markets.common.admin.display import number, series_table
+from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal.formats import figure, megawatts, price
 from markets.common.quantities import to_mw
-from markets.positions.models import Session, Trade
+from markets.positions.models import Prices, Session, Trade
 from markets.positions.resources import PositionResource, prices_of
 
 
@@ -54,3 +55,18 @@ class TradeAdmin(ImportExportMixin, LedgerAdmin):
             gettext("Price, €/MWh"): map(price, prices_of(trade)),
         }
         return series_table(trade.session.day, trade.minutes, columns, trade.first_period)
+
+
+@admin.register(Prices)
+class PricesAdmin(VersionedAdmin):
+    list_display = ("session", "zone", "received_at")
+    list_filter = ("session__name",)
+    date_hierarchy = "session__day"
+    ordering = ("-session__day", "session_id", "zone", "id")
+    search_fields = ("zone",)
+    detail_fields = ("periods",)
+
+    @admin.display(description=_("periods"))
+    def periods(self, prices: Prices) -> str:
+        columns = {gettext("Price, €/MWh"): map(price, prices.price_micro_eur.tolist())}
+        return series_table(prices.session.day, QUARTER_MINUTES, columns)

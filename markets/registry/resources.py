@@ -14,6 +14,8 @@ from markets.common.models import Submission
 from markets.common.quantities import EMPTY, to_mw
 from markets.common.tables import Upload
 from markets.registry.models import Operator, Registration
+from markets.registry.queries.links import LIMITS_HEADER, limit_rows
+from markets.registry.services.links import LINK_LIMITS, submit_link_limits
 from markets.registry.services.margins import MARGINS, submit_margins
 from markets.registry.services.operators import FIELDS, OPERATORS, import_operators
 from markets.registry.services.units import UNITS, register_units
@@ -103,3 +105,20 @@ class MarginsResource(TableResource):
                     if any(kw != EMPTY for kw in bounds_kw):
                         cells = (None if kw == EMPTY else to_mw(kw) for kw in bounds_kw)
                         yield day, margins.unit_id, period, *cells
+
+
+class LinkLimitResource(TableResource):
+    layout = LINK_LIMITS
+    header = LIMITS_HEADER
+    options = DayOption
+    explanation = _(
+        "Periods are quarter-hours, unless a column named minutes says 30 or 60. "
+        "An empty period means the whole day."
+    )
+
+    def submit(self, actor: Actor, upload: Upload, **options: Any) -> Submission:
+        return submit_link_limits(actor, upload, **options)
+
+    def rows(self, queryset: Any) -> Iterator[Sequence[object]]:
+        for limit in queryset.current().values_list("day", "from_zone", "to_zone", "limit_kw"):
+            yield from limit_rows(*limit)

@@ -1,7 +1,7 @@
 from django.urls import path
 from django.views.decorators.debug import sensitive_post_parameters
 
-from markets.registry.views import delegations, margins, tokens, units, users
+from markets.registry.views import delegations, links, margins, tokens, units, users
 
 app_name = "registry"
 
@@ -19,6 +19,7 @@ urlpatterns = [
         margins.UnitMarginsView.as_view(),
         name="unit_margins",
     ),
+    path("link-limits/<day:day>/", links.LinkLimitsView.as_view(), name="link_limits"),
     path("delegations/", delegations.DelegationsView.as_view(), name="delegations"),
     path("delegations/<int:pk>/accept/", delegations.AcceptView.as_view(), name="accept"),
     path("delegations/<int:pk>/decline/", delegations.DeclineView.as_view(), name="decline"),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import groupby
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from django.template.loader import render_to_string
 from django.utils.formats import number_format
@@ -15,7 +15,11 @@ from markets.common.charts.axes import labelled_places, round_ticks
 # A value per period; `None` leaves a gap.
 Values: TypeAlias = Sequence[Decimal | None]
 _Scale: TypeAlias = Callable[[Decimal], float]
+Pattern: TypeAlias = Literal[
+    "solid", "dashed", "dotted", "dash-dot", "long-dash", "short-dash", "dash-dot-dot", "thin"
+]
 
+PATTERNS: tuple[Pattern, ...] = get_args(Pattern)
 WIDTH, HEIGHT = 960, 300
 LEFT, RIGHT, TOP, BOTTOM = 64, 940, 28, 270
 
@@ -26,7 +30,7 @@ class Line:
 
     label: str
     values: Values
-    pattern: Literal["solid", "dashed", "dotted", "dash-dot"] = "solid"
+    pattern: Pattern = "solid"
 
 
 @dataclass(frozen=True)

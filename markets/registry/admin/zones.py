@@ -2,10 +2,15 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.admin import Action, LedgerAdmin, RowAction
-from markets.registry.models import Link, Zone
+from markets.common.admin import Action, ImportExportMixin, LedgerAdmin, RowAction, VersionedAdmin
+from markets.common.admin.display import series_table
+from markets.common.calendar import QUARTER_MINUTES
+from markets.common.portal.formats import megawatts
+from markets.registry.models import Link, LinkLimit, Zone
+from markets.registry.resources import LinkLimitResource
 from markets.registry.services import zones
 
 
@@ -53,3 +58,18 @@ class LinkAdmin(LedgerAdmin):
     list_display = ("zone_a", "zone_b")
     search_fields = ("zone_a__code", "zone_b__code")
     staff_actions = (AddLink,)
+
+
+@admin.register(LinkLimit)
+class LinkLimitAdmin(ImportExportMixin, VersionedAdmin):
+    list_display = ("day", "from_zone", "to_zone", "received_at", "submission")
+    ordering = ("-day", "from_zone_id", "to_zone_id", "id")
+    date_hierarchy = "day"
+    search_fields = ("from_zone__code", "to_zone__code")
+    detail_fields = ("periods",)
+    resource_classes = [LinkLimitResource]
+
+    @admin.display(description=_("periods"))
+    def periods(self, limit: LinkLimit) -> str:
+        columns = {gettext("Limit, MW"): map(megawatts, limit.limit_kw.tolist())}
+        return series_table(limit.day, QUARTER_MINUTES, columns)

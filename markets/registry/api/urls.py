@@ -1,12 +1,13 @@
 from django.urls import path
 
-from markets.registry.api import delegations, directory, tokens, units, users
+from markets.registry.api import delegations, directory, links, tokens, units, users
 
 urlpatterns = [
     path("me/", users.Me.as_view(), name="me"),
     path("operators/", directory.Operators.as_view(), name="operators"),
     path("zones/", directory.Zones.as_view(), name="zones"),
     path("links/", directory.Links.as_view(), name="links"),
+    path("link-limits/", links.LinkLimits.as_view(), name="link_limits"),
     path("units/", units.Units.as_view(), name="units"),
     path("portfolios/", units.Portfolios.as_view(), name="portfolios"),
     path("margins/", units.Margins.as_view(), name="margins"),

@@ -7,7 +7,7 @@ TERNA = "TERNA"
 
 
 def routes(market):
-    return [*_directory(), *_units(market), *_delegations(market), *_users(market)]
+    return [*_directory(), *_units(market), *_links(), *_delegations(market), *_users(market)]
 
 
 def _directory():
@@ -39,6 +39,16 @@ def _units(market):
         read("api:margins", query=day, shows="61.739"),
         read("api:margins", query=day | {"unit": "A_LOAD"}, row="A_LOAD", shows="61.739"),
         write("api:margins", query=day, data={"rows": [margins]}, row="A_LOAD"),
+    ]
+
+
+def _links():
+    limit = {"from_zone": "NORD", "to_zone": "CNOR", "period": 1, "limit_mw": "100"}
+    return [
+        read("registry:link_limits", DAY),
+        write("registry:link_limits", DAY, data=_pasted(limit), by=TERNA),
+        read("api:link_limits"),
+        write("api:link_limits", query={"day": DAY}, data={"rows": [limit]}, by=TERNA),
     ]
 
 

@@ -1,5 +1,6 @@
 """Every admin page, so that a new one is covered without a word here."""
 
+import numpy as np
 import pytest
 from django.contrib import admin
 from django.urls import reverse
@@ -7,6 +8,8 @@ from django.urls import reverse
 from markets.common.admin import LedgerAdmin
 from markets.common.admin.actions import RowAction
 from markets.common.approvals.services import propose
+from markets.positions.models import Session
+from markets.positions.prices import publish_prices
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
 from tests.admin_client import AdminClient
@@ -20,6 +23,8 @@ def busy_market(market):
     market.positions({"A_GAS": -80})
     accepted(market.nominate("ALFA", {"A_GAS": 100}))
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
+    market.limits({("NORD", "CNOR"): 100})
+    publish_prices(Session.objects.get(), {"NORD": np.arange(96)}, at(EVE, 14))
     market.delegate("A_FARM")
     market.token("ALFA")
     arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}
