@@ -1,12 +1,12 @@
 """All that lies under `/api/`."""
 
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from markets.common.api import public
 
 app_name = "api"
 
-v1 = [
+v1: list[URLPattern | URLResolver] = [
     path("schema/", public.OpenApiSchema.as_view(), name="schema"),
     path("docs/", public.docs, name="docs"),
     path("", include("nominations.api.urls")),

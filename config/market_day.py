@@ -11,13 +11,15 @@ JOBS = (
         name="preliminary-check",
         label=_("Preliminary congruity check"),
         at=GateKind.PRELIMINARY_CHECK,
-        work=checks.preliminary_check,
+        work=checks.run_check,
+        audit=checks.audit_check,
     ),
     Job(
         name="final-check",
         label=_("Final congruity check"),
         at=GateKind.NOMINATIONS,
-        work=checks.final_check,
+        work=checks.run_check,
+        audit=checks.audit_check,
         punctual=True,
     ),
 )

@@ -3,7 +3,8 @@ from django.urls import include, path, register_converter
 
 from config.desk import Desk
 from config.frame import StatusView
-from config.health import health
+from config.operations.health import health, ready
+from config.operations.metrics import metrics
 from markets.common.portal.converters import DayConverter
 
 register_converter(DayConverter, "day")
@@ -12,7 +13,9 @@ urlpatterns = [
     path("", Desk.as_view(), name="desk"),
     path("status/", StatusView.as_view(), name="status"),
     path("health/", health, name="health"),
-    path("account/", include("config.account")),
+    path("ready/", ready, name="ready"),
+    path("metrics/", metrics, name="metrics"),
+    path("account/", include("config.account.urls")),
     path("nominations/", include("nominations.urls")),
     path("timetable/", include("markets.timetable.urls")),
     path("positions/", include("markets.positions.urls")),

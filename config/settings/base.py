@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from config.settings.api import *  # noqa: F403
+from config.settings.security import *  # noqa: F403
 
 CONFIG_DIR = Path(__file__).resolve().parent.parent
 # The wheel carries the templates inside this package; a checkout has them beside it.
@@ -32,8 +33,12 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "django_tables2",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -42,7 +47,9 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "config.operations.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -51,10 +58,13 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "config.account.second_factor.SecondFactorMiddleware",
     "markets.common.portal.middleware.UserLanguageMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -75,19 +85,6 @@ TEMPLATES = [
             ],
         },
     },
-]
-
-AUTH_USER_MODEL = "registry.User"
-LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
-LOGIN_REDIRECT_URL = "desk"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
-    {
-        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
-        "OPTIONS": {"min_length": 12},
-    },
-    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
-    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 
 LANGUAGE_CODE = "en"
@@ -111,6 +108,8 @@ CELERY_TASK_ROUTES = {"timetable.tick": {"queue": "gates"}}
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "timetable.tick", "schedule": 1.0, "options": {"expires": 5}},
     "mail": {"task": "messaging.send_due_mail", "schedule": 10.0, "options": {"expires": 30}},
+    "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},
+    "sessions": {"task": "operations.clear_sessions", "schedule": 3600.0},
 }
 
 DEFAULT_FROM_EMAIL = "congrua@localhost"

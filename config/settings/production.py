@@ -13,14 +13,19 @@ if missing := [name for name in REQUIRED if not os.environ.get(name)]:
     raise ImproperlyConfigured(f"Set {', '.join(missing)} in the environment.")
 
 SECRET_KEY = os.environ["CONGRUA_SECRET_KEY"]
+CONGRUA_STAFF_NEED_SECOND_FACTOR = True
 CONGRUA_SITE_URL = os.environ["CONGRUA_SITE_URL"].rstrip("/")
 CONGRUA_SANDBOX = os.environ.get("CONGRUA_SANDBOX") == "1"
 
-ALLOWED_HOSTS = [urlsplit(CONGRUA_SITE_URL).hostname]
+ALLOWED_HOSTS = [urlsplit(CONGRUA_SITE_URL).hostname, "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [CONGRUA_SITE_URL]
 if CONGRUA_SITE_URL.startswith("https://"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    # Probes come from inside, past the proxy.
+    SECURE_REDIRECT_EXEMPT = [r"^(health|ready|metrics)/$"]
 
 DATABASES = {
     "default": dj_database_url.parse(
@@ -43,3 +48,30 @@ EMAIL_HOST_PASSWORD = os.environ.get("CONGRUA_SMTP_PASSWORD", "")
 EMAIL_USE_TLS = bool(EMAIL_HOST_USER)
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = os.environ.get("CONGRUA_MAIL_FROM", f"congrua@{ALLOWED_HOSTS[0]}")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"discreet": {"()": "config.operations.logs.Discreet"}},
+    "formatters": {
+        "json": {
+            "()": "pythonjsonlogger.json.JsonFormatter",
+            "format": "%(levelname)s %(name)s %(message)s",
+            "rename_fields": {"levelname": "level", "name": "logger"},
+            "timestamp": "at",
+        }
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "json", "filters": ["discreet"]}
+    },
+    "root": {"handlers": ["stderr"], "level": "INFO"},
+    "loggers": {
+        # Without its own handlers, Django sends no error mail, which would hold request bodies.
+        "django": {"handlers": [], "level": "INFO"},
+        # Each would write a line for every tick.
+        "celery.app.trace": {"level": "WARNING"},
+        "celery.beat": {"level": "WARNING"},
+        "celery.worker.strategy": {"level": "WARNING"},
+    },
+}
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False

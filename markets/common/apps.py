@@ -28,4 +28,4 @@ class CommonConfig(SeededAppConfig):
     verbose_name = _("Records")
 
     def seed(self) -> None:
-        self.get_model("MarketClock").objects.get_or_create(pk=1)
+        self.get_model("MarketClock")._default_manager.get_or_create(pk=1)

@@ -48,4 +48,4 @@ class IntegerArrayField(models.Field):
         return unpack(base64.b64decode(value)) if isinstance(value, str) else value
 
     def value_to_string(self, obj: models.Model) -> str:
-        return base64.b64encode(pack(self.value_from_object(obj))).decode()
+        return base64.b64encode(pack(getattr(obj, self.attname))).decode()

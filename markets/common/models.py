@@ -24,6 +24,8 @@ class MarketClock(models.Model):
     starts_at = models.DateTimeField(default=timezone.now)
     # Set from a move of the sandbox clock until the gates that it crossed have run.
     catching_up_to = models.DateTimeField(null=True)
+    # Real time, to within a few seconds.
+    ticked_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.CheckConstraint(name="one_clock", condition=models.Q(id=1))]
@@ -57,7 +59,7 @@ class Submission(models.Model):
         verbose_name = _("submission")
         verbose_name_plural = _("submissions")
         ordering = ["-id"]
-        indexes = [models.Index(fields=["operator", "-id"])]
+        indexes = [models.Index(fields=["operator", "-id"]), models.Index(fields=["received_at"])]
 
     def __str__(self) -> str:
         return f"{self.kind} {self.pk}: {self.status}"
@@ -86,6 +88,9 @@ class JournalEntry(models.Model):
     action = models.CharField(_("action"), max_length=64)
     subject = models.CharField(_("subject"), max_length=255)
     details = models.JSONField(_("details"), default=dict, encoder=DjangoJSONEncoder)
+    # Its place in the chain of hashes, and its hash, once `chain` has reached it.
+    link = models.PositiveBigIntegerField(null=True, unique=True, editable=False)
+    digest = models.CharField(max_length=64, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("journal entry")

@@ -30,7 +30,7 @@ def mail_files(actor: Actor) -> list[Path]:
     require_staff(actor)
     if not is_mail_kept():
         return []
-    return sorted(Path(settings.EMAIL_FILE_PATH).glob("*.log"), reverse=True)
+    return sorted(Path(getattr(settings, "EMAIL_FILE_PATH", "")).glob("*.log"), reverse=True)
 
 
 def mails_in(file: Path) -> Iterator[Mail]:

@@ -1,6 +1,6 @@
 """What a job is. `config/market_day.py` lists them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -27,6 +27,8 @@ class Job:
     # It waits for no run that is in trouble.
     punctual: bool = False
     queue: str = "gates"
+    # Says how what a finished run published differs from what its stored inputs give.
+    audit: Callable[[Run, Gate], Iterable[str]] = lambda run, gate: ()
 
 
 def all_jobs() -> dict[str, Job]:

@@ -1,13 +1,15 @@
 """Rulebooks and gates are public, so their reads take no actor. Runs are for staff."""
 
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Refused
+from markets.common.models import MarketClock
 from markets.timetable.models import GateMove, Rulebook, Run
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
 from markets.timetable.rules.parameters import Rules
@@ -66,3 +68,8 @@ def gates_on(day: date) -> list[Gate]:
 def runs_of(actor: Actor) -> QuerySet[Run]:
     require_staff(actor)
     return Run.objects.all()
+
+
+def since_last_tick() -> timedelta | None:
+    ticked_at = MarketClock.objects.values_list("ticked_at", flat=True).get()
+    return timezone.now() - ticked_at if ticked_at else None

@@ -52,7 +52,7 @@ def explain_start(day: DayOutcome, row: int, column: int) -> Step:
         text = (
             _("Nothing is nominated, so the unit's position stands in: %(start)s MW.")
             if origin == Origin.IMPLICIT
-            else _("GME nominates this unit from its position, whatever its margins: %(start)s MW.")
+            else _("This unit follows its position, whatever its margins: %(start)s MW.")
         )
     text %= {"start": megawatts(start_kw), "bsp": day.units[row].bsp}
     return Step(origin.name.lower(), None, start_kw, text, figures)

@@ -128,7 +128,7 @@ class BalanceSeries(Series):
 
 def unit_series(day: DayOutcome) -> list[UnitSeries]:
     """Of the units that have a result."""
-    has_result = day.checked.any(axis=1).tolist()
+    has_result = np.asarray(day.checked.any(axis=1)).tolist()
     return [
         UnitSeries(day, row, unit.brp, unit.zone, unit.code, unit.type)
         for row, unit in enumerate(day.units)

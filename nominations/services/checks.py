@@ -33,24 +33,14 @@ class _Result(NamedTuple):
     group_values: Integers
 
 
-def preliminary_check(run: Run, gate: Gate) -> Commit:
-    timetable = market_day(gate.day, gate.at)
-    still_open = [g for g in timetable.of_kind(GateKind.NOMINATIONS) if g.at > gate.at]
-    return _check(run, timetable, still_open, is_final=False)
-
-
-def final_check(run: Run, gate: Gate) -> Commit:
-    return _check(run, market_day(gate.day, gate.at), [gate], is_final=True)
-
-
-def _check(run: Run, timetable: MarketDay, gates: Sequence[Gate], *, is_final: bool) -> Commit:
-    periods = [gate.period for gate in gates if gate.period]
-    units = all_units(run.day, run.due_at)
+def run_check(run: Run, gate: Gate) -> Commit:
+    """A period's own gate makes its check final. Any other covers the periods still open."""
+    timetable, periods, units = _scope(gate)
     if not units or not periods:
         return lambda: {"units": len(units), "periods": len(periods)}
-    inputs = check_inputs(timetable, units, run.due_at, periods)
-    outcome = check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
+    inputs, outcome = _checked(timetable, units, gate, periods)
 
+    is_final = gate.kind == GateKind.NOMINATIONS
     header = CongruityCheck(run=run, day=run.day, at=run.due_at, is_final=is_final, periods=periods)
     results = list(_results(units, inputs, outcome))
     news = news_by_operator(header, units, outcome)
@@ -68,6 +58,36 @@ def _check(run: Run, timetable: MarketDay, gates: Sequence[Gate], *, is_final: b
         }
 
     return commit
+
+
+def audit_check(run: Run, gate: Gate) -> Iterator[str]:
+    timetable, periods, units = _scope(gate)
+    results = (
+        _results(units, *_checked(timetable, units, gate, periods)) if units and periods else ()
+    )
+    expected = {(result.brp, result.zone): result for result in results}
+    rows = CheckResult.objects.filter(congruity_check__run=run)
+    stored = {(row[0], row[1]): row for row in rows.values_list(*_Result._fields)}
+    for brp, zone in sorted(expected.keys() | stored.keys()):
+        ours, theirs = expected.get((brp, zone)), stored.get((brp, zone))
+        if not (ours and theirs and all(map(np.array_equal, ours, theirs))):
+            yield f"the result of {brp} in {zone} is not what its inputs give"
+    if CongruityCheck.objects.filter(run=run).exclude(periods=periods, at=gate.at).exists():
+        yield "the check names other periods, or another gate"
+
+
+def _scope(gate: Gate) -> tuple[MarketDay, list[int], list[UnitOnDay]]:
+    timetable = market_day(gate.day, gate.at)
+    still_open = [g for g in timetable.of_kind(GateKind.NOMINATIONS) if g.at > gate.at]
+    gates = [gate] if gate.kind == GateKind.NOMINATIONS else still_open
+    return timetable, [g.period for g in gates if g.period], all_units(gate.day, gate.at)
+
+
+def _checked(
+    timetable: MarketDay, units: Sequence[UnitOnDay], gate: Gate, periods: Sequence[int]
+) -> tuple[Inputs, Outcome]:
+    inputs = check_inputs(timetable, units, gate.at, periods)
+    return inputs, check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
 
 
 def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> Iterator[_Result]:

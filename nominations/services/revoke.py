@@ -22,6 +22,6 @@ def revoke_nominations(
     rows = [
         {"unit": unit, "period": period, "nomination_mw": None, "action": "revoke"}
         for unit in units
-        for period in periods or [gate.period for gate in still_open]
+        for period in periods or [gate.period for gate in still_open if gate.period]
     ]
     return submit_nominations(actor, Records(rows), day)

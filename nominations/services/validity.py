@@ -115,7 +115,7 @@ def _check_titles(
     findings.add_rows(
         first_rows.filter(pl.col("unit").is_in(list(by_gme))),
         "nominated_by_gme",
-        gettext_noop("GME nominates %(unit)s itself, from its position."),
+        gettext_noop("The market nominates %(unit)s itself, from its position."),
         "unit",
     )
     findings.add_rows(

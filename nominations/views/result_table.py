@@ -106,7 +106,7 @@ class ResultTable(PortalTable):
         return changed | {Cause.NOT_NOMINATED: not_nominated(self.day)}
 
     def _url(self, row: Series) -> str:
-        kept = [pair for pair in self.request.GET.items() if pair[0] not in ("unit", "period")]
+        kept = [(k, str(v)) for k, v in self.request.GET.items() if k not in ("unit", "period")]
         return f"?{urlencode([*kept, ('unit', row.key)])}"
 
     def download(self, file_format: str, *name_parts: object) -> HttpResponse:

@@ -81,7 +81,7 @@ class PortalTable(django_tables2.Table):
     def kept_parameters(self) -> Iterator[tuple[str, str]]:
         """What of the URL a change of filters leaves as it is."""
         own = {self.prefixed_page_field, *(field.html_name for field in self.filters.form)}
-        return ((name, value) for name, value in self.request.GET.items() if name not in own)
+        return ((name, str(value)) for name, value in self.request.GET.items() if name not in own)
 
     def download_links(self) -> Iterator[tuple[str, str]]:
         for name in FORMATS:

@@ -3,12 +3,16 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.admin import TOTPDevice
 
 from markets.common.actors import Role
 from markets.common.admin import Action, InstantField, LedgerAdmin, RowAction
 from markets.registry.models import Operator, Token, User
 from markets.registry.models.operators import languages
-from markets.registry.services import accounts, users
+from markets.registry.services import accounts, authenticators, users
+
+# Its own admin would show staff every user's key.
+admin.site.unregister(TOTPDevice)
 
 
 def password_field() -> forms.CharField:
@@ -60,6 +64,18 @@ class SetPassword(RowAction):
         accounts.set_password(self.actor, self.row, **self.cleaned_data)
 
 
+class RemoveAuthenticator(RowAction):
+    slug, title = "authenticator", _("Remove the authenticator")
+    explanation = _("For a user who has lost it. Make sure first who is asking.")
+
+    @classmethod
+    def is_offered(cls, row: User) -> bool:
+        return authenticators.authenticator_of(row) is not None
+
+    def perform(self) -> None:
+        accounts.reset_authenticator(self.actor, self.row)
+
+
 class IssueToken(RowAction):
     slug, title = "token", _("Issue a token")
     returns_secret = True
@@ -77,7 +93,7 @@ class UserAdmin(LedgerAdmin):
     list_filter = ("is_staff", "is_active", "role")
     search_fields = ("username", "email", "operator__code")
     detail_fields = ("language", "date_joined")
-    staff_actions = (AddUser, ChangeUser, SetPassword, IssueToken)
+    staff_actions = (AddUser, ChangeUser, SetPassword, RemoveAuthenticator, IssueToken)
 
 
 class RevokeToken(RowAction):

@@ -7,7 +7,8 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from markets.common.actors import Actor, Door
-from markets.registry.models import Token, User
+from markets.registry.models import User
+from markets.registry.queries.tokens import user_of_token
 
 
 class BearerAuthentication(BaseAuthentication):
@@ -17,11 +18,9 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        tokens = Token.objects.select_related("user__operator").filter(user__is_active=True)
-        token = tokens.filter(digest=Token.digest_of(secret.strip())).first()
-        if token is None or not token.is_valid:
+        if (user := user_of_token(secret)) is None:
             raise AuthenticationFailed(_("The token is unknown, expired or revoked."), "bad_token")
-        return token.user, token.user.as_actor(Door.API)
+        return user, user.as_actor(Door.API)
 
     def authenticate_header(self, request: Request) -> str:
         return 'Bearer realm="Congrua"'

@@ -9,6 +9,7 @@ from markets.common.actors import Actor, require, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock, operator_lock
 from markets.registry.models import Operator, User
+from markets.registry.services.authenticators import remove_authenticator
 from markets.registry.services.users import issue_token
 from markets.registry.services.validation import validate
 
@@ -69,6 +70,11 @@ def set_password(actor: Actor, user: User, password: str) -> None:
     user.set_password(password)
     user.save(update_fields=["password"])
     journal.record(actor, "set password", user)
+
+
+def reset_authenticator(actor: Actor, user: User) -> None:
+    _require_keeper(actor, user)
+    remove_authenticator(actor, user)
 
 
 def issue_token_to(actor: Actor, user: User, name: str, expires_at: datetime | None) -> str:

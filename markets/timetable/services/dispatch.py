@@ -12,6 +12,7 @@ from markets.common import clock
 from markets.common.models import MarketClock
 from markets.timetable.jobs import Job, all_jobs
 from markets.timetable.models import Run
+from markets.timetable.queries import since_last_tick
 from markets.timetable.services import runs
 from markets.timetable.services.planning import plan_ahead
 
@@ -19,6 +20,8 @@ from markets.timetable.services.planning import plan_ahead
 REQUEUE_AFTER = timedelta(seconds=15)
 # A punctual job stops waiting for a run this long under way, which is beyond any solver's limit.
 PATIENCE = timedelta(minutes=35)
+# So that most ticks write nothing.
+TICK_NOTED_EVERY = timedelta(seconds=5)
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ def tick(send: Callable[[Run, Job], object]) -> int:
             send(run, jobs[run.job])
             sent += 1
     _reopen_once_caught_up()
+    _note_tick()
     return sent
 
 
@@ -108,3 +112,9 @@ def _reopen_once_caught_up() -> None:
     moved_to = MarketClock.objects.get().catching_up_to
     if moved_to and not backlog(moved_to).under_way:
         MarketClock.objects.filter(catching_up_to=moved_to).update(catching_up_to=None)
+
+
+def _note_tick() -> None:
+    age = since_last_tick()
+    if age is None or age > TICK_NOTED_EVERY:
+        MarketClock.objects.update(ticked_at=timezone.now())

@@ -11,6 +11,19 @@ def routes(market):
         read("desk", shows="A_GAS"),
         read("status"),
         read("health", public=True),
+        read("ready", public=True, status=503),
+        read("metrics", public=True, status=401),
+        read("second_factor_code", status=302),
+        write("second_factor_code", writes=False, status=302),
+        read("second_factor"),
+        write("second_factor", writes=False, data={"code": "12"}),
+        read("password_reset", public=True),
+        read("password_reset_confirm", "MQ", "used", public=True),
+        *(write("password_reset", method=m, writes=False, public=True) for m in ("POST", "PUT")),
+        *(
+            write("password_reset_confirm", "MQ", "used", method=m, writes=False, public=True)
+            for m in ("POST", "PUT")
+        ),
         read("login", public=True),
         *(write("login", method=m, writes=False, public=True) for m in METHODS - {"GET"}),
         write("logout", writes=False, public=True),

@@ -60,7 +60,9 @@ def test_the_preview_of_a_bsp_uses_the_margins_alone(cut):
 def test_a_balance_is_the_brps_alone(market):
     market.positions({"A_FLEX": -70})
     market.advance(at(EVE, 17, 1))
-    assert b"SUD,BALANCE-INJECTION,1,balance,0.000,70.000" in stored_table(market.actor("ALFA"), DAY)
+    assert b"SUD,BALANCE-INJECTION,1,balance,0.000,70.000" in stored_table(
+        market.actor("ALFA"), DAY
+    )
     assert b"BALANCE" not in stored_table(market.actor("FLEX"), DAY)
 
 

@@ -71,4 +71,6 @@ def test_a_unit_registered_during_the_day_has_no_result_before_it(market):
     market.register("unit,brp,zone,type,min_mw,max_mw\nB_AIR,BETA,NORD,UnAP,0,10\n")
     market.advance(at(EVE, 23, 19))
     table = lines(stored_table(market.actor("BETA"), DAY))
-    assert [line for line in table if "B_AIR" in line] == ["BETA,NORD,B_AIR,2,implicit,0.000,0.000,"]
+    assert [line for line in table if "B_AIR" in line] == [
+        "BETA,NORD,B_AIR,2,implicit,0.000,0.000,"
+    ]

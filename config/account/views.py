@@ -1,7 +1,8 @@
-"""A user's own account: signing in and out, password and language."""
+"""A user's own account: signing in, password and language."""
 
 from typing import Any
 
+from axes import utils as lockout
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth
@@ -9,11 +10,12 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import path, reverse_lazy
+from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from markets.common import journal
+from markets.common.actors import Door
 from markets.common.portal.views import actor_of, way_back
 from markets.registry.services.users import choose_language
 
@@ -38,6 +40,32 @@ class ChangePassword(auth.PasswordChangeView):
         return super().form_valid(form)
 
 
+class AskForReset(auth.PasswordResetView):
+    """Answers alike whether or not the address is known."""
+
+    template_name = "account/reset_request.html"
+    subject_template_name = "account/reset_subject.txt"
+    email_template_name = "account/reset_mail.txt"
+    success_url = reverse_lazy("login")
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        self.extra_email_context = {"site_url": settings.CONGRUA_SITE_URL}
+        messages.success(self.request, _("If an account has that address, a link is on its way."))
+        return super().form_valid(form)
+
+
+class ResetPassword(auth.PasswordResetConfirmView):
+    template_name = "account/reset.html"
+    success_url = reverse_lazy("login")
+
+    @transaction.atomic
+    def form_valid(self, form: Any) -> HttpResponse:
+        journal.record(form.user.as_actor(Door.PORTAL), "reset password", form.user)
+        lockout.reset(username=form.user.username)
+        messages.success(self.request, _("Your password is changed. Sign in with it."))
+        return super().form_valid(form)
+
+
 @login_not_required
 @require_POST
 def switch_language(request: HttpRequest) -> HttpResponse:
@@ -53,11 +81,3 @@ def switch_language(request: HttpRequest) -> HttpResponse:
         settings.LANGUAGE_COOKIE_NAME, language, LANGUAGE_KEPT_SECONDS, samesite="Lax"
     )
     return response
-
-
-urlpatterns = [
-    path("sign-in/", SignIn.as_view(), name="login"),
-    path("sign-out/", login_not_required(auth.LogoutView.as_view()), name="logout"),
-    path("password/", ChangePassword.as_view(), name="password_change"),
-    path("language/", switch_language, name="language"),
-]

@@ -1,0 +1,53 @@
+from datetime import timedelta
+from http import HTTPStatus
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from kombu.exceptions import OperationalError as BrokerError
+
+from config.celery import app
+from markets.timetable.queries import since_last_tick
+
+STALE_TICK = timedelta(seconds=30)
+
+
+@login_not_required
+@never_cache
+@require_safe
+def health(request: HttpRequest) -> JsonResponse:
+    try:
+        executor = MigrationExecutor(connection)
+        pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    except DatabaseError:
+        return JsonResponse({"status": "no database"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
+    if pending:
+        return JsonResponse({"status": "not migrated"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
+    return JsonResponse({"status": "ready"})
+
+
+@login_not_required
+@never_cache
+@require_safe
+def ready(request: HttpRequest) -> JsonResponse:
+    """Whether gates will run: the database and the broker answer, and a worker ticked just now."""
+    checks = {"database": True, "broker": _broker_answers(), "tick": False}
+    try:
+        age = since_last_tick()
+        checks["tick"] = age is not None and age < STALE_TICK
+    except DatabaseError:
+        checks["database"] = False
+    status = HTTPStatus.OK if all(checks.values()) else HTTPStatus.SERVICE_UNAVAILABLE
+    return JsonResponse(checks, status=status)
+
+
+def _broker_answers() -> bool:
+    try:
+        with app.connection_for_write(connect_timeout=2) as broker:
+            broker.ensure_connection(max_retries=0)
+    except BrokerError:
+        return False
+    return True

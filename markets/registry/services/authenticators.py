@@ -1,0 +1,38 @@
+"""A user's second factor: an authenticator app that makes time-based codes (RFC 6238)."""
+
+from django.db import transaction
+from django_otp.oath import TOTP
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from markets.common import journal
+from markets.common.actors import Actor
+from markets.registry.models import User
+
+
+def authenticator_of(user: User) -> TOTPDevice | None:
+    return TOTPDevice.objects.filter(user=user, confirmed=True).first()
+
+
+@transaction.atomic
+def takes_code(device: TOTPDevice, code: str) -> bool:
+    """A code works once, and each wrong one doubles the wait before the next try."""
+    return TOTPDevice.objects.select_for_update().get(pk=device.pk).verify_token(code)
+
+
+@transaction.atomic
+def add_authenticator(actor: Actor, device: TOTPDevice, code: str) -> bool:
+    """Stores the device, if the code shows that the user's app has its key."""
+    codes = TOTP(device.bin_key)
+    if not codes.verify(int(code), device.tolerance):
+        return False
+    device.last_t = codes.t()
+    device.save()
+    journal.record(actor, "add authenticator", device.user)
+    return True
+
+
+@transaction.atomic
+def remove_authenticator(actor: Actor, user: User) -> None:
+    """The caller has checked one of its codes, or that the actor keeps this account."""
+    TOTPDevice.objects.filter(user=user).delete()
+    journal.record(actor, "remove authenticator", user)
