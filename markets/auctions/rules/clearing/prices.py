@@ -1,0 +1,103 @@
+"""The prices of an allocation: the middle of each range, or the nearest prices that fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from highspy import HessianFormat
+
+from markets.auctions.rules.book import MICRO, ClearingFailed
+from markets.auctions.rules.clearing.conditions import Conditions, conditions_of
+from markets.auctions.rules.clearing.market import Allocation, Market
+from markets.auctions.rules.clearing.matrix import Floats, transfers
+from markets.auctions.rules.clearing.solver import Program, checked, indices
+from markets.common.quantities import Flags, Integers
+
+NOISE_EUR = 1e-8
+
+
+def fitting_prices(market: Market, allocation: Allocation) -> Integers:
+    """By node, in millionths. They pass the price limits only where none within them fit."""
+    limits = market.book.price_limits
+    floor, cap = limits.floor_micro_eur / MICRO, limits.cap_micro_eur / MICRO
+    conditions = conditions_of(market, allocation)
+    prices = np.zeros(market.nodes)
+    for nodes in _independent_parts(market, conditions):
+        part = conditions.on(nodes)
+        for attempt in (part.within(floor, cap), part):
+            if ranges := _ranges(attempt):
+                prices[nodes] = _nearest(attempt, np.clip(ranges, floor, cap).mean(axis=0))
+                break
+        else:
+            raise ClearingFailed("No prices fit the result.")
+    # Halves go away from zero, and rounding must not part two zones that share a price.
+    micro = np.sign(prices) * np.floor((np.abs(prices) + NOISE_EUR) * MICRO + 0.5)
+    return conditions.raised(micro.astype(np.int64))
+
+
+def _independent_parts(market: Market, conditions: Conditions) -> Iterator[Flags]:
+    """Each stretch of periods that longer offers tie together, and all other periods as one."""
+    periods, means = market.book.periods, conditions.means
+    period = means.node % max(periods, 1)
+    part = np.zeros(periods, np.int64)
+    first, last = (end.reduceat(period, means.starts) for end in (np.minimum, np.maximum))
+    for start, end in sorted(set(zip(first.tolist(), last.tolist(), strict=True))):
+        part[start : end + 1] = part[start] or start + 1
+    for name in np.unique(part):
+        yield np.tile(part == name, len(market.book.zones))
+
+
+def _ranges(conditions: Conditions) -> tuple[Floats, Floats] | None:
+    """Each node's lowest and highest fitting price, if any prices fit."""
+    low, high = conditions.raised(conditions.low), conditions.lowered(conditions.high)
+    if np.any(low > high):
+        return None
+    if not conditions.means.count:
+        return low, high
+    program = _program(conditions, np.zeros(len(low)))
+    if not program.solve():
+        return None
+    least_seen = most_seen = program.values()
+    # A bound that some fitting prices have reached needs no solution of its own.
+    for node in range(len(low)):
+        for bound, seen, sense in ((low, least_seen, 1.0), (high, most_seen, -1.0)):
+            if sense * (seen[node] - bound[node]) <= NOISE_EUR:
+                continue
+            program.set_costs(sense * (np.arange(len(low)) == node))
+            if program.solve():
+                values = program.values()
+                bound[node] = values[node]
+                least_seen, most_seen = np.fmin(least_seen, values), np.fmax(most_seen, values)
+                low[:], high[:] = conditions.raised(low), conditions.lowered(high)
+    return low, high
+
+
+def _nearest(conditions: Conditions, middles: Floats) -> Floats:
+    means = conditions.means.by_column(middles)
+    if all(
+        np.all(lower <= upper + NOISE_EUR)
+        for lower, upper in (
+            (conditions.mean_low, means),
+            (means, conditions.mean_high),
+            (conditions.low, middles),
+            (middles, conditions.high),
+        )
+    ):
+        return middles
+    program, count = _program(conditions, middles), len(middles)
+    diagonal = indices(np.arange(count))
+    squares = (count, count, HessianFormat.kTriangular.value, diagonal, diagonal, np.ones(count))
+    checked(program.highs.passHessian(*squares))
+    if not program.solve():
+        raise ClearingFailed("No prices fit the result.")
+    return middles + program.values()
+
+
+def _program(conditions: Conditions, origin: Floats) -> Program:
+    """Its variables are the distances of the prices from `origin`."""
+    program = Program()
+    checked(program.highs.addVars(len(origin), conditions.low - origin, conditions.high - origin))
+    spreads = transfers(conditions.cheaper, conditions.dearer)
+    program.add_rows(spreads, -spreads.by_column(origin), np.full(spreads.count, np.inf))
+    means = conditions.means.by_column(origin)
+    program.add_rows(conditions.means, conditions.mean_low - means, conditions.mean_high - means)
+    return program

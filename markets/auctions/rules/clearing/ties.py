@@ -1,0 +1,103 @@
+"""Chooses among results of equal welfare: volume, flow, length, zone, then each offer's turn."""
+
+import numpy as np
+
+from markets.auctions.rules.clearing.market import Allocation, Market
+from markets.auctions.rules.clearing.matrix import Columns, Floats, mean_over, side_by_side
+from markets.auctions.rules.clearing.solver import (
+    KW_PER_MW,
+    SAME_POWER_KW,
+    SAME_PRICE_EUR,
+    Program,
+)
+from markets.common.quantities import Flags, Integers
+
+
+def allocate(market: Market, prices: Floats, chosen: Flags) -> Allocation | None:
+    """The preferred allocation that fits the prices, with only the chosen blocks taking part.
+
+    Prices settle all but what is at the money. None if that can't give each chosen block its
+    minimum ratio.
+    """
+    book, blocks, simple = market.book, market.blocks, market.simple
+    block_margin = blocks.margin_eur(prices)
+    if np.any(chosen & (block_margin < -SAME_PRICE_EUR) & (blocks.min_ratio > 0)):
+        return None
+    mean = mean_over(prices, market.node[simple], market.span[simple])
+    margin = market.sign[simple] * (mean - market.price_eur[simple])
+    spread = market.arcs.by_column(prices)
+
+    accepted_kw = np.zeros(len(book))
+    whole_blocks = chosen & (block_margin > SAME_PRICE_EUR)
+    for whole in (simple[margin > SAME_PRICE_EUR], blocks.rows[whole_blocks[blocks.owner]]):
+        accepted_kw[whole] = book.quantity_kw[whole]
+    flow_kw = np.where(spread > SAME_PRICE_EUR, market.limit_kw, 0.0)
+
+    rows = simple[np.abs(margin) <= SAME_PRICE_EUR]
+    rows = rows[market.in_turn(rows)]
+    open_blocks = chosen & (np.abs(block_margin) <= SAME_PRICE_EUR)
+    open_arcs = np.abs(spread) <= SAME_PRICE_EUR
+    offers = side_by_side(market.columns_of(rows), blocks.columns.where(open_blocks))
+    columns = side_by_side(offers, market.arcs.where(open_arcs))
+    peak_mw, limit_mw = blocks.peak_mw[open_blocks], market.limit_kw[open_arcs] / KW_PER_MW
+    least_mw = peak_mw * blocks.min_ratio[open_blocks]
+    power_mw = _best_in_order(
+        columns,
+        -market.injection_kw(accepted_kw, flow_kw) / KW_PER_MW,
+        np.concatenate([np.zeros(len(rows)), least_mw, np.zeros(len(limit_mw))]),
+        np.concatenate([book.quantity_kw[rows] / KW_PER_MW, peak_mw, limit_mw]),
+        _aims(market, np.append(rows, blocks.first_row[open_blocks]), offers, len(limit_mw)),
+    )
+    if power_mw is None:
+        return None
+
+    simple_mw, block_mw, flow_mw = np.split(power_mw, [len(rows), offers.count])
+    accepted_kw[rows], flow_kw[open_arcs] = simple_mw * KW_PER_MW, flow_mw * KW_PER_MW
+    ratio = whole_blocks.astype(float)
+    ratio[open_blocks] = block_mw / peak_mw
+    accepted_kw[blocks.rows] = ratio[blocks.owner] * book.quantity_kw[blocks.rows]
+    return Allocation(_without_crumbs(accepted_kw), _without_crumbs(flow_kw))
+
+
+def is_preferred(market: Market, one: Allocation, other: Allocation) -> bool:
+    """The same order of ties, between two choices of blocks that give equal welfare."""
+    more_kw = one.accepted_kw - other.accepted_kw
+    rows = np.flatnonzero(np.abs(more_kw) > SAME_POWER_KW)
+    rows = rows[market.in_turn(rows)]
+    more = np.append(more_kw[rows], one.flow_kw - other.flow_kw)
+    *aims, _by_turn = _aims(market, rows, market.columns_of(rows), market.arcs.count)
+    for gain in (*(-np.sum(cost * more) for cost in aims), *more_kw[rows[:1]]):
+        if abs(gain) > SAME_POWER_KW:
+            return bool(gain > 0)
+    return False
+
+
+def _aims(market: Market, rows: Integers, offers: Columns, arcs: int) -> list[Floats]:
+    """The costs to minimise one after the other, for the offers and then the arcs."""
+    energy = np.abs(offers.by_column(np.ones(market.nodes)))
+    zone, turn = market.zone_rank[market.book.zone[rows]], np.argsort(market.in_turn(rows))
+    volume, *others = (
+        np.append(energy * weight, np.zeros(arcs)) for weight in (-1, market.span[rows], zone, turn)
+    )
+    return [volume, np.append(np.zeros(len(rows)), np.ones(arcs)), *others]
+
+
+def _best_in_order(
+    columns: Columns, needed: Floats, low: Floats, high: Floats, aims: list[Floats]
+) -> Floats | None:
+    program = Program.balancing(needed)
+    program.add_columns(columns, np.zeros(columns.count), low, high)
+    for cost in aims:
+        program.set_costs(cost)
+        if not program.solve():
+            return None
+        # Whatever has a reduced cost can't move without spoiling this aim, so it stays.
+        values = program.values()
+        settled = np.flatnonzero(np.abs(program.highs.getSolution().col_dual) > SAME_PRICE_EUR)
+        program.set_bounds(settled, values[settled], values[settled])
+    return values
+
+
+def _without_crumbs(power_kw: Floats) -> Floats:
+    whole_kw = np.rint(power_kw)
+    return np.where(np.abs(power_kw - whole_kw) < SAME_POWER_KW, whole_kw, power_kw)
