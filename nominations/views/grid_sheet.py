@@ -45,7 +45,7 @@ class Row:
     brp: str
     unit: UnitOnDay | None = None
     balance_unit: str = ""
-    by_gme: bool = False
+    is_automatic: bool = False
 
 
 class Sheet:
@@ -100,7 +100,7 @@ class Sheet:
             unit.zone,
             unit.brp,
             unit,
-            by_gme=follows_position(unit.type, unit.side, self.day.rules),
+            is_automatic=follows_position(unit.type, unit.side, self.day.rules),
         )
 
     def state(self, explained: str = "") -> dict[str, Any]:
