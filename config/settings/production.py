@@ -42,7 +42,7 @@ CACHES = {
 }
 
 EMAIL_HOST = os.environ.get("CONGRUA_SMTP_HOST", "localhost")
-EMAIL_PORT = int(os.environ.get("CONGRUA_SMTP_PORT", "25"))
+EMAIL_PORT = int(os.environ.get("CONGRUA_SMTP_PORT") or 25)
 EMAIL_HOST_USER = os.environ.get("CONGRUA_SMTP_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("CONGRUA_SMTP_PASSWORD", "")
 EMAIL_USE_TLS = bool(EMAIL_HOST_USER)

@@ -41,7 +41,9 @@ def test_inputs_that_came_after_a_gate_make_no_difference(market):
 
 def test_a_changed_or_missing_result_fails_the_audit(market):
     play(market)
-    changed = CheckResult.objects.get(congruity_check__is_final=True, brp="BETA")
+    changed = CheckResult.objects.get(
+        congruity_check__day=DAY, congruity_check__is_final=True, brp="BETA"
+    )
     changed.unit_values[Plane.FINAL] += 1
     changed.save()
     CheckResult.objects.filter(congruity_check__run__gate="check-first", zone="SUD").delete()

@@ -31,7 +31,8 @@ def test_mail_that_fails_is_sent_later_and_once(market, mailoutbox, monkeypatch)
         outage.setattr(mail, "get_connection", lambda: 1 / 0)
         assert mail.send_due_mail() == 0
     assert [mail.send_due_mail() for _ in range(2)] == [2, 0]
-    assert [message.subject for message in mailoutbox] == [
-        "[Congrua] DELTA has accepted the delegation of A_FARM"
-    ] * 2
+    assert sorted(message.to for message in mailoutbox) == [
+        ["manager.alfa@example.org"],
+        ["manager.delta@example.org"],
+    ]
     assert not Notice.objects.filter(mailed_at=None).exists()
