@@ -30,8 +30,15 @@ class ZonePlane(IntEnum):
 
 # `needed` and `left` are kW in the tightest `quarter` over the margin, and cents over the cover.
 CHECK_TERMS = ("verdict", "needed", "left", "quarter")
-# An offer is judged by the mean price of its periods, which for a block is weighted by volume.
-CLEARING_TERMS = ("accepted_kw", "cleared_micro_eur", "is_paradoxical")
+# The zone's price and the PUN Index are means over the row's period. An offer is judged by the
+# first, but a block by its mean over all the block's periods, weighted by volume.
+CLEARING_TERMS = (
+    "accepted_kw",
+    "cleared_micro_eur",
+    "pun_micro_eur",
+    "judged_micro_eur",
+    "is_paradoxical",
+)
 OUTCOME_TERMS = (*TERMS, *CHECK_TERMS, *CLEARING_TERMS)
 
 

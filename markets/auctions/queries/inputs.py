@@ -1,0 +1,107 @@
+"""A session's inputs, as they stood at an instant. For runs and services, so it takes no actor."""
+
+from datetime import date, datetime
+
+import numpy as np
+import polars as pl
+from django.db.models import Q, QuerySet
+
+from markets.auctions.models import OfferSheet
+from markets.auctions.queries.sessions import Auction
+from markets.auctions.rules.book import MICRO
+from markets.auctions.rules.offers import IS_SALE, Packed, Source, unpack
+from markets.auctions.rules.session import Grid, Stakes
+from markets.common.calendar import period_count
+from markets.common.vocabulary import Side, Technology
+from markets.positions.cover import cover
+from markets.positions.links import capacity_left
+from markets.positions.queries import commercial_positions
+from markets.registry.models import Zone
+from markets.registry.queries.fleet import all_units
+from markets.registry.queries.portfolios import PortfolioOnDay, portfolios_on
+from markets.timetable.rules.gates import GateKind
+
+_PORTFOLIOS = {
+    "portfolio": pl.String(),
+    "line": pl.Int64(),
+    "holder": pl.String(),
+    "zone": pl.String(),
+    "priority": pl.Int64(),
+    "pays_pun": pl.Boolean(),
+}
+_PREDEFINED = pl.col("source") == Source.PREDEFINED.value
+
+
+def sheets_for(day: date, session: str, as_of: datetime | None) -> QuerySet[OfferSheet]:
+    of_day = Q(day=day) | Q(day=None, is_disabled=False)
+    return OfferSheet.objects.as_of(as_of).filter(of_day, session=session)
+
+
+def offers_for(
+    auction: Auction, as_of: datetime | None, operator: str | None = None
+) -> pl.DataFrame:
+    """With the predefined offers of the portfolios on which their operator has made no other."""
+    sheets = sheets_for(auction.day, auction.name, as_of)
+    if operator is not None:
+        sheets = sheets.filter(operator=operator)
+    stored = [Packed(*row) for row in sheets.values_list(*Packed._fields)]
+    offered = {(each.operator, each.portfolio) for each in stored if each.source == Source.ORDINARY}
+    offers = unpack(
+        each
+        for each in stored
+        if each.source != Source.PREDEFINED or (each.operator, each.portfolio) not in offered
+    )
+    # Predefined offers may name periods that only a longer day has.
+    return offers.filter(~(_PREDEFINED & auction.products.too_late))
+
+
+def stakes_of(auction: Auction, offers: pl.DataFrame, as_of: datetime | None) -> Stakes:
+    day, named = auction.day, set(offers["portfolio"].unique())
+    units = [unit for unit in all_units(day, as_of) if unit.portfolio in named]
+    portfolios = list(portfolios_on(day, units, as_of).values())
+    position_kw = commercial_positions(day, [each.code for each in portfolios], as_of)
+    # What was sold earlier can be bought back, and what was bought can be sold again.
+    margins_kw = np.zeros((len(portfolios), 2, period_count(day)), dtype=np.int64)
+    for line, each in enumerate(portfolios):
+        margins_kw[line] = each.down_kw - position_kw[line], each.up_kw + position_kw[line]
+
+    is_held = (pl.col("operator") == pl.col("holder")) | (pl.col("source") == Source.CET.value)
+    offers = offers.join(_described(auction, portfolios), on="portfolio", how="left").with_columns(
+        pl.col("zone").fill_null(""),
+        pl.col("pays_pun").fill_null(False),
+        is_held=is_held & pl.col("holder").is_not_null(),
+        margin=2 * pl.col("line") + IS_SALE,
+    )
+    operators = offers["operator"].unique().sort().to_list()
+    return Stakes(
+        # A predefined offer rests on the days on which another operator holds its portfolio.
+        offers=offers.filter(pl.col("is_held") | ~_PREDEFINED),
+        products=auction.products,
+        margins_kw=margins_kw.reshape(-1, period_count(day)).clip(min=0),
+        allowances=cover().available(operators, day, as_of),
+        conventional_micro_eur=auction.rules.auctions.conventional_price_eur * MICRO,
+    )
+
+
+def grid_of(auction: Auction) -> Grid:
+    left_kw = capacity_left(auction.day, auction.gate.at, leaving_out=[auction.name])
+    return Grid(_geographic_zones(), {way: kw.clip(min=0) for way, kw in left_kw.items()})
+
+
+def _described(auction: Auction, portfolios: list[PortfolioOnDay]) -> pl.DataFrame:
+    priorities = auction.rules.dispatch_priority
+    # The PUN Index is MGP's alone.
+    weighing = _geographic_zones() if auction.gate.kind == GateKind.DAY_AHEAD else frozenset()
+    rows = [
+        (
+            *(each.code, line, each.holder, each.zone),
+            priorities.get(Technology(each.technology)),
+            each.side == Side.WITHDRAWAL and each.zone in weighing,
+        )
+        for line, each in enumerate(portfolios)
+    ]
+    return pl.DataFrame(rows, _PORTFOLIOS, orient="row")
+
+
+def _geographic_zones() -> frozenset[str]:
+    return frozenset(Zone.objects.filter(is_geographic=True).values_list("code", flat=True))

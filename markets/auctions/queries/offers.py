@@ -1,0 +1,37 @@
+"""The offers that stand. An operator sees its own, and staff see all."""
+
+from datetime import date
+
+from django.db.models import QuerySet
+
+from markets.auctions.models import OfferSheet
+from markets.auctions.queries.inputs import offers_for, stakes_of
+from markets.auctions.queries.rows import OfferRow, rows_of
+from markets.auctions.queries.sessions import auction_on
+from markets.auctions.rules.offers import Packed, unpack
+from markets.auctions.rules.session import checked
+from markets.common import clock
+from markets.common.actors import Actor
+
+
+def offers_of(actor: Actor, day: date, session: str) -> list[OfferRow]:
+    """With CET offers, predefined ones that stand in, and the verdict of both congruity checks.
+
+    Until the gate the checks are as things stand; after it, as things stood then.
+    """
+    auction = auction_on(day, session)
+    as_of = auction.gate.at if auction.gate.at <= clock.now() else None
+    offers = offers_for(auction, as_of, None if actor.is_staff else actor.operator)
+    return rows_of(checked(stakes_of(auction, offers, as_of))) if offers.height else []
+
+
+def predefined_offers_of(actor: Actor, *, disabled: bool = False) -> list[OfferRow]:
+    """Those in force or, with `disabled`, those that a suspension has put out of force."""
+    sheets = sheets_of(actor).current().filter(day=None, is_disabled=disabled)
+    return rows_of(unpack(sheets.values_list(*Packed._fields)))
+
+
+def sheets_of(actor: Actor) -> QuerySet[OfferSheet]:
+    """Every version."""
+    sheets = OfferSheet.objects.all()
+    return sheets if actor.is_staff else sheets.filter(operator=actor.operator)

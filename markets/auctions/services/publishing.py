@@ -1,0 +1,155 @@
+"""Puts a session's outcome into force, in the place of any earlier one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+import numpy as np
+import polars as pl
+
+from markets.auctions.models import AuctionResult, OutcomeSheet
+from markets.auctions.queries.results import published
+from markets.auctions.queries.sessions import Auction
+from markets.auctions.rules.amounts import amounts_by
+from markets.auctions.rules.changes import Change
+from markets.auctions.rules.offers import BUY, IS_CET, IS_SALE, SELL, pack
+from markets.auctions.rules.outcomes import OUTCOME_TERMS
+from markets.auctions.rules.publication import Publication
+from markets.auctions.rules.session import Outcome
+from markets.auctions.services.notices import tell_results
+from markets.common.calendar import period_count
+from markets.common.locks import lock
+from markets.common.quantities import EMPTY, empty_series
+from markets.positions.cover import Settlement, cover
+from markets.positions.models import PUN_INDEX, LinkUse, Session, Trade
+from markets.positions.prices import publish_prices, results_changed
+from markets.positions.services.ledger import open_session, reverse_trades
+
+
+def publish(
+    auction: Auction,
+    outcome: Outcome | None,
+    at: datetime,
+    state: AuctionResult.State = AuctionResult.State.CLEARED,
+    reason: str = "",
+    changes: Sequence[Change] = (),
+) -> AuctionResult:
+    """Call it in a transaction. Without an outcome, it only withdraws the earlier one."""
+    lock(session_lock(auction))
+    session = open_session(auction.day, auction.name, imported=False)
+    _withdraw(session, at)
+    publication = outcome.publication if outcome else None
+    figures = {f.name: getattr(publication, f.name) for f in fields(Publication) if publication}
+    result = AuctionResult.objects.create(
+        session=session,
+        state=state,
+        reason=reason,
+        changes=msgspec.to_builtins(list(changes)),
+        received_at=at,
+        **figures,
+    )
+    if outcome:
+        OutcomeSheet.objects.bulk_create(_sheets(result, outcome.offers))
+        Trade.objects.bulk_create(_trades(session, outcome.offers, at))
+    if publication:
+        LinkUse.objects.bulk_create(_link_uses(session, publication, at))
+    publish_prices(session, _prices(publication) if publication else {}, at)
+    cover().settle(auction.day, auction.name, _settlements(session, outcome), at)
+    tell_results(auction, result, outcome)
+    results_changed(session, at)
+    return result
+
+
+def session_lock(auction: Auction) -> str:
+    return f"auction:{auction.day}:{auction.name}"
+
+
+def _withdraw(session: Session, at: datetime) -> None:
+    earlier = AuctionResult.objects.current().filter(session=session).first()
+    if earlier is None:
+        return
+    AuctionResult.objects.supersede([earlier.pk], at)
+    reverse_trades(session.trades.filter(reverses=None, reversal=None), at)
+    if publication := published(earlier):
+        LinkUse.objects.bulk_create(_link_uses(session, publication, at, sign=-1))
+
+
+def _sheets(result: AuctionResult, offers: pl.DataFrame) -> Iterator[OutcomeSheet]:
+    described = offers.select("portfolio", "zone", "pays_pun").unique()
+    facts = {portfolio: (zone, pays_pun) for portfolio, zone, pays_pun in described.iter_rows()}
+    for sheet in pack(offers, OUTCOME_TERMS):
+        zone, pays_pun = facts[sheet.portfolio]
+        yield OutcomeSheet(
+            result=result,
+            operator_id=sheet.operator,
+            portfolio=sheet.portfolio,
+            source=sheet.source,
+            codes=sheet.codes,
+            values=sheet.values,
+            zone=zone,
+            pays_pun=pays_pun,
+        )
+
+
+def _trades(session: Session, offers: pl.DataFrame, at: datetime) -> Iterator[Trade]:
+    """One for each portfolio, origin, side and length."""
+    key = ("portfolio", "operator", "is_cet", "side", "minutes")
+    signed_kw = pl.when(IS_SALE).then(-pl.col("accepted_kw")).otherwise("accepted_kw")
+    accepted = offers.filter(pl.col("accepted_kw") > 0).with_columns(
+        is_cet=IS_CET, place=pl.col("period") - 1, kw=signed_kw
+    )
+    periods = accepted.group_by(*key, "place").agg(pl.sum("kw"), pl.first("cleared_micro_eur"))
+    series = periods.group_by(key).agg("place", "kw", "cleared_micro_eur").sort(key)
+    for portfolio, operator, is_cet, _, minutes, places, powers_kw, prices in series.iter_rows():
+        count = period_count(session.day, minutes)
+        quantity_kw, price = np.zeros(count, dtype=np.int64), empty_series(count)
+        quantity_kw[places], price[places] = powers_kw, prices
+        yield Trade(
+            session=session,
+            portfolio=portfolio,
+            holder_id=operator,
+            origin=Trade.Origin.CET if is_cet else Trade.Origin.CLEARED,
+            minutes=minutes,
+            quantity_kw=quantity_kw,
+            price_micro_eur=None if is_cet else price,
+            effective_at=at,
+        )
+
+
+def _link_uses(
+    session: Session, publication: Publication, at: datetime, sign: int = 1
+) -> Iterator[LinkUse]:
+    for (source, sink), flow_kw in publication.flows_kw.items():
+        if (flow_kw > 0).any():
+            yield LinkUse(
+                session=session,
+                from_zone_id=source,
+                to_zone_id=sink,
+                flow_kw=sign * flow_kw.clip(min=0),
+                effective_at=at,
+            )
+
+
+def _prices(publication: Publication) -> dict[str, Any]:
+    has_index = (publication.pun_micro_eur != EMPTY).any()
+    return publication.prices | ({PUN_INDEX: publication.pun_micro_eur} if has_index else {})
+
+
+def _settlements(session: Session, outcome: Outcome | None) -> list[Settlement]:
+    if outcome is None:
+        return []
+    by_side = amounts_by(outcome.offers.filter(~IS_CET), ("operator", "side"))
+    values = {key: amounts.value_eur for key, amounts in by_side}
+    return [
+        Settlement(
+            operator,
+            session.day,
+            session.name,
+            purchases_eur=values.get((operator, BUY), Decimal(0)),
+            sales_eur=values.get((operator, SELL), Decimal(0)),
+        )
+        for operator in sorted({operator for operator, _ in values})
+    ]
