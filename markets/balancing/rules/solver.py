@@ -1,0 +1,129 @@
+"""A mixed-integer programme on HiGHS, whose answer is in whole kW."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import highspy
+import numpy as np
+
+KW_PER_MW = 1000
+INFINITY = highspy.kHighsInf
+
+# Pairs of a column and its coefficient.
+Terms: TypeAlias = list[tuple[int, float]]
+
+
+class NoSelection(Exception):
+    """The solver found no result in its time."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: list[float]
+    bound_eur: float
+    seconds: float
+
+
+def mw(power_kw: float) -> float:
+    return power_kw / KW_PER_MW
+
+
+def negated(terms: Terms) -> Terms:
+    return [(column, -factor) for column, factor in terms]
+
+
+class Model:
+    """Powers are in MW and costs in euros, which keeps the coefficients near 1."""
+
+    def __init__(self) -> None:
+        self.constant_eur = 0.0
+        self.costs_eur: list[float] = []
+        self._bounds: list[tuple[float, float]] = []
+        self._switches: list[int] = []
+        self._row_bounds: list[tuple[float, float]] = []
+        self._row_starts = [0]
+        self._terms: Terms = []
+
+    def column(self, high: float, cost_eur: float = 0, low: float = 0) -> int:
+        self._bounds.append((low, high))
+        self.costs_eur.append(cost_eur)
+        return len(self._bounds) - 1
+
+    def switch(self, off: bool, on: bool, cost_eur: float) -> int:
+        column = self.column(float(on), cost_eur, low=float(not off))
+        if off and on:
+            self._switches.append(column)
+        return column
+
+    def row(
+        self, terms: Iterable[tuple[int, float]], low: float = -INFINITY, high: float = INFINITY
+    ) -> None:
+        self._terms += terms
+        self._row_starts.append(len(self._terms))
+        self._row_bounds.append((low, high))
+
+    def solve(self, seconds: float, gap: float, start: list[float] | None = None) -> Solution:
+        highs = self._load(np.array(self._bounds), 1, self._switches, seconds, gap)
+        if start:
+            count = len(start)
+            highs.setSolution(count, np.arange(count, dtype=np.int32), np.array(start))
+        values = _run(highs)
+        info = highs.getInfo()
+        bound_eur = info.mip_dual_bound if self._switches else info.objective_function_value
+        return Solution(values, bound_eur, highs.getRunTime())
+
+    def in_whole_kw(self, solution: Solution | None, seconds: float) -> list[int]:
+        """The best values, times 1000 and whole, with the switches as the solution has them.
+
+        Rounding the solution instead would leave crumbs that break a ramp or miss a need by 1 kW.
+        """
+        bounds = np.array(self._bounds)
+        if solution:
+            bounds[self._switches] = np.rint(np.array(solution.values)[self._switches])[:, None]
+        values = np.array(_run(self._load(bounds, KW_PER_MW, [], seconds, 0)))
+        if np.abs(values - np.rint(values)).max() > 1e-6:
+            values = np.array(
+                _run(self._load(bounds, KW_PER_MW, range(len(bounds)), seconds, 1e-7))
+            )
+        return [int(value) for value in np.rint(values)]
+
+    def _load(
+        self, bounds: np.ndarray, scale: int, whole: Iterable[int], seconds: float, gap: float
+    ) -> highspy.Highs:
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = len(bounds), len(self._row_bounds)
+        lp.offset_, lp.col_cost_ = self.constant_eur * scale, np.array(self.costs_eur)
+        lp.col_lower_, lp.col_upper_ = np.round(bounds * scale, 6).T.copy()
+        rows = np.array(self._row_bounds).reshape(-1, 2)
+        lp.row_lower_, lp.row_upper_ = np.round(rows * scale, 6).T.copy()
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_ = self._row_starts
+        lp.a_matrix_.index_ = [column for column, _ in self._terms]
+        lp.a_matrix_.value_ = [factor for _, factor in self._terms]
+        kinds = [highspy.HighsVarType.kContinuous] * len(bounds)
+        for column in whole:
+            kinds[column] = highspy.HighsVarType.kInteger
+        lp.integrality_ = kinds
+
+        highs = highspy.Highs()
+        # One thread, since a pool of them hangs in a forked worker.
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "time_limit": float(seconds),
+            "mip_rel_gap": float(gap),
+        }
+        for name, value in options.items():
+            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS takes no {name} of {value}.")
+        if highs.passModel(lp) == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refuses the model.")
+        return highs
+
+
+def _run(highs: highspy.Highs) -> list[float]:
+    highs.run()
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        raise NoSelection(highs.modelStatusToString(highs.getModelStatus()))
+    return list(highs.getSolution().col_value)
