@@ -12,6 +12,7 @@ v1: list[URLPattern | URLResolver] = [
     path("", include("nominations.api.urls")),
     path("", include("markets.positions.api.urls")),
     path("", include("markets.messaging.api.urls")),
+    path("", include("markets.messaging.webhooks.api")),
     path("", include("markets.registry.api.urls")),
     path("", include("markets.timetable.api.urls")),
 ]

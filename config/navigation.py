@@ -52,6 +52,7 @@ NAVIGATION = (
             Entry(_("Delegations"), "registry:delegations", participants),
             Entry(_("Users"), "registry:users", managers),
             Entry(_("API tokens"), "registry:tokens", managers),
+            Entry(_("Webhooks"), "webhooks:webhooks", managers),
         ),
     ),
     Group(

@@ -21,6 +21,7 @@ urlpatterns = [
     path("positions/", include("markets.positions.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
+    path("webhooks/", include("markets.messaging.webhooks.urls")),
     path("api/", include("config.api_urls")),
     path("admin/", admin.site.urls),
 ]

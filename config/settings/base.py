@@ -22,6 +22,7 @@ INSTALLED_APPS = [
     "markets.auctions",
     "markets.positions",
     "markets.messaging",
+    "markets.messaging.webhooks",
     "markets.registry",
     "markets.timetable",
     "markets.common",
@@ -108,6 +109,7 @@ CELERY_TASK_ROUTES = {"timetable.tick": {"queue": "gates"}}
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "timetable.tick", "schedule": 1.0, "options": {"expires": 5}},
     "mail": {"task": "messaging.send_due_mail", "schedule": 10.0, "options": {"expires": 30}},
+    "webhooks": {"task": "webhooks.send_due", "schedule": 2.0, "options": {"expires": 10}},
     "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},
     "sessions": {"task": "operations.clear_sessions", "schedule": 3600.0},
 }
@@ -122,6 +124,7 @@ CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 CONGRUA_WIRING = {
     "cover": "markets.positions.cover.Unlimited",
     "on_change_of_limits": "config.reactions.ON_CHANGE_OF_LIMITS",
+    "on_events": "markets.messaging.webhooks.services.queue_deliveries",
     "on_results": "config.reactions.ON_RESULTS",
     "document_types": "config.documents.DOCUMENT_TYPES",
     "remedies": "config.remedies.REMEDIES",

@@ -1,15 +1,24 @@
 """Posts notices, in the transaction of what they report. `messaging` delivers them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from markets.common.locks import lock
-from markets.common.models import Notice
+from markets.common.models import Notice, Submission
+from markets.common.wiring import wired
 
 Facts: TypeAlias = dict[str, Any]
 
 STAFF = ""
+
+
+class Event(NamedTuple):
+    """News for an operator's own systems."""
+
+    operator: str
+    type: str
+    data: Facts
 
 
 def post_notices(
@@ -51,3 +60,15 @@ def post_notices(
         unique_fields=["kind", "key", "operator"],
         update_fields=["facts", "updated_at", "read_at", "mail_due_at"],
     )
+    _announce([Event(each.operator, kind.replace("/", "."), each.facts) for each in news], at)
+
+
+def announce_acknowledgement(submission: Submission) -> None:
+    names = ("id", "kind", "file_name", "status", "stored_count", "fault_count")
+    data = {name: getattr(submission, name) for name in names}
+    _announce([Event(submission.operator, "acknowledgement", data)], submission.received_at)
+
+
+def _announce(events: Sequence[Event], at: datetime) -> None:
+    if for_operators := [event for event in events if event.operator != STAFF]:
+        wired("on_events")(for_operators, at)

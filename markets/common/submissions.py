@@ -9,6 +9,7 @@ from markets.common import clock, journal
 from markets.common.actors import Actor
 from markets.common.faults import Fault, Forbidden, Refused, Unavailable
 from markets.common.models import Submission
+from markets.common.outbox import announce_acknowledgement
 from markets.common.stamps import receiving
 from markets.common.tables import Document, Findings, Layout, Table, read_table
 
@@ -82,6 +83,7 @@ def _reject(actor: Actor, submission: Submission, refusal: Refused) -> None:
 
 def _file(actor: Actor, submission: Submission) -> None:
     submission.save()
+    announce_acknowledgement(submission)
     journal.record(
         actor,
         f"submit {submission.kind}",

@@ -1,0 +1,1 @@
+"""Signed calls to an operator's own system, for its notices and acknowledgements."""
