@@ -7,6 +7,8 @@ from importlib import import_module
 # These start without settings: the demo chooses its own, and the others only read a file.
 STANDALONE_COMMANDS = {
     "demo": "config.management.commands.demo",
+    "match_orders": "markets.continuous.management.commands.match_orders",
+    "clear_auction": "markets.auctions.management.commands.clear_auction",
     "check_nominations": "nominations.management.commands.check_nominations",
 }
 

@@ -89,7 +89,7 @@ class FileCommand(BaseCommand):
             if out == STANDARD_STREAM:
                 self._print(result)
             else:
-                _write_whole(Path(out), result)
+                write_whole(Path(out), result)
         except OSError as error:
             target = "standard output" if out == STANDARD_STREAM else out
             raise CommandError(f"Cannot write {target}: {error.strerror}.") from error
@@ -113,7 +113,7 @@ class FileCommand(BaseCommand):
                 raise
 
 
-def _write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """A reader of `path` finds the old content or the new, never a part."""
     if path.exists() and not path.is_file():
         # A device or a pipe must not be replaced.

@@ -1,0 +1,129 @@
+"""The clearing of an auction, beside one bare linear programme and beside ASSUME.
+
+ASSUME needs an environment of its own: CONGRUA_ASSUME_PYTHON names its interpreter.
+"""
+
+import json
+import os
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.auction_books import invent_book, invent_limits, write_tables
+from benchmarks.measuring import (
+    MEGABYTE,
+    Result,
+    best_seconds,
+    cost_of_python,
+    duration,
+    size,
+    speed_up,
+)
+from markets.auctions.rules.book import TIME_LIMIT_SECONDS, Book
+from markets.auctions.rules.clearing import clear
+from markets.auctions.rules.clearing.market import Market
+from markets.auctions.rules.clearing.matrix import side_by_side
+from markets.auctions.rules.clearing.solver import Program
+from markets.auctions.rules.verifier import verify
+
+OFFERS = 240_000
+LIMITS = invent_limits()
+PEER_VARIABLE = "CONGRUA_ASSUME_PYTHON"
+MEMORY_LIMIT = 1000 * MEGABYTE
+# The search ends early enough for prices, rounding and the verifier to fit in the minute.
+SEARCH_SECONDS = 50
+
+
+class Run(NamedTuple):
+    seconds: float
+    welfare_eur: float
+    gap: float = 0.0
+
+
+def run() -> Iterator[Result]:
+    with TemporaryDirectory() as folder:
+        tables = Path(folder, "offers.csv"), Path(folder, "limits.csv")
+        yield from _simple_offers(*tables)
+        yield from _some_blocks(*tables)
+    mixed = _congrua(invent_book(OFFERS, 500, (15, 30, 60)), SEARCH_SECONDS)
+    yield Result(
+        f"{OFFERS:,} offers of mixed lengths and 500 blocks",
+        "A valid result in 60 s, within 0.01% of the bound",
+        f"{duration(mixed.seconds)}, within {mixed.gap:.6%}",
+        mixed.seconds <= 60 and mixed.gap <= 1e-4,
+    )
+
+
+def _simple_offers(offers: Path, limits: Path) -> Iterator[Result]:
+    book = invent_book(OFFERS)
+    write_tables(book, offers, limits)
+    ours, peer = min(_congrua(book) for _ in range(5)), _assume(offers, limits)
+    if peer and abs(peer.welfare_eur - ours.welfare_eur) > 1:
+        raise SystemExit("Congrua and ASSUME disagree on the welfare of simple offers.")
+    work = f"{OFFERS:,} simple offers, in memory, with ties, rounding and verifier"
+    yield _against(peer, work, ours.seconds, times=50)
+    bare = _bare_seconds(book)
+    measured = f"{ours.seconds / bare:.2f} times: {duration(ours.seconds)} against {duration(bare)}"
+    yield Result(work, "1.5 times the bare LP at most", measured, ours.seconds <= 1.5 * bare)
+
+    arguments = (offers, "--limits", limits, "--out", offers.with_name("out"))
+    cost = cost_of_python("manage.py", "clear_auction", *arguments)
+    work = f"{OFFERS:,} simple offers, file to file"
+    yield _against(peer, work, cost.seconds, times=20)
+    yield Result(work, "Under 1 GB", size(cost.peak_bytes), cost.peak_bytes < MEMORY_LIMIT)
+
+
+def _some_blocks(offers: Path, limits: Path) -> Iterator[Result]:
+    book = invent_book(OFFERS // 10, 50)
+    write_tables(book, offers, limits)
+    ours, peer = _congrua(book), _assume(offers, limits)
+    work = f"{OFFERS // 10:,} offers and 50 blocks"
+    yield _against(peer, work, ours.seconds, times=5)
+    if peer:
+        # ASSUME doesn't round to whole kW, which moves the welfare by cents.
+        more_eur = round(ours.welfare_eur - peer.welfare_eur)
+        yield Result(work, "No less welfare than ASSUME", f"{more_eur:+,} €", more_eur >= 0)
+
+
+def _congrua(book: Book, time_limit: float = TIME_LIMIT_SECONDS) -> Run:
+    started = perf_counter()
+    clearing = clear(book, LIMITS, time_limit)
+    if faults := verify(book, LIMITS, clearing):
+        raise SystemExit(f"The verifier rejects the result. {faults[0]}")
+    return Run(perf_counter() - started, float(clearing.welfare_eur), clearing.gap)
+
+
+def _assume(offers: Path, limits: Path) -> Run | None:
+    if not (python := os.environ.get(PEER_VARIABLE)):
+        return None
+    script = Path(__file__).with_name("assume_peer.py")
+    # ASSUME leaves a log in its working folder.
+    output = subprocess.check_output([python, "-P", script, offers, limits], cwd=offers.parent)
+    return Run(**json.loads(output.splitlines()[-1]))
+
+
+def _against(peer: Run | None, work: str, seconds: float, times: int) -> Result:
+    if peer:
+        return speed_up(work, seconds, "ASSUME", peer.seconds, times)
+    measured = f"{duration(seconds)}; ASSUME was not run: set {PEER_VARIABLE}"
+    return Result(work, f"{times} times as fast as ASSUME", measured, False)
+
+
+def _bare_seconds(book: Book) -> float:
+    """A column for each offer and arc, loaded and solved once, without presolve."""
+    market = Market(book, LIMITS)
+    columns = side_by_side(market.columns_of(np.arange(len(book))), market.arcs)
+    cost = np.append(market.sign * market.price_eur, np.zeros(market.arcs.count))
+    most_mw = np.append(book.quantity_kw, market.limit_kw) / 1000
+
+    def solve() -> None:
+        program = Program.balancing(np.zeros(market.nodes))
+        program.add_columns(columns, cost, np.zeros(columns.count), most_mw)
+        program.solve()
+
+    return best_seconds(solve, repeats=3)

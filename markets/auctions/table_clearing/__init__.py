@@ -1,0 +1,1 @@
+"""An auction from tables to tables, with no database."""

@@ -1,0 +1,52 @@
+"""From the tables that were read to the book and limits of the clearing."""
+
+import numpy as np
+import polars as pl
+
+from markets.auctions.rules.book import Book, Limits, PriceLimits
+from markets.auctions.rules.offers import IS_SALE, MICRO_PER_CENT
+from markets.common.quantities import EMPTY, Integers
+from markets.common.vocabulary import VIRTUAL_ZONES
+
+
+def market_of(
+    offers: pl.DataFrame, links: pl.DataFrame | None, prices: PriceLimits
+) -> tuple[Book, Limits]:
+    ends = [] if links is None else [*links["from_zone"], *links["to_zone"]]
+    zones = sorted({*offers["zone"].unique(), *ends})
+    columns = offers.select(
+        "minutes",
+        "period",
+        "quantity_kw",
+        "min_ratio_ppm",
+        "priority",
+        pl.col("offer").cast(pl.String).rank("dense"),
+        pl.col("zone").cast(pl.String).cast(pl.Enum(zones)).to_physical(),
+        pl.col("submitted_at").dt.epoch(),
+        price_micro_eur=(pl.col("price_cents") * MICRO_PER_CENT).fill_null(prices.cap_micro_eur),
+    ).cast(pl.Int64)
+    numbers = {column.name: column.fill_null(EMPTY).to_numpy() for column in columns}
+    shortest = int(numbers["minutes"].min())
+    book = Book(
+        zones=tuple(zones),
+        period_minutes=shortest,
+        periods=int(np.max(numbers["minutes"] * numbers["period"])) // shortest,
+        is_sale=offers.select(IS_SALE).to_series().to_numpy(),
+        withdrawal=offers["withdrawal"].fill_null(True).to_numpy(),
+        virtual_zones=frozenset(VIRTUAL_ZONES),
+        price_limits=prices,
+        **numbers,
+    )
+    return book, {} if links is None else _limits(links, book.periods)
+
+
+def _limits(links: pl.DataFrame, periods: int) -> Limits:
+    """A row for one period overrides the row for all, wherever it stands."""
+    limits: dict[tuple[str, str], Integers] = {}
+    rows = links.sort("period", nulls_last=False).select(
+        "from_zone", "to_zone", "period", "limit_kw"
+    )
+    for source, target, period, limit_kw in rows.iter_rows():
+        series = limits.setdefault((source, target), np.zeros(periods, np.int64))
+        series[slice(None) if period is None else slice(period - 1, period)] = limit_kw
+    return limits
