@@ -10,6 +10,7 @@ v1: list[URLPattern | URLResolver] = [
     path("schema/", public.OpenApiSchema.as_view(), name="schema"),
     path("docs/", public.docs, name="docs"),
     path("", include("nominations.api.urls")),
+    path("", include("markets.auctions.api.urls")),
     path("", include("markets.positions.api.urls")),
     path("", include("markets.messaging.api.urls")),
     path("", include("markets.messaging.webhooks.api")),

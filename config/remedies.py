@@ -1,5 +1,9 @@
 """What staff may do only with a reason and a second member's approval."""
 
+from markets.auctions.remedies import AUCTION_REMEDIES
 from markets.registry.remedies import SUBMIT_FOR_OPERATOR
 
-REMEDIES = (SUBMIT_FOR_OPERATOR,)
+REMEDIES = (
+    SUBMIT_FOR_OPERATOR,
+    *AUCTION_REMEDIES,
+)

@@ -34,7 +34,7 @@ class ItemisedFindings(Findings):
 
 
 class Sieve:
-    """`rows` are those still sound. A row is refused once, and takes the rest of its block along."""
+    """`rows` are those still sound. A row is refused once, and its whole block with it."""
 
     def __init__(self, rows: pl.DataFrame, findings: Findings) -> None:
         self.rows = rows

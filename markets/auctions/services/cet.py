@@ -1,4 +1,4 @@
-"""The PCE's CET offers in MGP. They come first in congruity, use no cover, and aren't paid there."""
+"""The PCE's CET offers in MGP. They come first in congruity, use no cover, and get no pay."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta

@@ -1,5 +1,6 @@
 """Tells each operator that offered in a session how it fared."""
 
+from datetime import datetime
 from decimal import Decimal
 
 import polars as pl
@@ -10,6 +11,7 @@ from markets.auctions.rules.amounts import amounts_by
 from markets.auctions.rules.congruity import CONGRUOUS
 from markets.auctions.rules.offers import BUY, SELL
 from markets.auctions.rules.session import Outcome
+from markets.common.calendar import ROME
 from markets.common.models import Notice
 from markets.common.outbox import Facts, post_notices
 
@@ -18,15 +20,8 @@ RESULTS = "auctions/results"
 
 def tell_results(auction: Auction, result: AuctionResult, outcome: Outcome | None) -> None:
     """One notice per session, which a correction or an annulment updates."""
-    key = f"{auction.day} {auction.name}"
     figures = _figures(outcome.offers) if outcome else {}
-    concerned = {
-        *figures,
-        *Notice.objects.filter(kind=RESULTS, key=key).values_list("operator", flat=True),
-    }
-    if outcome is None:
-        sheets = OfferSheet.objects.current().filter(day=auction.day, session=auction.name)
-        concerned.update(sheets.values_list("operator", flat=True))
+    concerned = {*figures, *_concerned(auction)}
     shared = {
         "day": auction.day.isoformat(),
         "session": auction.name,
@@ -34,7 +29,28 @@ def tell_results(auction: Auction, result: AuctionResult, outcome: Outcome | Non
         "reason": result.reason,
     }
     news = {operator: shared | figures.get(operator, {}) for operator in concerned}
-    post_notices(RESULTS, key, news, result.received_at)
+    post_notices(RESULTS, _key(auction), news, result.received_at)
+
+
+def tell_reopening(auction: Auction, until: datetime, reason: str, at: datetime) -> None:
+    facts = {
+        "day": auction.day.isoformat(),
+        "session": auction.name,
+        "until": f"{until.astimezone(ROME):%Y-%m-%d %H:%M}",
+        "reason": reason,
+    }
+    post_notices("auctions/reopened", _key(auction), dict.fromkeys(_concerned(auction), facts), at)
+
+
+def _concerned(auction: Auction) -> set[str]:
+    """Those with offers for the day, and those who heard of an earlier result."""
+    sheets = OfferSheet.objects.as_of(auction.gate.at).filter(day=auction.day, session=auction.name)
+    told = Notice.objects.filter(kind=RESULTS, key=_key(auction))
+    return {code for rows in (sheets, told) for code in rows.values_list("operator", flat=True)}
+
+
+def _key(auction: Auction) -> str:
+    return f"{auction.day} {auction.name}"
 
 
 def _figures(offers: pl.DataFrame) -> dict[str, Facts]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -22,7 +21,7 @@ from markets.auctions.rules.session import Outcome
 from markets.auctions.services.notices import tell_results
 from markets.common.calendar import period_count
 from markets.common.locks import lock
-from markets.common.quantities import EMPTY, empty_series
+from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.positions.cover import Settlement, cover
 from markets.positions.models import PUN_INDEX, LinkUse, Session, Trade
 from markets.positions.prices import publish_prices, results_changed
@@ -38,7 +37,7 @@ def publish(
     changes: Sequence[Change] = (),
 ) -> AuctionResult:
     """Call it in a transaction. Without an outcome, it only withdraws the earlier one."""
-    lock(session_lock(auction))
+    lock(session_lock(auction.day, auction.name))
     session = open_session(auction.day, auction.name, imported=False)
     _withdraw(session, at)
     publication = outcome.publication if outcome else None
@@ -63,8 +62,8 @@ def publish(
     return result
 
 
-def session_lock(auction: Auction) -> str:
-    return f"auction:{auction.day}:{auction.name}"
+def session_lock(day: date, session: str) -> str:
+    return f"auction:{day}:{session}"
 
 
 def _withdraw(session: Session, at: datetime) -> None:
@@ -133,7 +132,7 @@ def _link_uses(
             )
 
 
-def _prices(publication: Publication) -> dict[str, Any]:
+def _prices(publication: Publication) -> dict[str, Integers]:
     has_index = (publication.pun_micro_eur != EMPTY).any()
     return publication.prices | ({PUN_INDEX: publication.pun_micro_eur} if has_index else {})
 

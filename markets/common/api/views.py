@@ -48,7 +48,7 @@ class Endpoint(APIView):
         return read_body(self.request.data, serializer_class)
 
     def answer(self, row: object, status: int = HTTPStatus.OK) -> Response:
-        return Response(self.serializer_class(row).data, status)
+        return Response(self.serializer_class(row, context=self.arguments).data, status)
 
     def query_fields(self, method: str) -> tuple[Fields, Fields]:
         """Those that become `arguments`, and those that only narrow or page a list."""
@@ -109,7 +109,7 @@ class ListEndpoint(Endpoint):
             cursor=self.query.get("cursor"),
             limit=self.query.get("limit", DEFAULT_LIMIT),
         )
-        results = self.serializer_class(self.complete(page), many=True).data
+        results = self.serializer_class(self.complete(page), many=True, context=self.arguments).data
         return Response({"next": cursor and self._link(cursor), "results": results})
 
     def _filtered(self, rows: Rows) -> Rows:
