@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from markets.auctions.views.panels import auction_panel
 from markets.common import clock
 from markets.common.portal.contributions import PanelSource
 from markets.common.portal.views import PortalView
@@ -13,6 +14,7 @@ from nominations.views.warnings import coming_changes
 PANELS: tuple[PanelSource, ...] = (
     next_gates,
     coming_changes,
+    auction_panel,
     open_requests,
     unread_notices,
 )

@@ -1,5 +1,6 @@
 """What the download area offers of a flow day's results, in this order."""
 
+from markets.auctions.views.panels import auction_files
 from markets.common.portal.contributions import ResultFileSource
 from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
@@ -7,6 +8,7 @@ from nominations.views.results import rectified_file
 
 RESULT_FILES: tuple[ResultFileSource, ...] = (
     rectified_file,
+    auction_files,
     ledger_files,
     timetable_file,
 )

@@ -10,6 +10,10 @@ def participants(actor: Actor) -> bool:
     return bool(actor.operator) or actor.is_staff
 
 
+def operators(actor: Actor) -> bool:
+    return bool(actor.operator) and not actor.is_terna
+
+
 def managers(actor: Actor) -> bool:
     return actor.may_manage
 
@@ -25,6 +29,17 @@ NAVIGATION = (
             Entry(_("Overview"), "desk"),
             Entry(_("Timetable"), "timetable:day", days_ahead=0),
             Entry(_("Notices"), "messaging:notices", participants),
+        ),
+    ),
+    Group(
+        _("Auctions"),
+        (
+            Entry(_("Offer grid"), "auctions:grid", operators, days_ahead=1),
+            Entry(_("Offers"), "auctions:offers", participants, days_ahead=1),
+            Entry(_("Predefined offers"), "auctions:predefined", participants),
+            Entry(_("Market results"), "auctions:prices", days_ahead=0),
+            Entry(_("Outcomes"), "auctions:outcomes", participants, days_ahead=0),
+            Entry(_("Statement"), "auctions:statement", participants, days_ahead=0),
         ),
     ),
     Group(

@@ -18,6 +18,7 @@ urlpatterns = [
     path("account/", include("config.account.urls")),
     path("nominations/", include("nominations.urls")),
     path("timetable/", include("markets.timetable.urls")),
+    path("auctions/", include("markets.auctions.urls")),
     path("positions/", include("markets.positions.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),

@@ -1,0 +1,197 @@
+// The grid of offers. It posts the changed periods as a table, just as a file would come.
+
+import { Grid } from "../common/grid.js";
+import { Numbers } from "../common/numbers.js";
+import { Steps } from "./steps.js";
+
+const byId = (id) => document.getElementById(id);
+const root = byId("offer-grid");
+const settings = root.dataset;
+const words = byId("offer-words").dataset;
+const steps = new Steps(JSON.parse(byId("offer-state").textContent));
+const megawatts = new Numbers(settings.decimalMark, 3, Number(settings.maxKw));
+const euros = new Numbers(settings.decimalMark, 2, Number(settings.maxCents));
+const numbersOf = (column) => (column % 2 ? euros : megawatts);
+// What the server has said of single cells or whole rows, until the next change.
+let marks = [];
+// The periods as they would be, until the next change.
+let previewed = null;
+let isBusy = false;
+
+const grid = new Grid(root.querySelector("table"), {
+  isLocked: (row, column) => isBusy || !settings.editable || column >= steps.width,
+  text(row, column) {
+    if (column >= steps.width) return grid.cells[row][column].textContent;
+    const cell = steps.cell(row, column);
+    return cell.text ?? numbersOf(column).bare(cell.value);
+  },
+  write(entries) {
+    const open = entries.filter(({ row, column }) => !this.isLocked(row, column));
+    if (!open.length) return;
+    const notation = megawatts.settle(open.map(({ text }) => text));
+    if (!notation) return say(words.twoMarks);
+    steps.write(open.map((at) => ({ ...at, parsed: numbersOf(at.column).parse(at.text, notation.mark) })));
+    changed(notation.doubtful ? words.doubtful : "");
+  },
+  paste(block, at) {
+    const widest = Math.max(...block.map((cells) => cells.length));
+    if (at.row + block.length > grid.cells.length || at.column + widest > steps.width) return say(words.tooWide);
+    this.write(block.flatMap((cells, down) => cells.map((text, right) => ({ row: at.row + down, column: at.column + right, text }))));
+  },
+  undo() {
+    if (isBusy) return;
+    steps.undo();
+    changed();
+  },
+  moved: explain,
+});
+
+function say(text, tone = "warn") {
+  Object.assign(byId("offer-message"), { textContent: text, hidden: !text, className: `note ${tone}` });
+}
+
+function changed(message = "") {
+  marks = [];
+  previewed = null;
+  say(message);
+  paint();
+}
+
+function explain(row, column) {
+  const fault = column < steps.width && steps.faultAt(row, column);
+  byId("offer-why").textContent = words[fault] ?? markAt(row, column)?.why ?? checksOf(row, steps.changedRows).why;
+}
+
+function checksOf(row, changedRows) {
+  if (previewed) return previewed[row];
+  return changedRows.includes(row) ? { tone: "quiet", label: words.unsent, why: "" } : steps.periods[row];
+}
+
+function markAt(row, column) {
+  return marks.find((mark) => mark.row === row && (mark.column ?? column) === column);
+}
+
+function paint() {
+  const changedRows = steps.changedRows;
+  grid.cells.forEach((cells, row) => {
+    for (let column = 0; column < steps.width; column++) {
+      const { value, text, edited } = steps.cell(row, column);
+      const state = steps.faultAt(row, column) ? "invalid" : (markAt(row, column)?.state ?? (edited && "edited"));
+      cells[column].textContent = text ?? (value === null ? "" : numbersOf(column).format(value));
+      if (state) cells[column].dataset.state = state;
+      else delete cells[column].dataset.state;
+    }
+    const { tone, label } = checksOf(row, changedRows);
+    const badge = Object.assign(document.createElement("span"), { className: `badge ${tone}`, textContent: label });
+    cells.at(-1).replaceChildren(...(label ? [badge] : []));
+  });
+  explain(grid.cursor.row, grid.cursor.column);
+  if (!settings.editable) return;
+  byId("offer-count").textContent = changedRows.length ? `${words.count} ${changedRows.length}` : "";
+  for (const button of root.querySelectorAll("[data-needs-changes]")) button.disabled = isBusy || !changedRows.length;
+  byId("offer-undo").disabled = isBusy || !steps.canUndo;
+}
+
+async function ask(options = {}) {
+  const response = await fetch(settings.url, { ...options, redirect: "error", headers: { "X-CSRFToken": settings.csrf } });
+  if (!response.ok) throw new Error(response.statusText);
+  return response.json();
+}
+
+// Posts the changed periods, and marks the cells that the server refuses.
+async function post(more = {}) {
+  const offers = steps.offers();
+  const header = ["portfolio", "side", "minutes", "predefined", "period", "quantity_mw", "price"];
+  const shared = header.slice(0, 4).map((name) => settings[name]);
+  const lines = offers.map(({ row, kw, cents }) => [...shared, steps.periods[row].period, megawatts.plain(kw), euros.plain(cents)]);
+  const cells = [header, ...lines].map((line) => line.join("\t")).join("\n");
+  const answer = await ask({ method: "POST", body: new URLSearchParams({ cells, ...more }) });
+  // The table's first line is its header.
+  marks = answer.faults.flatMap(({ row, column, why }) => {
+    const offer = offers[row - 2];
+    return offer ? [{ row: offer.row, column: offer.column + (column === "price"), state: "invalid", why }] : [];
+  });
+  say(answer.faults.length ? `${words.refused} ${answer.faults[0].why}` : "");
+  if (marks.length) grid.moveTo(marks[0].row, marks[0].column);
+  return answer;
+}
+
+async function preview() {
+  const answer = await post({ preview: "yes" });
+  previewed = answer.faults.length ? null : answer.periods;
+}
+
+async function send() {
+  const conflicts = steps.rebase((await ask()).periods);
+  if (conflicts.length) {
+    marks = conflicts.map((row) => ({ row, state: "conflict", why: `${words.theirs} ${steps.periods[row].summary}` }));
+    say(words.conflict);
+    return grid.moveTo(conflicts[0], 0);
+  }
+  const answer = await post();
+  byId("offer-report").innerHTML = answer.report.replace(" autofocus", "");
+  byId("offer-warning").innerHTML = answer.warning;
+  if (!answer.stored) return;
+  steps.sent(answer.periods);
+  previewed = null;
+  say(words.stored, "good");
+}
+
+async function withServer(request) {
+  const invalid = steps.firstFault;
+  if (invalid) {
+    say(words.correct);
+    return grid.moveTo(invalid.row, invalid.column);
+  }
+  isBusy = true;
+  paint();
+  try {
+    await request();
+  } catch {
+    say(words.failed);
+  } finally {
+    isBusy = false;
+    paint();
+  }
+}
+
+const COMMANDS = {
+  // The selection's first row, down the selection; from one row, to the last period.
+  fill() {
+    const { top, bottom, left, right } = grid.selection;
+    const entries = [];
+    for (let row = top + 1; row <= (bottom > top ? bottom : grid.cells.length - 1); row++) {
+      for (let column = left; column <= right; column++) entries.push({ row, column, text: grid.owner.text(top, column) });
+    }
+    grid.owner.write(entries);
+  },
+  revoke() {
+    const { top, bottom } = grid.selection;
+    const rows = grid.cells.map((cells, row) => cells.map((_, column) => ({ row, column, text: "" })));
+    grid.owner.write(rows.slice(top, bottom + 1).flat());
+  },
+  undo: () => grid.owner.undo(),
+  discard() {
+    steps.discard();
+    changed();
+  },
+  preview: () => withServer(preview),
+  send: () => withServer(send),
+};
+
+root.addEventListener("click", ({ target }) => {
+  const command = target.closest("[data-command]")?.dataset.command;
+  if (!command) return;
+  grid.commit();
+  COMMANDS[command]();
+});
+// Another portfolio opens on the side and length that its own offers have.
+byId("offer-choice").addEventListener("change", ({ target, currentTarget }) => {
+  const choice = new URLSearchParams(new FormData(currentTarget));
+  if (target.name === "portfolio") for (const name of ["side", "minutes"]) choice.delete(name);
+  window.location.search = choice;
+});
+window.addEventListener("beforeunload", (event) => steps.changedRows.length && event.preventDefault());
+
+grid.moveTo(0, 0, { focus: false });
+paint();

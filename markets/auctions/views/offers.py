@@ -1,0 +1,106 @@
+"""The offers that stand: their list, their upload, blocks, predefined offers and revocation."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from markets.auctions.queries.offers import offers_of, predefined_offers_of
+from markets.auctions.queries.sessions import next_day_ahead
+from markets.auctions.services.submit import revoke_offers, submit_offers
+from markets.auctions.views.base import SessionView
+from markets.auctions.views.forms import BlockForm, RevokeForm, offer_choices
+from markets.auctions.views.offer_tables import (
+    OfferTable,
+    PredefinedTable,
+    count_offers,
+    offer_table,
+)
+from markets.common import clock
+from markets.common.actors import Actor, require_trader
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.models import Submission
+from markets.common.portal.views import ActionView, PortalView, UploadView
+from markets.common.tables import Upload
+from markets.positions.models import DAY_AHEAD_SESSION
+from markets.registry.queries.own import portfolios_of
+
+
+def held_portfolios(actor: Actor, day: date) -> list[str]:
+    if not actor.operator:
+        return []
+    return [each.code for each in portfolios_of(actor, day) if each.holder == actor.operator]
+
+
+class OffersView(SessionView, UploadView):
+    template_name = "auctions/offers.html"
+    prefers_open = True
+
+    @cached_property
+    def portfolios(self) -> list[str]:
+        return held_portfolios(self.actor, self.day)
+
+    def page(self) -> dict[str, Any]:
+        rows = offers_of(self.actor, self.day, self.auction.name)
+        revoke_url = self.url("revoke") if self.may_offer else ""
+        return {
+            "table": offer_table(OfferTable, rows, self.request, self.actor, self.day, revoke_url),
+            "failing": count_offers(row for row in rows if not row.is_congruous),
+            "has_offers": bool(rows),
+            "block_form": self.block_form(),
+        }
+
+    def block_form(self, data: Any = None) -> BlockForm:
+        form = BlockForm(data, auto_id="block_%s")
+        offer_choices(form, portfolio=self.portfolios, minutes=self.auction.products.lengths[::-1])
+        return form
+
+    def submit(self, upload: Upload) -> Submission:
+        return submit_offers(self.actor, upload, self.day, self.auction.name)
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        require_trader(self.actor)
+        if "block" not in request.POST:
+            return super().post(request, **kwargs)
+        form = self.block_form(request.POST)
+        if form.is_valid():
+            sent = submit_offers(self.actor, form.table(), self.day, self.auction.name)
+            if sent.status == Submission.Status.ACCEPT:
+                messages.success(request, _("Block %(offer)s stands.") % form.cleaned_data)
+                return redirect(f"{self.url('offers')}?kind=block")
+            form.add_faults(sent.faults)
+        return self.show(block_form=form)
+
+
+class PredefinedView(PortalView):
+    template_name = "auctions/predefined.html"
+
+    def page(self) -> dict[str, Any]:
+        rows = predefined_offers_of(self.actor)
+        revoke_url = reverse("auctions:revoke_predefined") if self.actor.may_trade else ""
+        return {
+            "table": offer_table(PredefinedTable, rows, self.request, self.actor, None, revoke_url),
+            "disabled": count_offers(predefined_offers_of(self.actor, disabled=True)),
+            "auction": next_day_ahead(clock.now()),
+        }
+
+
+class RevokeView(ActionView):
+    """Without a day in its path, it revokes predefined offers."""
+
+    def act(self) -> str:
+        require_trader(self.actor)
+        form = RevokeForm(self.request.POST)
+        if not form.is_valid():
+            raise Refused(Fault("missing_value", gettext_noop("Name the offer to revoke.")))
+        day, session = self.kwargs.get("day"), self.kwargs.get("session", DAY_AHEAD_SESSION)
+        portfolio = form.cleaned_data.pop("portfolio")
+        sent = revoke_offers(self.actor, day, session, [portfolio], **form.cleaned_data)
+        if sent.status != Submission.Status.ACCEPT:
+            raise Refused(sent.faults)
+        return _("Revoked.")
