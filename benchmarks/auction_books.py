@@ -52,7 +52,7 @@ def invent_book(offers: int, blocks: int = 0, lengths: tuple[int, ...] = (15,)) 
     quantity_kw = np.where(is_block, draw.uniform(20_000, 200_000, count), simple_kw)
     price = np.where(is_sale, draw.uniform(-10, 230, count), draw.uniform(20, 300, count))
     price[~is_sale & (draw.random(count) < 0.3)] = 4000
-    price[is_block] = draw.normal(110, 15, blocks)
+    price[is_block] = draw.normal(105, 5, blocks)
     min_ratio = np.where(is_block, draw.choice([WHOLE_RATIO // 2, WHOLE_RATIO], count), EMPTY)
 
     offer = np.repeat(np.arange(count), rows)

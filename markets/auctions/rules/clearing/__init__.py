@@ -7,6 +7,7 @@ import numpy as np
 
 from markets.auctions.rules.book import MICRO, TIME_LIMIT_SECONDS, Book, Clearing, Limits
 from markets.auctions.rules.clearing.market import Market
+from markets.auctions.rules.clearing.matrix import carried
 from markets.auctions.rules.clearing.prices import fitting_prices
 from markets.auctions.rules.clearing.rounding import to_whole_kw
 from markets.auctions.rules.clearing.search import Search
@@ -54,10 +55,8 @@ def _supported(market: Market, accepted_kw: Integers, arc_kw: Integers, prices: 
     supported = np.zeros(market.nodes, bool)
     supported[market.columns_of(np.flatnonzero(accepted_kw)).node] = True
     joined = (prices[market.source] == prices[market.target]) | (arc_kw > 0)
-    ends = np.stack([market.source[joined], market.target[joined]])
-    while np.any(spreading := supported[ends[0]] != supported[ends[1]]):
-        supported[ends[:, spreading]] = True
-    return supported
+    one, other = market.source[joined], market.target[joined]
+    return carried(supported, np.append(one, other), np.append(other, one))
 
 
 def _welfare_eur(book: Book, accepted_kw: Integers) -> Decimal:

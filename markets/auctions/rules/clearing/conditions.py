@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from markets.auctions.rules.clearing.market import Allocation, Market
-from markets.auctions.rules.clearing.matrix import Columns, Floats, intervals, side_by_side
+from markets.auctions.rules.clearing.matrix import Columns, Floats, carried, intervals, side_by_side
 from markets.common.quantities import Flags, Integers
 
 
@@ -42,10 +42,10 @@ class Conditions:
 
     def raised(self, low: np.ndarray) -> np.ndarray:
         """Lower bounds, carried along the links."""
-        return _carried(low, self.cheaper, self.dearer)
+        return carried(low, self.cheaper, self.dearer)
 
     def lowered(self, high: Floats) -> Floats:
-        return -_carried(-high, self.dearer, self.cheaper)
+        return -carried(-high, self.dearer, self.cheaper)
 
 
 def conditions_of(market: Market, allocation: Allocation) -> Conditions:
@@ -85,10 +85,3 @@ def _bounds(
     np.maximum.at(low, group, np.where(np.where(is_sale, some, not_all), price, -np.inf))
     np.minimum.at(high, group, np.where(np.where(is_sale, not_all, some), price, np.inf))
     return low, high
-
-
-def _carried(values: np.ndarray, source: Integers, target: Integers) -> np.ndarray:
-    values = values.copy()
-    while np.any(values[source] > values[target]):
-        np.maximum.at(values, target, values[source])
-    return values

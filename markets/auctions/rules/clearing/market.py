@@ -1,7 +1,9 @@
 """A book and its limits, laid out on nodes in an order that the input's order can't change."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -91,6 +93,18 @@ class Market:
         zone = self.zone_rank[book.zone[rows]]
         keys = (self.span[rows], zone, priority, instant, book.offer[rows], self.node[rows])
         return np.lexsort(keys[::-1])
+
+    def twin_blocks(self) -> Integers:
+        """Two rows: a block, and the next in turn that offers exactly the same."""
+        book, blocks = self.book, self.blocks
+        facts = (self.node, self.span, self.sign, book.quantity_kw, book.price_micro_eur)
+        terms = np.column_stack([fact[blocks.rows] for fact in (*facts, book.min_ratio_ppm)])
+        by_block = np.split(terms, np.flatnonzero(np.diff(blocks.owner)) + 1)
+        alike = defaultdict(list)
+        for block in self.in_turn(blocks.first_row):
+            alike[by_block[block].tobytes()].append(block)
+        pairs = [pair for twins in alike.values() for pair in pairwise(twins)]
+        return np.array(pairs, np.int64).reshape(-1, 2).T
 
     @cached_property
     def curve(self) -> Integers:

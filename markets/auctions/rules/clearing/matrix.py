@@ -77,3 +77,11 @@ def side_by_side(*parts: Columns) -> Columns:
 def mean_over(prices: Floats, first_node: Integers, span: Integers) -> Floats:
     running = np.concatenate([[0.0], np.cumsum(prices)])
     return (running[first_node + span] - running[first_node]) / span
+
+
+def carried(values: np.ndarray, source: Integers, target: Integers) -> np.ndarray:
+    """Raises values until none at a target is below the one at its source."""
+    values = values.copy()
+    while np.any(values[source] > values[target]):
+        np.maximum.at(values, target, values[source])
+    return values

@@ -9,7 +9,7 @@ from markets.auctions.rules.book import MICRO, ClearingFailed
 from markets.auctions.rules.clearing.conditions import Conditions, conditions_of
 from markets.auctions.rules.clearing.market import Allocation, Market
 from markets.auctions.rules.clearing.matrix import Floats, transfers
-from markets.auctions.rules.clearing.solver import Program, checked, indices
+from markets.auctions.rules.clearing.solver import STALLED_SECONDS, Program, checked, indices
 from markets.common.quantities import Flags, Integers
 
 NOISE_EUR = 1e-8
@@ -94,7 +94,7 @@ def _nearest(conditions: Conditions, middles: Floats) -> Floats:
 
 def _program(conditions: Conditions, origin: Floats) -> Program:
     """Its variables are the distances of the prices from `origin`."""
-    program = Program()
+    program = Program(time_limit=STALLED_SECONDS)
     checked(program.highs.addVars(len(origin), conditions.low - origin, conditions.high - origin))
     spreads = transfers(conditions.cheaper, conditions.dearer)
     program.add_rows(spreads, -spreads.by_column(origin), np.full(spreads.count, np.inf))

@@ -6,7 +6,7 @@ from highspy import HighsVarType
 from markets.auctions.rules.book import ClearingFailed
 from markets.auctions.rules.clearing.market import Allocation, Market
 from markets.auctions.rules.clearing.matrix import Floats, side_by_side
-from markets.auctions.rules.clearing.solver import Program, checked, indices
+from markets.auctions.rules.clearing.solver import STALLED_SECONDS, Program, checked, indices
 from markets.common.quantities import Integers
 
 # Against at most 1 for rounding to the farther side.
@@ -56,7 +56,7 @@ def _cheapest_moves(market: Market, rows: Integers, exact: Allocation, excess_kw
         (np.ones(columns.count), dear, high_kw < most_kw),
         (-np.ones(columns.count), dear, low_kw > 0),
     )
-    program = Program.balancing(-excess_kw, presolve="on")
+    program = Program.balancing(-excess_kw, presolve="on", time_limit=STALLED_SECONDS)
     for step, cost, possible in kinds:
         program.add_columns(columns.scaled(step), cost, np.zeros(columns.count), possible * 1.0)
     every = indices(np.arange(len(kinds) * columns.count))

@@ -14,6 +14,7 @@ import numpy as np
 
 from markets.auctions.rules.book import ClearingFailed
 from markets.auctions.rules.clearing.market import Allocation, Market
+from markets.auctions.rules.clearing.matrix import carried
 from markets.auctions.rules.clearing.solver import SAME_PRICE_EUR
 from markets.auctions.rules.clearing.ties import allocate, is_preferred
 from markets.auctions.rules.clearing.welfare import Optimum, WelfareProgram
@@ -22,7 +23,7 @@ from markets.common.quantities import Flags
 # Enough for every choice of eight blocks. After them, a gap as small as this ends the search.
 PATIENT_BRANCHES = 512
 NEGLIGIBLE_GAP = 1e-6
-BRANCHES_PER_DIVE = 32
+BRANCHES_PER_DIVE = 64
 SAME_RATIO = 1e-9
 
 
@@ -39,6 +40,7 @@ class Search:
     def __init__(self, market: Market, deadline: float) -> None:
         self.market, self.blocks, self.deadline = market, market.blocks, deadline
         self.program = WelfareProgram(market)
+        self.twins = market.twin_blocks()
         self.best: Allocation | None = None
         self.welfare = -np.inf
 
@@ -63,72 +65,83 @@ class Search:
             if monotonic() > self.deadline or (done > PATIENT_BRANCHES and gap <= NEGLIGIBLE_GAP):
                 return self.best, gap
             branch = heapq.heappop(waiting)[2]
-            for child in self._explore(branch, dive=done % BRANCHES_PER_DIVE == 0):
+            if done % BRANCHES_PER_DIVE == 0:
+                self._dive(branch.allowed, self._free_optimum(branch.allowed))
+            for child in self._explore(branch):
                 if self._may_match(child.bound):
                     heapq.heappush(waiting, (-child.bound, -next(arrival), child))
         return self.best, 0.0
 
-    def _explore(self, branch: Branch, dive: bool) -> Iterator[Branch]:
+    def _explore(self, branch: Branch) -> Iterator[Branch]:
         blocks = self.blocks
-        optimum = self.program.solve(branch.required * blocks.min_ratio, branch.allowed * 1.0)
+        required, allowed = self._with_twins_in_turn(branch)
+        if np.any(required & ~allowed):
+            return
+        optimum = self.program.solve(required * blocks.min_ratio, allowed * 1.0)
         if optimum is None or not self._may_match(optimum.welfare):
             return
         # Going against these prices costs at least a block's surplus, which settles most blocks.
         bound, surplus = optimum.welfare, blocks.surplus(optimum.prices)
         slack = bound - self.welfare + self.program.tolerance
-        required = branch.required | (branch.allowed & (surplus > slack))
-        allowed = required | (branch.allowed & (-surplus * blocks.min_ratio <= slack))
+        required = required | (allowed & (surplus > slack))
+        allowed = required | (allowed & (-surplus * blocks.min_ratio <= slack))
         undecided = allowed & ~required
         chosen = required | (optimum.ratio > SAME_RATIO)
 
-        short = undecided & chosen & self._below_minimum(optimum)
-        if dive or not short.any():
-            valid = self._dive(chosen, self._free_optimum(chosen), go_on=dive)
-        tied = undecided & (np.abs(blocks.margin_eur(optimum.prices)) <= SAME_PRICE_EUR)
-        if short.any() or (valid and tied.any()):
+        short = undecided & self._short(optimum)
+        if short.any():
             doubt = np.minimum(optimum.ratio, blocks.min_ratio - optimum.ratio)
             size = np.abs(blocks.weight) * blocks.peak_mw
-            block = np.argmax(np.where(short, doubt * size, -1) if short.any() else tied)
-            only = np.arange(len(blocks)) == block
-            yield Branch(bound, required, allowed & ~only)
-            yield Branch(bound, required | only, allowed)
-        elif not valid:
+            splits = [np.argmax(np.where(short, doubt * size, -1))]
+        elif self._consider(chosen, self._free_optimum(chosen), optimum.welfare):
+            # Other choices can only equal this one, through a block that is at the money.
+            tied = undecided & (np.abs(blocks.margin_eur(optimum.prices)) <= SAME_PRICE_EUR)
+            splits = list(np.flatnonzero(tied)[:1])
+        else:
             # A required block loses money. Only the rejection of another can change that.
             for block in sorted(np.flatnonzero(undecided & chosen), key=lambda at: -surplus[at]):
                 only = np.arange(len(blocks)) == block
                 yield Branch(bound - max(surplus[block], 0), required, allowed & ~only)
                 required = required | only
+            return
+        for block in splits:
+            only = np.arange(len(blocks)) == block
+            yield Branch(bound, required, allowed & ~only)
+            yield Branch(bound, required | only, allowed)
 
-    def _dive(self, chosen: Flags, optimum: Optimum, go_on: bool = True) -> bool:
-        """Whether the choice is valid. If not, `go_on` drops blocks until it is."""
-        chosen, valid = chosen.copy(), True
-        while self._may_match(optimum.welfare):
-            short = chosen & self._below_minimum(optimum)
-            losing = short & (self.blocks.margin_eur(optimum.prices) < -SAME_PRICE_EUR)
-            if not losing.any() and self._consider(chosen, optimum):
-                return valid
-            if not (go_on and short.any()) or monotonic() > self.deadline:
-                break
-            if losing.any():
-                chosen &= ~losing
-            else:
-                chosen[np.argmin(np.where(short, optimum.ratio, np.inf))] = False
-            optimum, valid = self._free_optimum(chosen), False
-        return False
+    def _with_twins_in_turn(self, branch: Branch) -> tuple[Flags, Flags]:
+        """Of identical blocks none passes an earlier one, which spares trying every subset."""
+        earlier, later = self.twins
+        return carried(branch.required, later, earlier), ~carried(~branch.allowed, earlier, later)
 
-    def _consider(self, chosen: Flags, optimum: Optimum) -> bool:
-        """Keeps the choice if it is the best so far, and says whether it is valid."""
-        if np.any(chosen & self._below_minimum(optimum)):
-            # Another optimum of equal welfare may give the minimum. This rules most out cheaply.
-            held = self.program.solve(chosen * self.blocks.min_ratio, chosen * 1.0)
-            if held is None or held.welfare < optimum.welfare - self.program.tolerance:
-                return False
-        allocation = allocate(self.market, optimum.prices, chosen)
+    def _dive(self, allowed: Flags, optimum: Optimum) -> None:
+        """Finds a valid choice quickly: drops blocks until it is valid, then tries each again."""
+        allowed, dropped = allowed.copy(), []
+        while len(short := np.flatnonzero(self._short(optimum))):
+            if not self._may_match(optimum.welfare) or monotonic() > self.deadline:
+                return
+            dropped.append(short[np.argmin(optimum.ratio[short] / self.blocks.min_ratio[short])])
+            allowed[dropped[-1]] = False
+            optimum = self._free_optimum(allowed)
+        for block in dropped[:-1]:
+            if self.blocks.margin_eur(optimum.prices)[block] > 0 and monotonic() < self.deadline:
+                allowed[block] = True
+                again = self._free_optimum(allowed)
+                allowed[block] = not self._short(again).any()
+                optimum = again if allowed[block] else optimum
+        if self._may_match(optimum.welfare):
+            self._consider(optimum.ratio > SAME_RATIO, optimum, optimum.welfare)
+
+    def _consider(self, chosen: Flags, free: Optimum, welfare_with_minimums: float) -> bool:
+        """Says whether the choice is valid, and keeps it if it is the best so far."""
+        if free.welfare > welfare_with_minimums + self.program.tolerance:
+            return False
+        allocation = allocate(self.market, free.prices, chosen)
         if allocation is None:
             return False
-        better = optimum.welfare > self.welfare + self.program.tolerance
+        better = free.welfare > self.welfare + self.program.tolerance
         if self.best is None or better or is_preferred(self.market, allocation, self.best):
-            self.best, self.welfare = allocation, optimum.welfare
+            self.best, self.welfare = allocation, free.welfare
         return True
 
     def _free_optimum(self, chosen: Flags) -> Optimum:
@@ -137,8 +150,9 @@ class Search:
             raise ClearingFailed("HiGHS found no balanced result.")
         return optimum
 
-    def _below_minimum(self, optimum: Optimum) -> Flags:
-        return optimum.ratio < self.blocks.min_ratio - SAME_RATIO
+    def _short(self, optimum: Optimum) -> Flags:
+        """The blocks that are accepted below their minimum ratio."""
+        return (optimum.ratio > SAME_RATIO) & (optimum.ratio < self.blocks.min_ratio - SAME_RATIO)
 
     def _may_match(self, bound: float) -> bool:
         return bound >= self.welfare - self.program.tolerance

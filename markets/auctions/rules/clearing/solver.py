@@ -19,6 +19,8 @@ OPTIONS = {
     # It finds nothing to remove in an auction, and takes ten times as long as the solution.
     "presolve": "off",
 }
+# Prices and rounding take moments. Should one ever stall, the run fails and doesn't hang.
+STALLED_SECONDS = 120.0
 NO_OPTIMUM = (
     HighsModelStatus.kInfeasible,
     HighsModelStatus.kUnbounded,

@@ -9,11 +9,18 @@ from decimal import Decimal
 from io import StringIO
 from pathlib import Path
 
+import numpy as np
+import polars as pl
 import pytest
 from django.core.management import CommandError, call_command
 
 from markets.auctions.management.commands import clear_auction
+from markets.auctions.rules.book import DAY_AHEAD_PRICE_LIMITS, MICRO
 from markets.auctions.rules.clearing import clear
+from markets.auctions.rules.pun import pun_index
+from markets.auctions.table_clearing.market import market_of
+from markets.auctions.table_clearing.reading import read_offers
+from markets.common.tables import Upload
 from markets.common.vocabulary import GEOGRAPHIC_ZONES
 
 CASES = Path(__file__).with_name("cases")
@@ -87,12 +94,24 @@ def test_the_real_book_clears_at_the_published_prices_in_22_hours(run, reference
     def by_place(lines):
         return {(zone, int(hour)): Decimal(price) for zone, hour, price in csv.reader(lines)}
 
-    ours = by_place([*result["prices"], *(f"PUN,{line}" for line in result["pun"])])
+    ours = by_place(result["prices"])
     published = by_place((folder / "published.csv").read_text().splitlines()[1:])
     for hour in set(range(1, 25)) - {20, 21}:
         for zone in GEOGRAPHIC_ZONES:
             assert abs(ours[zone, hour] - published[zone, hour]) <= Decimal("0.005"), (zone, hour)
-        assert abs(ours["PUN", hour] - published["PUN", hour]) <= Decimal("0.01"), hour
+
+
+def test_the_index_of_gmes_own_result_is_the_published_pun(reference_data):
+    folder = reference_data / "mgp-2024-12-31"
+    content = gzip.decompress((folder / "offers.csv.gz").read_bytes())
+    offers = read_offers(Upload("offers.csv", content), DAY_AHEAD_PRICE_LIMITS)
+    book, _ = market_of(offers.frame, None, DAY_AHEAD_PRICE_LIMITS)
+    awarded_mw = pl.read_csv(content, infer_schema_length=None)["gme_awarded_mw"].to_numpy()
+    published = pl.read_csv(folder / "published.csv").sort("period").pivot("zone", index="period")
+    prices = published.select(book.zones).to_numpy().T
+
+    index = pun_index(book, np.rint(awarded_mw * 1000).astype(int), (prices * MICRO).astype(int))
+    assert index / MICRO == pytest.approx(published["PUN"].to_numpy(), abs=0.01)
 
 
 def test_the_command_needs_no_settings(tmp_path):
@@ -113,9 +132,7 @@ def test_the_lower_code_wins_a_tie_whatever_the_order_of_rows(run):
 
 def test_a_limit_for_one_period_overrides_the_limit_for_all(run):
     offers = ["S,NORD,sell,60,1,9,30,", "B1,SUD,buy,30,1,9,,", "B2,SUD,buy,30,2,9,,"]
-    result = run(
-        [*offers, "T,NORD,sell,30,1,9,40,"], ["NORD,SUD,2,3", "NORD,SUD,,5", "NORD,SUD,9,1"]
-    )
+    result = run(offers, ["NORD,SUD,2,3", "NORD,SUD,,5", "NORD,SUD,9,1"])
     assert result["flows"] == ["NORD,SUD,1,5.000", "NORD,SUD,2,3.000"]
 
 

@@ -141,6 +141,12 @@ def test_a_cheap_block_gives_way_if_a_dearer_one_then_brings_more_welfare():
     assert (accepted_mw(clearing), clearing.paradoxically_rejected) == ([0, 10, 10], (0,))
 
 
+def test_many_identical_blocks_are_taken_in_their_turn():
+    blocks = [sell(10, 40, min_ratio=1, priority=30 - place) for place in range(30)]
+    clearing = cleared([*blocks, sell(10, 80), buy(125, 100)])
+    assert (accepted_mw(clearing), clearing.gap) == ([0] * 18 + [10] * 12 + [5, 125], 0)
+
+
 def test_a_ratio_that_gives_no_whole_kw_is_rounded_with_the_zone_in_balance():
     offers = [sell({1: 3, 2: 1}, 40, min_ratio=0), buy(1, 100), buy(9, 45, period=2)]
     assert cleared(offers).accepted_kw.tolist() == [1000, 333, 1000, 333]
