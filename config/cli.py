@@ -9,7 +9,9 @@ STANDALONE_COMMANDS = {
     "demo": "config.management.commands.demo",
     "match_orders": "markets.continuous.management.commands.match_orders",
     "clear_auction": "markets.auctions.management.commands.clear_auction",
+    "guarantee_capacity": "guarantees.accounts.management.commands.guarantee_capacity",
     "check_nominations": "nominations.management.commands.check_nominations",
+    "binding_programme": "markets.balancing.management.commands.binding_programme",
 }
 
 

@@ -32,7 +32,7 @@ def write_message(command: Command) -> str:
 
 
 def read_message(text: str) -> Command:
-    """It raises `Refused`, whose faults have the line as their row and the label as their column."""
+    """Raises `Refused`. A fault has the line as its row, and the label as its column."""
     lines = _Lines(text)
     for expected in _BANNER:
         lines.take_frame(expected)

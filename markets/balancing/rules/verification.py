@@ -10,6 +10,7 @@ from markets.balancing.rules.commands import day_span
 from markets.balancing.rules.envelope import Envelope
 from markets.balancing.rules.outcome import Place, awards_by_unit, cost_cents, lacking_kw
 from markets.balancing.rules.quantities import step_of
+from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.rules.values import (
     Award,
     Command,
@@ -19,6 +20,7 @@ from markets.balancing.rules.values import (
     Scope,
     Service,
     UnitDay,
+    UnitHour,
 )
 from markets.common.calendar import clock_label, period_at
 from markets.common.faults import Fault
@@ -158,18 +160,24 @@ def _command_breach(unit_day: UnitDay, command: Command) -> str | None:
     if command.start_delta_kw == command.end_delta_kw == 0:
         return None
     last_instant = min(command.end, day_end - timedelta(seconds=1))
-    hour = unit_day.hours[period_at(last_instant, 60) - 1]
-    target_kw = command.end_pv_kw + command.end_delta_kw
-    # Up to PMSD a command may pass a lowered PMAX: that is incremento.
-    highest_kw = max(hour.mb.technical.pmax_kw, hour.pmsd_kw, command.end_pv_kw)
-    if not hour.mb.steps:
+    first, last = (
+        unit_day.hours[period_at(instant, HOUR_MINUTES) - 1]
+        for instant in (command.start, last_instant)
+    )
+    if not last.mb.steps:
         return "command_not_offered"
-    if command.start_pv_kw + command.start_delta_kw < min(command.start_pv_kw, 0):
-        return "command_outside_limits"
-    if (
-        command.end_delta_kw
-        and target_kw
-        and not hour.mb.technical.pmin_kw <= target_kw <= highest_kw
-    ):
-        return "command_outside_limits"
-    return None
+    from_kw = command.start_pv_kw + command.start_delta_kw
+    to_kw = command.end_pv_kw + command.end_delta_kw
+    # A command may set out from below PMIN, in the course of a start.
+    starts_well = not command.start_delta_kw or 0 <= from_kw <= _highest_kw(first)
+    ends_well = (
+        not command.end_delta_kw
+        or to_kw == 0
+        or last.mb.technical.pmin_kw <= to_kw <= _highest_kw(last)
+    )
+    return None if starts_well and ends_well else "command_outside_limits"
+
+
+def _highest_kw(hour: UnitHour) -> int:
+    """Up to PMSD a command may pass a lowered PMAX: that is incremento."""
+    return max(hour.mb.technical.pmax_kw, hour.pmsd_kw)
