@@ -1,14 +1,18 @@
 """What the download area offers of a flow day's results, in this order."""
 
+from guarantees.accounts.views.accounts import pce_files
 from markets.auctions.views.panels import auction_files
 from markets.common.portal.contributions import ResultFileSource
 from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
+from nominations.views.entsoe import entsoe_files
 from nominations.views.results import rectified_file
 
 RESULT_FILES: tuple[ResultFileSource, ...] = (
     rectified_file,
+    entsoe_files,
     auction_files,
     ledger_files,
+    pce_files,
     timetable_file,
 )

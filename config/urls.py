@@ -6,6 +6,7 @@ from config.frame import StatusView
 from config.operations.health import health, ready
 from config.operations.metrics import metrics
 from markets.common.portal.converters import DayConverter
+from markets.positions.entsoe import transparency_api
 
 register_converter(DayConverter, "day")
 
@@ -17,12 +18,14 @@ urlpatterns = [
     path("metrics/", metrics, name="metrics"),
     path("account/", include("config.account.urls")),
     path("nominations/", include("nominations.urls")),
+    path("pce/", include("guarantees.accounts.urls")),
     path("timetable/", include("markets.timetable.urls")),
     path("auctions/", include("markets.auctions.urls")),
     path("positions/", include("markets.positions.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
     path("webhooks/", include("markets.messaging.webhooks.urls")),
+    path("entsoe/api", transparency_api, name="transparency"),
     path("api/", include("config.api_urls")),
     path("admin/", admin.site.urls),
 ]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.views import grid, results, warnings
+from nominations.views import entsoe, grid, results, warnings
 
 app_name = "nominations"
 
@@ -10,4 +10,12 @@ urlpatterns = [
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
+    path(
+        "<day:day>/confirmation.xml",
+        entsoe.ReportFile.as_view(report="confirmation"),
+        name="confirmation",
+    ),
+    path(
+        "<day:day>/anomalies.xml", entsoe.ReportFile.as_view(report="anomalies"), name="anomalies"
+    ),
 ]

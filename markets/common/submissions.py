@@ -1,7 +1,7 @@
 """The path of every document: read, stamp, store whole or not at all, acknowledge."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
@@ -11,7 +11,7 @@ from markets.common.faults import Fault, Forbidden, Refused, Unavailable
 from markets.common.models import Submission
 from markets.common.outbox import announce_acknowledgement
 from markets.common.stamps import receiving
-from markets.common.tables import Document, Findings, Layout, Table, read_table
+from markets.common.tables import Document, Findings, Layout, Records, Table, read_table
 
 
 @dataclass
@@ -36,28 +36,47 @@ def submit(
     alone: bool = False,
 ) -> Submission:
     """Returns the acknowledgement, a rejection too. `store` raises `Refused` to refuse it all."""
-    submission = Submission(
-        operator=actor.operator,
-        username=actor.username,
-        door=actor.door,
-        kind=kind,
-        file_name="".join(filter(str.isprintable, document.name))[:255],
-    )
+    submission = _blank(actor, kind, document)
     try:
         table = read_table(document, layout)
         submission.note_data = Submission.as_data(table.notes)
         with receiving(*locks, alone=alone) as submission.received_at:
             submission.status = Submission.Status.ACCEPT
             submission.save()
-            _acknowledge(actor, submission, store(table, submission))
+            _acknowledge(actor, submission, store(table, submission), document)
     except (Forbidden, Unavailable):
         raise
     except Refused as refusal:
-        _reject(actor, submission, refusal)
+        _reject(actor, submission, Refused(_placed(refusal.faults, document), refusal.total))
     return submission
 
 
-def _acknowledge(actor: Actor, submission: Submission, receipt: Receipt) -> None:
+def refuse_unread(actor: Actor, kind: str, document: Document, refusal: Refused) -> Submission:
+    """Acknowledges a file from which no table could be taken."""
+    submission = _blank(actor, kind, document)
+    _reject(actor, submission, refusal)
+    return submission
+
+
+def _blank(actor: Actor, kind: str, document: Document) -> Submission:
+    return Submission(
+        operator=actor.operator,
+        username=actor.username,
+        door=actor.door,
+        kind=kind,
+        file_name="".join(filter(str.isprintable, document.name))[:255],
+    )
+
+
+def _placed(faults: list[Fault], document: Document) -> list[Fault]:
+    if not (isinstance(document, Records) and document.lines):
+        return faults
+    return [replace(f, row=document.lines[f.row - 1]) if f.row else f for f in faults]
+
+
+def _acknowledge(
+    actor: Actor, submission: Submission, receipt: Receipt, document: Document
+) -> None:
     if not receipt.stored and not receipt.skipped:
         receipt.refused.raise_if_any()
     if receipt.refused:
@@ -65,7 +84,7 @@ def _acknowledge(actor: Actor, submission: Submission, receipt: Receipt) -> None
     submission.stored_count = receipt.stored
     submission.skipped_count = receipt.skipped
     submission.fault_count = receipt.refused.total
-    submission.fault_data = Submission.as_data(receipt.refused.faults)
+    submission.fault_data = Submission.as_data(_placed(receipt.refused.faults, document))
     submission.note_data += Submission.as_data(receipt.notes)
     _file(actor, submission)
 

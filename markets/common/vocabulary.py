@@ -47,6 +47,15 @@ GEOGRAPHIC_ZONES = {
     "SICI": "Sicilia",
     "SARD": "Sardegna",
 }
+ZONE_EICS = {
+    "NORD": "10Y1001A1001A73I",
+    "CNOR": "10Y1001A1001A70O",
+    "CSUD": "10Y1001A1001A71M",
+    "SUD": "10Y1001A1001A788",
+    "CALA": "10Y1001C--00096J",
+    "SICI": "10Y1001A1001A75E",
+    "SARD": "10Y1001A1001A74G",
+}
 VIRTUAL_ZONES = {
     "AUST": "Austria",
     "BSP": "Slovenia coupling",

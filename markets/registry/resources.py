@@ -82,6 +82,7 @@ def as_row(span: Registration) -> dict[str, Any]:
         "portfolio": span.named_portfolio,
         "first_day": span.first_day,
         "last_day": span.last_day,
+        "eic": span.unit.eic,
     }
 
 

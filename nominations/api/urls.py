@@ -1,8 +1,11 @@
 from django.urls import path
 
-from nominations.api import views
+from nominations.api import entsoe, views
 
 urlpatterns = [
+    path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
+    path("entsoe/confirmation/", entsoe.Confirmation.as_view(), name="entsoe-confirmation"),
+    path("entsoe/anomaly-report/", entsoe.AnomalyReport.as_view(), name="entsoe-anomalies"),
     path("nominations/", views.Nominations.as_view(), name="nominations"),
     path("nomination-revocations/", views.Revocations.as_view(), name="nomination-revocations"),
     path("nomination-previews/", views.Previews.as_view(), name="nomination-previews"),

@@ -1,6 +1,7 @@
 """Values as the API carries them. They are read as a table's cells are, with the same codes."""
 
 from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django.utils.translation import gettext
@@ -24,6 +25,7 @@ from markets.common.tables.numeric import LARGEST, Number
 from markets.common.tables.temporal import Day, Instant
 
 DECIMAL = {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$", "example": "12.500"}
+MAX_EUR = 10**11
 
 
 def read_as(kind: Kind, value: object) -> Any:
@@ -70,6 +72,26 @@ class MegawattField(ScaledField):
 
 class PriceField(ScaledField):
     kind = Number(PRICE_DECIMALS, -LARGEST, LARGEST)
+
+
+@extend_schema_field(DECIMAL)
+class DecimalField(serializers.Field):
+    """A `Decimal` inside. It is read exactly, and rounded half up as it is shown."""
+
+    def __init__(self, decimals: int, low: int, high: int, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.kind = Number(decimals, low * 10**decimals, high * 10**decimals)
+
+    def to_internal_value(self, data: object) -> Decimal:
+        return to_decimal(read_as(self.kind, data), self.kind.decimals)
+
+    def to_representation(self, value: Decimal) -> str:
+        return f"{value.quantize(to_decimal(1, self.kind.decimals), ROUND_HALF_UP) + 0:f}"
+
+
+class EurosField(DecimalField):
+    def __init__(self, low: int = -MAX_EUR, **kwargs: Any) -> None:
+        super().__init__(2, low, MAX_EUR, **kwargs)
 
 
 class SeriesField(serializers.ListField):

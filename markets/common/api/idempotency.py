@@ -20,7 +20,7 @@ from rest_framework.response import Response
 
 from markets.common.actors import Actor
 from markets.common.api.models import KEY_LENGTH, IdempotencyKey
-from markets.common.api.problems import PROBLEM_JSON, InProgress, Malformed
+from markets.common.api.problems import InProgress, Malformed
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.leases import renewing
 
@@ -31,7 +31,7 @@ KEPT_FOR = timedelta(hours=24)
 
 
 def act_once(
-    actor: Actor, request: Request, act: Callable[[], Response], secrets: Collection[str]
+    actor: Actor, request: Request, act: Callable[[], HttpResponse], secrets: Collection[str]
 ) -> HttpResponse:
     """The fields named in `secrets` are null in the stored answer."""
     fingerprint = _fingerprint(actor, request)
@@ -48,10 +48,18 @@ def act_once(
     if _may_pass_later(response.status_code):
         held.delete()
     else:
-        data = response.data and {k: None if k in secrets else v for k, v in response.data.items()}
-        answer = JSONRenderer().render(data)
-        held.update(status=response.status_code, answer=answer, held_until=None)
+        answer, content_type = _to_keep(response, secrets)
+        held.update(
+            status=response.status_code, answer=answer, content_type=content_type, held_until=None
+        )
     return response
+
+
+def _to_keep(response: HttpResponse, secrets: Collection[str]) -> tuple[bytes, str]:
+    if not isinstance(response, Response):
+        return response.content, response["Content-Type"]
+    data = response.data and {k: None if k in secrets else v for k, v in response.data.items()}
+    return JSONRenderer().render(data), response.content_type or JSONRenderer.media_type
 
 
 def _fingerprint(actor: Actor, request: Request) -> str:
@@ -84,7 +92,7 @@ def _replay(claim: IdempotencyKey, fingerprint: str) -> HttpResponse:
     return HttpResponse(
         bytes(claim.answer),
         status=claim.status,
-        content_type=PROBLEM_JSON if claim.status >= HTTPStatus.BAD_REQUEST else "application/json",
+        content_type=claim.content_type,
         headers={"Idempotent-Replayed": "true"},
     )
 

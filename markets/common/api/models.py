@@ -18,6 +18,7 @@ class IdempotencyKey(models.Model):
     held_until = models.DateTimeField(null=True, db_index=True)
     status = models.PositiveSmallIntegerField(null=True)
     answer = models.BinaryField(default=b"")
+    content_type = models.CharField(max_length=100, blank=True)
 
     class Meta:
         constraints = [

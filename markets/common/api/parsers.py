@@ -83,8 +83,8 @@ class FileParser(parsers.BaseParser):
         return {"file": Upload(name, stream.read())}
 
 
-TABLE_PARSERS = (
-    JSONParser,
-    MultipartParser,
-    *(type("FileParser", (FileParser,), {"media_type": name}) for name in FILE_TYPES),
-)
+def file_parsers(*media_types: str) -> list[type[parsers.BaseParser]]:
+    return [type("FileParser", (FileParser,), {"media_type": name}) for name in media_types]
+
+
+TABLE_PARSERS = (JSONParser, MultipartParser, *file_parsers(*FILE_TYPES))

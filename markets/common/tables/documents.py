@@ -19,6 +19,8 @@ class Records:
 
     rows: Sequence[Mapping[str, object]] = field(repr=False)
     name: str = ""
+    # For rows taken out of another kind of file: each one's line there, for the acknowledgement.
+    lines: Sequence[int] = field(default=(), repr=False)
 
 
 Document: TypeAlias = Upload | Records

@@ -28,6 +28,7 @@ class UnitForm(Action):
     explanation = _("This replaces all that held for the unit from its first day on.")
 
     name = forms.CharField(label=_("Name"), required=False)
+    eic = forms.CharField(label="EIC", required=False)
     brp = forms.ModelChoiceField(Operator.objects.filter(is_brp=True), label="BRP")
     bsp = forms.ModelChoiceField(Operator.objects.filter(is_bsp=True), label="BSP", required=False)
     zone = forms.ModelChoiceField(Zone.objects.all(), label=_("Zone"))

@@ -29,9 +29,10 @@ class RenameZone(RowAction):
     slug, title = "rename", _("Rename")
 
     name = forms.CharField(label=_("Name"))
+    eic = forms.CharField(label="EIC", required=False)
 
     def first_values(self) -> dict[str, Any]:
-        return {"name": self.row.name}
+        return {"name": self.row.name, "eic": self.row.eic}
 
     def perform(self) -> None:
         zones.rename_zone(self.actor, self.row, **self.cleaned_data)
@@ -39,7 +40,7 @@ class RenameZone(RowAction):
 
 @admin.register(Zone)
 class ZoneAdmin(LedgerAdmin):
-    list_display = ("code", "name", "is_geographic")
+    list_display = ("code", "name", "is_geographic", "eic")
     staff_actions = (AddZone, RenameZone)
 
 

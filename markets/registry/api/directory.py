@@ -20,7 +20,7 @@ class OperatorSerializer(serializers.ModelSerializer):
 class ZoneSerializer(serializers.ModelSerializer):
     class Meta:
         model = Zone
-        fields = read_only_fields = ("code", "name", "is_geographic")
+        fields = read_only_fields = ("code", "name", "is_geographic", "eic")
 
 
 class LinkSerializer(serializers.ModelSerializer):

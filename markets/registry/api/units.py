@@ -17,7 +17,7 @@ from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
 from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
-from markets.registry.queries.fleet import limits_of, sent_bounds, unit_names, units_of
+from markets.registry.queries.fleet import limits_of, sent_bounds, unit_labels, units_of
 from markets.registry.queries.own import Portfolio, portfolios_of
 from markets.registry.rules.margins import Bound
 from markets.registry.rules.titles import UnitOnDay
@@ -28,6 +28,7 @@ from markets.registry.services.units import UNITS, register_units
 class UnitSerializer(serializers.Serializer):
     code = CodeField()
     name = serializers.CharField()
+    eic = serializers.CharField()
     zone = CodeField()
     brp = CodeField()
     bsp = CodeField(allow_null=True)
@@ -85,8 +86,8 @@ class Units(ListEndpoint, TableEndpoint):
         return units_of(self.actor, day)
 
     def complete(self, page: list[UnitOnDay]) -> list[dict[str, Any]]:
-        names = unit_names(page)
-        return [unit._asdict() | {"name": names[unit.code]} for unit in page]
+        labels = unit_labels(page)
+        return [unit._asdict() | labels[unit.code] for unit in page]
 
     def submit(self, document: Document, add_operators: bool) -> Submission:
         """Registers units, or changes them from a flow day on. For Terna and staff."""

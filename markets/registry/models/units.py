@@ -5,7 +5,7 @@ from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, Submission
 from markets.common.versioning import CURRENT, Versioned
 from markets.common.vocabulary import Side, Technology, UnitType
-from markets.registry.models.codes import code_field
+from markets.registry.models.codes import code_field, eic_field
 from markets.registry.models.operators import Operator
 from markets.registry.models.zones import Zone
 
@@ -32,11 +32,17 @@ class Unit(models.Model):
 
     code = code_field()
     name = models.CharField(_("name"), max_length=200, blank=True)
+    eic = eic_field()
 
     class Meta:
         verbose_name = _("unit")
         verbose_name_plural = _("units")
         ordering = ["code"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_unit_per_eic", fields=["eic"], condition=~models.Q(eic="")
+            )
+        ]
 
     def __str__(self) -> str:
         return self.code

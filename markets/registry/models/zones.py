@@ -4,18 +4,24 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.fields import IntegerArrayField
 from markets.common.models import Submission
 from markets.common.versioning import CURRENT, Versioned
-from markets.registry.models.codes import code_field
+from markets.registry.models.codes import code_field, eic_field
 
 
 class Zone(models.Model):
     code = code_field()
     name = models.CharField(_("name"), max_length=100)
     is_geographic = models.BooleanField(_("geographic"), default=False)
+    eic = eic_field()
 
     class Meta:
         verbose_name = _("zone")
         verbose_name_plural = _("zones")
         ordering = ["-is_geographic", "code"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_zone_per_eic", fields=["eic"], condition=~models.Q(eic="")
+            )
+        ]
 
     def __str__(self) -> str:
         return self.code

@@ -60,9 +60,10 @@ def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))
 
 
-def unit_names(units: Sequence[UnitOnDay]) -> dict[str, str]:
+def unit_labels(units: Sequence[UnitOnDay]) -> dict[str, dict[str, str]]:
     named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
-    return dict(named.values_list("code", "name"))
+    rows = named.values_list("code", "name", "eic")
+    return {code: {"name": name, "eic": eic} for code, name, eic in rows}
 
 
 def registrations_on(day: date, as_of: datetime | None = None) -> QuerySet[Registration]:

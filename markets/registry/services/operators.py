@@ -59,8 +59,13 @@ def _store(table: Table, submission: Submission) -> Receipt:
 def suspend(actor: Actor, operator: Operator, reason: str) -> None:
     _require_staff_and_reason(actor, reason)
     with receiving(alone=True) as now:
-        if set_suspended(actor, operator.code, True, reason, now):
-            reactions.operator_suspended(operator.code, now)
+        suspend_at(actor, operator.code, reason, now)
+
+
+def suspend_at(actor: Actor, code: str, reason: str, at: datetime) -> None:
+    """The caller keeps all other writers out, as `receiving(alone=True)` does."""
+    if set_suspended(actor, code, True, reason, at):
+        reactions.operator_suspended(code, at)
 
 
 def reinstate(actor: Actor, operator: Operator, reason: str) -> None:

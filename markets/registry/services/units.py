@@ -26,12 +26,13 @@ from markets.common.tables import (
 )
 from markets.common.vocabulary import BSP_TYPES, SIDE_SYNONYMS, Side, Technology, UnitType
 from markets.registry import reactions
-from markets.registry.models import Operator, Registration, Unit, Zone
+from markets.registry.models import Operator, Registration, Zone
 from markets.registry.queries.fleet import titles_on
 from markets.registry.rules.spans import Span, changes, data_on, overlaid, turning_days
 from markets.registry.rules.titles import UnitData
 from markets.registry.services.codes import refuse_malformed_codes
 from markets.registry.services.delegations import end_delegations_without_portfolio
+from markets.registry.services.labels import refuse_bad_eics, save_labels
 
 UNITS = Layout(
     (
@@ -48,6 +49,7 @@ UNITS = Layout(
         code("portfolio", max_length=CODE_LENGTH, required=False),
         day("first_day", required=False, aliases=("dal",)),
         day("last_day", required=False, aliases=("al",)),
+        code("eic", upper=True, max_length=16, required=False),
     ),
     key=("unit", "first_day"),
     ordered=(("min_mw", "max_mw"), ("first_day", "last_day")),
@@ -79,9 +81,10 @@ def _store(add_operators: bool, table: Table, submission: Submission) -> Receipt
     changed = {unit: spans for unit, spans in new.items() if spans != old.get(unit)}
     _refuse_changes_under_way(old, changed, rows, flow_day(now), findings)
     _refuse_mixed_portfolios(old | changed, rows, findings)
+    refuse_bad_eics(frame, findings)
     findings.raise_if_any()
 
-    _save_names(frame)
+    save_labels(frame)
     _save_spans(stored, changed, submission)
     if days := [
         day for unit in changed if unit in old for day, *_ in changes(old[unit], new[unit])
@@ -236,17 +239,6 @@ def _is_mixed(portfolio: str, timelines: Iterable[list[Span]]) -> bool:
         if len({(u.brp, u.zone) for u in units if u and u.named_portfolio == portfolio}) > 1:
             return True
     return False
-
-
-def _save_names(frame: pl.DataFrame) -> None:
-    names = frame.group_by("unit").agg(pl.col("name").drop_nulls().last()).rows()
-    Unit.objects.bulk_create((Unit(unit) for unit, _ in names), ignore_conflicts=True)
-    Unit.objects.bulk_create(
-        (Unit(unit, name) for unit, name in names if name),
-        update_conflicts=True,
-        unique_fields=["code"],
-        update_fields=["name"],
-    )
 
 
 def _save_spans(

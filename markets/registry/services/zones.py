@@ -22,12 +22,12 @@ def add_zone(actor: Actor, code: str, name: str, is_geographic: bool) -> Zone:
 
 
 @transaction.atomic
-def rename_zone(actor: Actor, zone: Zone, name: str) -> None:
+def rename_zone(actor: Actor, zone: Zone, name: str, eic: str = "") -> None:
     require_staff(actor)
-    zone.name = name
+    zone.name, zone.eic = name, eic
     validate(zone)
-    zone.save(update_fields=["name"])
-    journal.record(actor, "rename zone", zone, name=name)
+    zone.save(update_fields=["name", "eic"])
+    journal.record(actor, "rename zone", zone, name=name, eic=eic)
 
 
 @transaction.atomic

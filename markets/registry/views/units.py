@@ -10,9 +10,8 @@ from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
 from markets.common.tables import Upload
-from markets.registry.models import Unit
 from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
-from markets.registry.queries.fleet import narrowed, units_of
+from markets.registry.queries.fleet import unit_labels, units_of
 from markets.registry.queries.own import portfolios_of
 from markets.registry.services.units import register_units
 
@@ -47,9 +46,8 @@ class UnitsView(DayView, UploadView):
 
     def page(self) -> dict[str, Any]:
         units = units_of(self.actor, self.day)
-        named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
-        names = dict(named.values_list("code", "name"))
-        rows = (unit._asdict() | {"day": self.day, "name": names[unit.code]} for unit in units)
+        labels = unit_labels(units)
+        rows = (unit._asdict() | labels[unit.code] | {"day": self.day} for unit in units)
         return {"table": UnitTable(rows, self.request)}
 
     def submit(self, upload: Upload) -> Submission:

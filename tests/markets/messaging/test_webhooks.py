@@ -98,7 +98,18 @@ def test_nothing_is_queued_for_what_was_rolled_back_or_is_not_wanted(market, sec
 
 @pytest.mark.parametrize(
     "address",
-    ["127.0.0.1", "10.0.0.1", "169.254.0.1", "100.64.0.1", "224.0.0.1", "::1", "fd00::1", "::ffff:10.0.0.1", "64:ff9b::a00:1", "2002:a00:1::"],
+    [
+        "127.0.0.1",
+        "10.0.0.1",
+        "169.254.0.1",
+        "100.64.0.1",
+        "224.0.0.1",
+        "::1",
+        "fd00::1",
+        "::ffff:10.0.0.1",
+        "64:ff9b::a00:1",
+        "2002:a00:1::",
+    ],
 )
 def test_a_name_with_any_private_address_is_sent_nothing(market, monkeypatch, address):
     webhook = services.add_webhook(market.actor("BETA"), "https://beta.example/hook")

@@ -1,0 +1,38 @@
+"""Endpoints that take or give a partner's own file, not JSON."""
+
+from collections.abc import Callable
+from http import HTTPStatus
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+
+from markets.common.api.inputs import as_object
+from markets.common.api.parsers import MultipartParser, file_parsers
+from markets.common.api.views import Endpoint
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.tables import Upload, limits
+
+XML, ZIP = "application/xml", "application/zip"
+BINARY = {"type": "string", "format": "binary"}
+
+
+class FileEndpoint(Endpoint):
+    parser_classes = (MultipartParser, *file_parsers(XML, "text/xml", ZIP))
+    max_bytes = limits.MAX_BYTES
+
+    def upload(self) -> Upload:
+        if not isinstance(file := as_object(self.request.data).get("file"), Upload):
+            raise Refused(Fault("missing_value", gettext_noop("Send a file."), column="file"))
+        return file
+
+
+def file_request(*media_types: str) -> Callable[..., Any]:
+    form = {"type": "object", "properties": {"file": BINARY}, "required": ["file"]}
+    return extend_schema(
+        request={**dict.fromkeys(media_types, BINARY), "multipart/form-data": form}
+    )
+
+
+def file_answers(media_type: str, *statuses: int) -> Callable[..., Any]:
+    codes = [int(status) for status in statuses or [HTTPStatus.OK]]
+    return extend_schema(responses={(code, media_type): BINARY for code in codes})

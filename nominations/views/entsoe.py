@@ -1,0 +1,39 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+
+from markets.common.actors import Actor
+from markets.common.portal.contributions import ResultFile
+from markets.common.portal.views import DayView
+from nominations.entsoe.reports import Report
+from nominations.queries.results import checks_of
+
+
+class ReportFile(DayView):
+    # The method of `Report` that writes it.
+    report = ""
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        content = getattr(Report(self.actor, self.day), self.report)()
+        name = content_disposition_header(True, f"{self.report}-{self.day}.xml")
+        return HttpResponse(content, "application/xml", headers={"Content-Disposition": name})
+
+
+def entsoe_files(actor: Actor, day: date) -> Iterator[ResultFile]:
+    if not checks_of(day).exists():
+        return
+    yield ResultFile(
+        gettext("ENTSO-E Confirmation"),
+        gettext("The rectified nominations, for a scheduling system."),
+        {"xml": reverse("nominations:confirmation", args=[day])},
+    )
+    yield ResultFile(
+        gettext("ENTSO-E Anomaly report"),
+        gettext("The values that the checks changed, with the reasons."),
+        {"xml": reverse("nominations:anomalies", args=[day])},
+    )
