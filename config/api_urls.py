@@ -11,6 +11,8 @@ v1: list[URLPattern | URLResolver] = [
     path("docs/", public.docs, name="docs"),
     path("", include("nominations.api.urls")),
     path("", include("markets.auctions.api.urls")),
+    path("", include("guarantees.accounts.api.urls")),
+    path("", include("guarantees.cover.api.urls")),
     path("", include("markets.positions.api.urls")),
     path("", include("markets.messaging.api.urls")),
     path("", include("markets.messaging.webhooks.api")),

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from guarantees.accounts.views.accounts import requests_panel
+from guarantees.cover.views.capacity import guarantee_capacity
 from markets.auctions.views.panels import auction_panel
 from markets.common import clock
 from markets.common.portal.contributions import PanelSource
@@ -15,6 +17,8 @@ PANELS: tuple[PanelSource, ...] = (
     next_gates,
     coming_changes,
     auction_panel,
+    requests_panel,
+    guarantee_capacity,
     open_requests,
     unread_notices,
 )

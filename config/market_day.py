@@ -2,12 +2,33 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from guarantees.accounts.services import cet_check, closing, settlement
+from guarantees.cover.services.review import review_guarantees
 from markets.auctions.services import jobs as auctions
 from markets.timetable.jobs import Job
 from markets.timetable.rules.gates import GateKind
 from nominations.services import checks
 
 JOBS = (
+    Job(
+        name="guarantee-review",
+        label=_("Expiry of sureties and adjustment deadlines"),
+        at=GateKind.GUARANTEES,
+        work=review_guarantees,
+    ),
+    Job(
+        name="pce-expiry",
+        label=_("Expiry of PCE requests"),
+        at=GateKind.PCE_TRANSACTIONS,
+        work=closing.expire_requests,
+    ),
+    Job(
+        name="cet-check",
+        label=_("Check of CET offers"),
+        at=GateKind.CET_OFFERS,
+        work=cet_check.check_cet_offers,
+        after=("pce-expiry",),
+    ),
     Job(
         name="day-ahead-auction",
         label=_("Day-ahead auction"),
@@ -25,6 +46,13 @@ JOBS = (
         audit=auctions.audit_session,
         after=("day-ahead-auction",),
         queue="solver",
+    ),
+    Job(
+        name="pce-results",
+        label=_("CCT and programme imbalance"),
+        at=GateKind.DAY_AHEAD,
+        work=settlement.settle_after_auction,
+        after=("day-ahead-auction",),
     ),
     Job(
         name="preliminary-check",

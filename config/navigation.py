@@ -14,6 +14,10 @@ def operators(actor: Actor) -> bool:
     return bool(actor.operator) and not actor.is_terna
 
 
+def traders(actor: Actor) -> bool:
+    return actor.may_trade
+
+
 def managers(actor: Actor) -> bool:
     return actor.may_manage
 
@@ -51,10 +55,31 @@ NAVIGATION = (
         ),
     ),
     Group(
+        "PCE",
+        (
+            Entry(_("Energy accounts"), "accounts:day", operators, days_ahead=1),
+            Entry(_("Transactions"), "accounts:transactions", operators),
+            Entry(_("New request"), "accounts:request", traders),
+            Entry(_("CET offers"), "accounts:offers", operators, days_ahead=1),
+            Entry(_("Weekly statements"), "accounts:statements", operators),
+            Entry(_("Delegations"), "accounts:delegations", operators),
+        ),
+    ),
+    Group(
         _("Positions"),
         (
             Entry(_("Positions"), "positions:day", participants, days_ahead=1),
             Entry(_("Trades"), "positions:trades", participants, days_ahead=1),
+        ),
+    ),
+    Group(
+        _("Guarantees"),
+        (
+            Entry(_("Capacity"), "cover:overview", operators),
+            Entry(_("What if"), "cover:what_if", operators),
+            Entry(_("History"), "cover:history", operators),
+            Entry(_("Sureties and deposits"), "cover:guarantees", operators),
+            Entry(_("Shares and warnings"), "cover:terms", operators),
         ),
     ),
     Group(

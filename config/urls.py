@@ -22,6 +22,7 @@ urlpatterns = [
     path("timetable/", include("markets.timetable.urls")),
     path("auctions/", include("markets.auctions.urls")),
     path("positions/", include("markets.positions.urls")),
+    path("guarantees/", include("guarantees.cover.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
     path("webhooks/", include("markets.messaging.webhooks.urls")),

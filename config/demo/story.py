@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from config.demo import nominating, registry, trading
+from config.demo import guarantees, nominating, registry, trading
 from config.demo.fleet import STAFF
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
@@ -26,6 +26,7 @@ class Scene(NamedTuple):
 def scenes(today: date) -> Iterator[Scene]:
     yesterday, tomorrow = today - ONE_DAY, today + ONE_DAY
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), registry.register, yesterday)
+    yield Scene(local_instant(yesterday - ONE_DAY, time(7)), guarantees.give_guarantees, yesterday)
     for day in (yesterday, today):
         eve = day - ONE_DAY
         yield Scene(local_instant(eve, time(12, 55)), trading.trade, day)

@@ -122,7 +122,7 @@ CONGRUA_SANDBOX = False
 CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 # What lower apps are handed of the higher ones.
 CONGRUA_WIRING = {
-    "cover": "markets.positions.cover.Unlimited",
+    "cover": "guarantees.cover.services.markets.GuaranteedCover",
     "on_change_of_limits": "config.reactions.ON_CHANGE_OF_LIMITS",
     "on_events": "markets.messaging.webhooks.services.queue_deliveries",
     "on_results": "config.reactions.ON_RESULTS",

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from guarantees.cover.models.exposure import Share
 from guarantees.cover.models.fields import ExactField
 from guarantees.cover.rules.capacity import Capacity, Pledge
-from guarantees.cover.rules.weeks import Vat
+from guarantees.cover.rules.weeks import Vat, Week
 from markets.registry.models import Operator
 
 
@@ -70,12 +70,21 @@ class Recalculation(models.Model):
         )
 
     @property
+    def weeks(self) -> list[Week]:
+        return [Week(self.share, *week) for week in self.capacity.weeks.items()]
+
+    @property
     def vat(self) -> Vat:
         return Vat(*map(Decimal, self.terms["vat"]))
 
 
 class AdjustmentRequest(models.Model):
     """A demand to restore a negative capacity. It stays open through a suspension."""
+
+    class State(models.TextChoices):
+        OPEN = "open", _("Open")
+        MISSED = "missed", _("Deadline missed")
+        CLOSED = "closed", _("Closed")
 
     operator = models.ForeignKey(
         Operator, models.PROTECT, related_name="+", verbose_name=_("operator")
@@ -86,6 +95,8 @@ class AdjustmentRequest(models.Model):
     amount_eur = ExactField(_("least amount to pay in (€)"), null=True)
     opened_at = models.DateTimeField(_("opened at"))
     due_at = models.DateTimeField(_("due at"))
+    # When the deadline was enforced, which waits for the review of what was declared in time.
+    judged_at = models.DateTimeField(_("judged at"), null=True)
     suspended_at = models.DateTimeField(_("suspended at"), null=True)
     closed_at = models.DateTimeField(_("closed at"), null=True)
 
@@ -103,3 +114,9 @@ class AdjustmentRequest(models.Model):
 
     def __str__(self) -> str:
         return f"{self.operator_id} {self.get_share_display()} #{self.pk}"
+
+    @property
+    def state(self) -> str:
+        if self.closed_at:
+            return self.State.CLOSED
+        return self.State.MISSED if self.suspended_at else self.State.OPEN

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db import models
+from django.db.models.functions import Cast
 
 
 class ExactField(models.Field):
@@ -27,3 +28,8 @@ class ExactField(models.Field):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(**{"form_class": forms.DecimalField, **kwargs})
+
+
+def as_number(name: str) -> Cast:
+    """Near enough to sort by."""
+    return Cast(name, models.FloatField())

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
@@ -139,3 +140,14 @@ class Guarantee(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} #{self.pk}"
+
+    @property
+    def can_be_amended(self) -> bool:
+        stands = self.status in (self.Status.CONFIRMED, self.Status.EXPIRED)
+        return stands and self.kind == self.Kind.SURETY
+
+    def expires_within(self, days: int, today: date) -> bool:
+        return self.last_day is not None and 0 <= (self.last_day - today).days < days
+
+    def is_valid_on(self, day: date) -> bool:
+        return (self.first_day or day) <= day <= (self.last_day or day)

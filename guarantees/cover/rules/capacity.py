@@ -1,7 +1,7 @@
 """Guarantee capacity. DTF 04 PCE, sections 4.1 to 4.4 and 5. Nothing here rounds, but a demand."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
 from typing import NamedTuple
@@ -34,9 +34,13 @@ class Capacity:
         return sum((pledge.amount_eur for pledge in self.pledges), ZERO)
 
     @property
+    def share_percent(self) -> Decimal:
+        return (self.share * 100).quantize(CENT)
+
+    @property
     def guarantee_eur(self) -> Decimal:
         """Equation 4."""
-        return self._usable_eur(self.pledged_eur)
+        return self.usable_eur(self.pledged_eur)
 
     @property
     def exposure_eur(self) -> Decimal:
@@ -55,7 +59,14 @@ class Capacity:
             return ZERO
         if not self.share:
             return None
-        return up_to_cent(-self.capacity_eur / self._usable_eur(Decimal(1)))
+        return up_to_cent(-self.capacity_eur / self.usable_eur(Decimal(1)))
+
+    def is_low(self, percent: int) -> bool:
+        """Whether less than this part of the guarantee is left."""
+        return self.capacity_eur * 100 < self.guarantee_eur * percent
+
+    def with_deposit(self, amount_eur: Decimal) -> "Capacity":
+        return replace(self, pledges=[*self.pledges, Pledge(amount_eur)])
 
     def headroom_eur(self, day: date) -> Decimal:
         """The capacity for this flow day, where a surety covers only the weeks that it outlasts."""
@@ -71,13 +82,13 @@ class Capacity:
         credit_eur = max(self.weeks.get(monday_of(day), ZERO), ZERO)
         return max(self.headroom_eur(day), ZERO) + credit_eur
 
-    def _usable_eur(self, pledged_eur: Decimal) -> Decimal:
+    def usable_eur(self, pledged_eur: Decimal) -> Decimal:
         return pledged_eur * self.share * (1 - MAINTENANCE_MARGIN)
 
     def _lasting_eur(self, monday: date) -> Decimal:
         until = settled_by(monday)
         lasting = (eur for eur, last_day in self.pledges if not last_day or last_day >= until)
-        return self._usable_eur(sum(lasting, ZERO))
+        return self.usable_eur(sum(lasting, ZERO))
 
     def _exposure_from_eur(self, first: date) -> Decimal:
         return sum((min(eur, ZERO) for monday, eur in self.weeks.items() if monday >= first), ZERO)

@@ -5,7 +5,7 @@ from functools import cache
 
 import holidays
 
-from markets.common.calendar import ONE_DAY, local_instant
+from markets.common.calendar import ONE_DAY, flow_day, local_instant
 
 WORKING_DAYS = 3
 DUE_AT = time(10, 30)
@@ -28,3 +28,8 @@ def is_working_day(day: date) -> bool:
 @cache
 def _national_holidays(year: int) -> frozenset[date]:
     return frozenset(holidays.country_holidays("IT", years=year))
+
+
+def is_in_time(due_at: datetime, arrived_at: datetime, value_date: date | None) -> bool:
+    """A deposit must also have its value by that day. As at any gate, 10:30 itself is late."""
+    return arrived_at < due_at and (value_date is None or value_date <= flow_day(due_at))

@@ -1,6 +1,7 @@
 """Settlement weeks, and what a day's lines come to. DTF 04 PCE, section 4.4."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from enum import StrEnum
@@ -21,6 +22,14 @@ class Vat(NamedTuple):
 
     purchase: Decimal
     sale: Decimal
+
+    @property
+    def purchase_percent(self) -> Decimal:
+        return (self.purchase * 100).normalize()
+
+    @property
+    def sale_percent(self) -> Decimal:
+        return (self.sale * 100).normalize()
 
 
 class Line(NamedTuple):
@@ -53,6 +62,23 @@ class Totals(NamedTuple):
     def with_vat_eur(self, vat: Vat) -> Decimal:
         taxed = self.purchases_eur * (1 + vat.purchase) + self.sales_eur * (1 + vat.sale)
         return taxed + self.untaxed_eur
+
+
+@dataclass(frozen=True)
+class Week:
+    """One share's unpaid balance, with VAT."""
+
+    share: str
+    monday: date
+    balance_eur: Decimal
+
+    @property
+    def exposure_eur(self) -> Decimal:
+        return min(self.balance_eur, ZERO)
+
+    @property
+    def settled_by(self) -> date:
+        return settled_by(self.monday)
 
 
 def monday_of(day: date) -> date:

@@ -1,0 +1,3 @@
+from guarantees.cover.admin import capacity, guarantees, terms
+
+__all__ = ["capacity", "guarantees", "terms"]

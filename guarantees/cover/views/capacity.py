@@ -1,0 +1,87 @@
+"""Capacity as it stands, week by week and over time, and the desk's panel."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from guarantees.cover.models import Guarantee, Share
+from guarantees.cover.queries import own
+from guarantees.cover.queries.dues import due_eur
+from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
+from guarantees.cover.views import tables
+from markets.common import clock
+from markets.common.actors import Actor
+from markets.common.portal.contributions import Panel
+from markets.common.portal.views import PortalView
+
+
+class OverviewView(PortalView):
+    template_name = "cover/overview.html"
+
+    def page(self) -> dict[str, Any]:
+        context = _standing(self.actor, clock.now())
+        weeks = [week for standing in context["standings"] for week in standing.weeks]
+        weeks.sort(key=lambda week: week.monday)
+        return context | {"table": tables.WeekTable(weeks, self.request)}
+
+
+class WeekView(PortalView):
+    template_name = "cover/week.html"
+    section = "cover:overview"
+
+    def page(self) -> dict[str, Any]:
+        if self.kwargs["share"] not in Share.values:
+            raise Http404
+        share, monday = Share(self.kwargs["share"]), monday_of(self.kwargs["week"])
+        lines = own.lines_of(self.actor, share, monday)
+        payments = own.payments_of(self.actor).filter(share=share, monday=monday)
+        has_ended = sunday_of(monday) < clock.today()
+        return {
+            "share_label": share.label,
+            "monday": monday,
+            "settled_by": settled_by(monday),
+            "balance_eur": own.balance_eur(lines),
+            "due_eur": due_eur(self.actor.operator, share, monday) if has_ended else None,
+            "table": tables.LineTable(lines, self.request),
+            "payments": tables.PaymentTable(list(payments), self.request, prefix="payments"),
+        }
+
+
+class HistoryView(PortalView):
+    template_name = "cover/history.html"
+
+    def page(self) -> dict[str, Any]:
+        requests = list(own.adjustment_requests_of(self.actor))
+        return {
+            "table": tables.HistoryTable(own.recalculations_of(self.actor), self.request),
+            "requests": tables.RequestTable(requests, self.request, prefix="requests"),
+        }
+
+
+class RecalculationView(PortalView):
+    template_name = "cover/recalculation.html"
+    section = "cover:history"
+
+    def page(self) -> dict[str, Any]:
+        row = get_object_or_404(own.recalculations_of(self.actor), pk=self.kwargs["pk"])
+        return {"row": row, "table": tables.WeekTable(row.weeks, self.request, exclude=["share"])}
+
+
+def guarantee_capacity(actor: Actor, now: datetime) -> Panel | None:
+    """The desk's panel."""
+    if not actor.operator or not own.recalculations_of(actor).exists():
+        return None
+    return Panel("cover/panel.html", _standing(actor, now))
+
+
+def _standing(actor: Actor, now: datetime) -> dict[str, Any]:
+    declared = own.guarantees_of(actor).filter(status=Guarantee.Status.DECLARED)
+    return {
+        "standings": own.standings_of(actor, now),
+        "requests": own.adjustment_requests_of(actor).filter(closed_at=None),
+        "awaits_review": declared.exists(),
+        "expiring": own.expiring_sureties(actor, now),
+        "now": now,
+    }

@@ -1,0 +1,118 @@
+"""On Monday ALFA is 97 € short, which 200 € restore. That is due on Thursday at 10:30."""
+
+from datetime import date, timedelta
+from decimal import Decimal as D
+
+import pytest
+
+from guarantees.cover.models import AdjustmentRequest
+from guarantees.cover.services.confirmation import reject_guarantee
+from markets.messaging.mail import send_due_mail
+from markets.registry.models import Operator
+from markets.registry.services.operators import reinstate
+from tests.guarantees.cover.stories import confirm, declare, owe, review_until
+from tests.guarantees.funding import fund
+from tests.market import DAY, STAFF, at
+
+pytestmark = pytest.mark.both_databases
+THURSDAY, FRIDAY = date(2026, 3, 12), date(2026, 3, 13)
+DUE = at(THURSDAY, 10, 30)
+MINUTE = timedelta(minutes=1)
+
+
+@pytest.fixture(autouse=True)
+def short(market):
+    fund(market, "ALFA", 1000)
+    owe(582)
+
+
+def request():
+    return AdjustmentRequest.objects.get()
+
+
+def is_suspended():
+    return Operator.objects.get(code="ALFA").is_suspended
+
+
+def test_negative_capacity_mails_the_least_amount_and_the_deadline(market, mailoutbox):
+    market.user("ALFA")
+    send_due_mail()
+    assert (request().amount_eur, request().due_at) == (200, DUE)
+    assert "at least 200.00 € before 10:30 on" in mailoutbox[0].body
+
+
+def test_deeper_shortfall_updates_the_amount_and_keeps_the_deadline(market):
+    market.jump(at(DAY, 12))
+    owe("582.01")
+    assert (request().amount_eur, request().due_at) == (D("200.03"), DUE)
+
+
+def test_request_closes_when_capacity_is_no_longer_negative(market):
+    confirm(declare(market, "199.99"))
+    assert (request().state, request().amount_eur) == ("open", D("0.01"))
+    confirm(declare(market, "0.01"))
+    review_until(market, DUE)
+    assert (request().state, is_suspended()) == ("closed", False)
+
+
+def test_new_shortfall_after_a_closure_has_a_deadline_of_its_own(market):
+    owe(485)
+    market.jump(at(DAY, 12))
+    owe(500)
+    review_until(market, DUE)
+    assert AdjustmentRequest.objects.first().due_at == at(FRIDAY, 10, 30)
+    assert not is_suspended()
+
+
+def test_operator_still_short_at_the_deadline_is_suspended_until_staff_lift_it(market):
+    review_until(market, DUE - MINUTE)
+    assert not is_suspended()
+    review_until(market, DUE)
+    assert (request().state, request().suspended_at, is_suspended()) == ("missed", DUE, True)
+    confirm(declare(market, 200))
+    assert (request().state, is_suspended()) == ("closed", True)
+    reinstate(STAFF, Operator.objects.get(code="ALFA"), "Paid")
+    review_until(market, at(FRIDAY, 11))
+    assert not is_suspended()
+
+
+@pytest.mark.parametrize(
+    ("eur", "arrived_at", "value_date", "suspended"),
+    [
+        (200, DUE - MINUTE, THURSDAY, False),
+        (200, DUE, THURSDAY, True),
+        (200, DUE - MINUTE, FRIDAY, True),
+        (199, DUE - MINUTE, THURSDAY, True),
+    ],
+)
+def test_suspension_waits_for_a_review_and_arrival_decides(
+    market, eur, arrived_at, value_date, suspended
+):
+    declared = declare(market, eur)
+    review_until(market, at(FRIDAY, 12))
+    assert not is_suspended()
+    confirm(declared, arrived_at, value_date)
+    assert is_suspended() == suspended
+
+
+def test_late_deposit_reviewed_first_does_not_hide_a_timely_one(market):
+    late, timely = declare(market, 500), declare(market, 200)
+    review_until(market, at(THURSDAY, 12))
+    confirm(late)
+    confirm(timely, DUE - MINUTE)
+    assert not is_suspended()
+
+
+def test_rejection_after_the_deadline_suspends_at_once(market):
+    declared = declare(market, 200)
+    review_until(market, DUE)
+    reject_guarantee(STAFF, declared, "It never arrived")
+    assert is_suspended()
+
+
+def test_declaration_after_the_deadline_delays_nothing_even_after_an_outage(market):
+    market.jump(DUE + MINUTE)
+    declare(market, 200)
+    owe(0)
+    review_until(market, DUE + 2 * MINUTE)
+    assert is_suspended()
