@@ -5,9 +5,11 @@ from typing import Any
 from guarantees.accounts.views.accounts import requests_panel
 from guarantees.cover.views.capacity import guarantee_capacity
 from markets.auctions.views.panels import auction_panel
+from markets.balancing.views.contributions import balancing_today
 from markets.common import clock
 from markets.common.portal.contributions import PanelSource
 from markets.common.portal.views import PortalView
+from markets.continuous.panels import live_orders
 from markets.messaging.panels import unread_notices
 from markets.registry.views.delegations import open_requests
 from markets.timetable.panels import next_gates
@@ -16,9 +18,11 @@ from nominations.views.warnings import coming_changes
 PANELS: tuple[PanelSource, ...] = (
     next_gates,
     coming_changes,
+    live_orders,
     auction_panel,
     requests_panel,
     guarantee_capacity,
+    balancing_today,
     open_requests,
     unread_notices,
 )

@@ -2,7 +2,9 @@
 
 from guarantees.accounts.views.accounts import pce_files
 from markets.auctions.views.panels import auction_files
+from markets.balancing.views.contributions import balancing_files
 from markets.common.portal.contributions import ResultFileSource
+from markets.continuous.panels import trades_file
 from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
 from nominations.views.entsoe import entsoe_files
@@ -13,6 +15,8 @@ RESULT_FILES: tuple[ResultFileSource, ...] = (
     entsoe_files,
     auction_files,
     ledger_files,
+    trades_file,
     pce_files,
+    balancing_files,
     timetable_file,
 )

@@ -1,12 +1,18 @@
 """The market day: which jobs run at which gates. Jobs of one instant run in this order."""
 
+from functools import partial
+
 from django.utils.translation import gettext_lazy as _
 
 from guarantees.accounts.services import cet_check, closing, settlement
 from guarantees.cover.services.review import review_guarantees
 from markets.auctions.services import jobs as auctions
+from markets.balancing.services.audit import audit_session
+from markets.balancing.services.sessions import run_session
+from markets.continuous.services import jobs as xbid
 from markets.timetable.jobs import Job
 from markets.timetable.rules.gates import GateKind
+from nominations.queries.programmes import hourly_programmes
 from nominations.services import checks
 
 JOBS = (
@@ -55,6 +61,19 @@ JOBS = (
         after=("day-ahead-auction",),
     ),
     Job(
+        name="xbid-resume",
+        label=_("MI-XBID resumes"),
+        at=GateKind.CONTINUOUS_PAUSE,
+        work=xbid.resume_trading,
+        after=("intraday-auction",),
+    ),
+    Job(
+        name="xbid-settle",
+        label=_("MI-XBID ends"),
+        at=GateKind.CONTINUOUS_CLOSE,
+        work=xbid.settle_day,
+    ),
+    Job(
         name="preliminary-check",
         label=_("Preliminary congruity check"),
         at=GateKind.PRELIMINARY_CHECK,
@@ -70,5 +89,23 @@ JOBS = (
         audit=checks.audit_check,
         after=("day-ahead-auction", "intraday-auction"),
         punctual=True,
+    ),
+    Job(
+        name="msd",
+        label=_("MSD sub-phase"),
+        at=GateKind.MSD,
+        work=partial(run_session, hourly_programmes),
+        audit=partial(audit_session, hourly_programmes),
+        after=("preliminary-check", "final-check", "mb"),
+        queue="solver",
+    ),
+    Job(
+        name="mb",
+        label=_("MB session"),
+        at=GateKind.MB,
+        work=partial(run_session, hourly_programmes),
+        audit=partial(audit_session, hourly_programmes),
+        after=("msd",),
+        queue="solver",
     ),
 )

@@ -22,6 +22,10 @@ def managers(actor: Actor) -> bool:
     return actor.may_manage
 
 
+def dispatchers(actor: Actor) -> bool:
+    return actor.sees_registry
+
+
 def staff(actor: Actor) -> bool:
     return actor.is_staff
 
@@ -63,6 +67,18 @@ NAVIGATION = (
             Entry(_("CET offers"), "accounts:offers", operators, days_ahead=1),
             Entry(_("Weekly statements"), "accounts:statements", operators),
             Entry(_("Delegations"), "accounts:delegations", operators),
+        ),
+    ),
+    Group(_("MI-XBID"), (Entry(_("Trading"), "continuous:trading", participants, days_ahead=0),)),
+    Group(
+        _("Balancing"),
+        (
+            Entry(_("Results"), "balancing:results", participants, days_ahead=0),
+            Entry(_("Offers"), "balancing:offers", participants, days_ahead=1),
+            Entry(_("Binding programmes"), "balancing:programmes", participants, days_ahead=0),
+            Entry(_("Statement"), "balancing:statement", participants, days_ahead=0),
+            Entry(_("Totals"), "balancing:totals", days_ahead=0),
+            Entry(_("Dispatching"), "balancing:terna", dispatchers, days_ahead=1),
         ),
     ),
     Group(

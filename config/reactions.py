@@ -1,18 +1,29 @@
 """What follows from a change in the registry or the results, in the transaction that makes it."""
 
+from guarantees.accounts.services.closing import revoke_on_suspension
+from guarantees.accounts.services.settlement import follow_results
 from markets.auctions.services.lapsing import lapse_offers, revoke_offers_of_suspended
+from markets.balancing.services.lapsing import lapse_balancing_offers, withdraw_balancing_offers
+from markets.continuous.services import reactions as xbid
 from markets.positions.prices import ResultsReaction
 from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
 from nominations.services.lapsing import lapse_nominations
 
 ON_CHANGE_OF_TITLE: tuple[TitleReaction, ...] = (
+    xbid.revoke_orders_without_title,
     lapse_nominations,
     lapse_offers,
+    lapse_balancing_offers,
 )
 
 # A suspended operator's nominations stand, so that what it has sold is delivered.
-ON_SUSPENSION: tuple[SuspensionReaction, ...] = (revoke_offers_of_suspended,)
+ON_SUSPENSION: tuple[SuspensionReaction, ...] = (
+    xbid.revoke_orders_of_suspended,
+    revoke_on_suspension,
+    revoke_offers_of_suspended,
+    withdraw_balancing_offers,
+)
 
-ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = ()
+ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)
 
-ON_RESULTS: tuple[ResultsReaction, ...] = ()
+ON_RESULTS: tuple[ResultsReaction, ...] = (follow_results,)

@@ -10,6 +10,8 @@ from markets.positions.entsoe import transparency_api
 
 register_converter(DayConverter, "day")
 
+handler500 = "config.operations.outages.server_error"
+
 urlpatterns = [
     path("", Desk.as_view(), name="desk"),
     path("status/", StatusView.as_view(), name="status"),
@@ -19,8 +21,10 @@ urlpatterns = [
     path("account/", include("config.account.urls")),
     path("nominations/", include("nominations.urls")),
     path("pce/", include("guarantees.accounts.urls")),
+    path("xbid/", include("markets.continuous.urls")),
     path("timetable/", include("markets.timetable.urls")),
     path("auctions/", include("markets.auctions.urls")),
+    path("balancing/", include("markets.balancing.urls")),
     path("positions/", include("markets.positions.urls")),
     path("guarantees/", include("guarantees.cover.urls")),
     path("registry/", include("markets.registry.urls")),

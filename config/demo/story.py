@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from config.demo import guarantees, nominating, registry, trading
+from config.demo import guarantees, nominating, quoting, registry, trading
 from config.demo.fleet import STAFF
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
@@ -27,11 +27,17 @@ def scenes(today: date) -> Iterator[Scene]:
     yesterday, tomorrow = today - ONE_DAY, today + ONE_DAY
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), registry.register, yesterday)
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), guarantees.give_guarantees, yesterday)
+    yield Scene(local_instant(yesterday - ONE_DAY, time(8, 30)), trading.predefine, yesterday)
+    for day in (yesterday, today, tomorrow):
+        morning = local_instant(day - ONE_DAY, time(8, 40))
+        yield Scene(morning, trading.limit_links, day)
+        yield Scene(morning, trading.offer_day_ahead, day)
     for day in (yesterday, today):
         eve = day - ONE_DAY
-        yield Scene(local_instant(eve, time(12, 55)), trading.trade, day)
+        yield Scene(local_instant(eve, time(14, 20)), trading.offer_intraday, day)
         yield Scene(local_instant(eve, time(15, 40)), registry.restrict_units, day)
         yield Scene(local_instant(eve, time(16, 10)), nominating.nominate, day)
+    yield Scene(local_instant(today, time(8, 45)), quoting.quote, today)
     yield Scene(
         local_instant(today, time(8, 40)), registry.ask_for_a_delegation, tomorrow + ONE_DAY
     )

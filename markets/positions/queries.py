@@ -8,7 +8,7 @@ from django.db.models import Max, QuerySet
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
-from markets.positions.models import Trade
+from markets.positions.models import Session, Trade
 from markets.registry.queries.fleet import all_units, narrowed
 from markets.registry.queries.own import Portfolio, portfolios_of
 
@@ -20,10 +20,14 @@ class Position(NamedTuple):
 
 
 def commercial_positions(
-    day: date, portfolios: Sequence[str], as_of: datetime | None = None
+    day: date, portfolios: Sequence[str], as_of: datetime | None = None, without: str = ""
 ) -> Integers:
-    """The sum of all trades in kW, by portfolios and quarter-hours. A sale is negative."""
-    trades = narrowed(Trade.objects.filter(session__day=day), "portfolio", portfolios)
+    """The sum of all trades in kW, by portfolios and quarter-hours. A sale is negative.
+
+    `without` names a session to leave out.
+    """
+    sessions = Session.objects.filter(day=day).exclude(name=without)
+    trades = narrowed(Trade.objects.filter(session__in=sessions), "portfolio", portfolios)
     if as_of:
         trades = trades.filter(effective_at__lt=as_of)
     index = {portfolio: row for row, portfolio in enumerate(portfolios)}

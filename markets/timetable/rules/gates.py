@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from markets.common.calendar import (
     QUARTER_MINUTES,
@@ -11,10 +12,13 @@ from markets.common.calendar import (
     period_count,
     period_start,
 )
-from markets.timetable.rules.parameters import Moment, NominationRules, Rules
+from markets.timetable.rules.parameters import ContinuousRules, Moment, NominationRules, Rules
 from markets.timetable.rules.timetables import TIMETABLES, FixedGate, GateKind
 
 __all__ = ["Gate", "GateKind", "gates_of", "instant_of"]
+
+# Every order asks for its day's gates.
+DAYS_REMEMBERED = 32
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,11 @@ def instant_of(moment: Moment, day: date) -> datetime:
 
 def gates_of(day: date, rules: Rules) -> list[Gate]:
     fixed = (_on_day(gate, day) for gate in TIMETABLES[rules.timetable])
-    return [*fixed, *_nomination_gates(day, rules.nominations)]
+    return [
+        *fixed,
+        *_continuous_gates(day, rules.continuous),
+        *_nomination_gates(day, rules.nominations),
+    ]
 
 
 def _on_day(gate: FixedGate, day: date) -> Gate:
@@ -56,18 +64,35 @@ def _on_day(gate: FixedGate, day: date) -> Gate:
     )
 
 
-def _nomination_gates(day: date, rules: NominationRules) -> Iterator[Gate]:
+def _period_gates(
+    day: date, kind: GateKind, minutes: int, opens: Moment, lead_minutes: int
+) -> Iterator[Gate]:
     """GME's 2024 consultation, 2.2.3: each period closes a fixed time before it starts."""
-    opens_at = instant_of(rules.opens, day)
-    lead = timedelta(minutes=rules.gate_lead_minutes)
-    width = rules.minutes // QUARTER_MINUTES
-    for period in range(1, period_count(day, rules.minutes) + 1):
+    opens_at = instant_of(opens, day)
+    first_at = period_start(day, 1) - timedelta(minutes=lead_minutes)
+    length, width = timedelta(minutes=minutes), minutes // QUARTER_MINUTES
+    for period in range(1, period_count(day, minutes) + 1):
         yield Gate(
             day=day,
-            name=f"nominations-{period}",
-            kind=GateKind.NOMINATIONS,
-            at=period_start(day, period, rules.minutes) - lead,
+            name=f"{kind}-{period}",
+            kind=kind,
+            at=first_at + length * (period - 1),
             opens_at=opens_at,
             quarters=range((period - 1) * width + 1, period * width + 1),
             period=period,
         )
+
+
+@lru_cache(DAYS_REMEMBERED)
+def _nomination_gates(day: date, rules: NominationRules) -> tuple[Gate, ...]:
+    kind = GateKind.NOMINATIONS
+    return tuple(_period_gates(day, kind, rules.minutes, rules.opens, rules.gate_lead_minutes))
+
+
+@lru_cache(DAYS_REMEMBERED)
+def _continuous_gates(day: date, rules: ContinuousRules) -> tuple[Gate, ...]:
+    """One for each of the shortest products, then the end of the day's trading."""
+    kind, minutes = GateKind.CONTINUOUS, min(rules.minutes)
+    gates = list(_period_gates(day, kind, minutes, rules.opens, rules.gate_lead_minutes))
+    whole_day, end = range(1, period_count(day) + 1), GateKind.CONTINUOUS_CLOSE
+    return (*gates, Gate(day, end.value, end, gates[-1].at, None, whole_day))

@@ -60,7 +60,9 @@ class AuctionRules(Parameters, frozen=True):
 
 
 class ContinuousRules(Parameters, frozen=True):
-    minutes: Lengths
+    minutes: Annotated[tuple[Literal[15, 60], ...], msgspec.Meta(min_length=1)]
+    opens: Moment = Moment(-1, time(15, 30))
+    gate_lead_minutes: Annotated[int, msgspec.Meta(ge=0, le=600)] = 60
 
 
 class PceRules(Parameters, frozen=True):

@@ -1,0 +1,54 @@
+"""Keeps each flow day's market in this process's memory, in step with the log."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from threading import RLock
+
+import msgspec
+
+from markets.continuous.models import Event
+from markets.continuous.rules.commands import Command
+from markets.continuous.rules.market import Market
+
+# Two days trade at once, and someone may look at others.
+DAYS_KEPT = 4
+
+
+class Memory:
+    """A market that is taken and not put back is rebuilt from the log."""
+
+    def __init__(self) -> None:
+        self._markets: dict[date, Market] = {}
+
+    def take(self, day: date) -> Market:
+        """With the log's tail applied. If its last event was rolled back, it starts anew."""
+        market = self._markets.pop(day, None) or Market()
+        events = Event.objects.filter(day=day, sequence__gte=market.sequence).order_by("sequence")
+        tail = iter(events.values_list("mark", "at", "command"))
+        if market.sequence and next(tail, (None,))[0] != market.mark:
+            return self.take(day)
+        for mark, at, command in tail:
+            market.apply(msgspec.convert(command, Command), at, mark)
+        return market
+
+    def put_back(self, day: date, market: Market) -> None:
+        if market.sequence:
+            self._markets[day] = market
+        for unused in list(self._markets)[:-DAYS_KEPT]:
+            self._markets.pop(unused, None)
+
+
+# Readers have their own, so they neither wait for a writer nor see what it has yet to commit.
+_for_readers = Memory()
+_one_reader = RLock()
+
+
+@contextmanager
+def live_market(day: date) -> Iterator[Market]:
+    with _one_reader:
+        market = _for_readers.take(day)
+        try:
+            yield market
+        finally:
+            _for_readers.put_back(day, market)

@@ -1,0 +1,62 @@
+"""An operator's orders, trades and booked cover. Staff see everyone's orders and trades."""
+
+from datetime import date, datetime, timedelta
+from decimal import ROUND_UP, Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from markets.common.actors import Actor
+from markets.common.calendar import QUARTER_MINUTES
+from markets.common.quantities import CENT
+from markets.continuous.models import Booking, Fill, Order
+from markets.continuous.queries.log import live_market
+from markets.continuous.rules.exposure import Exposure
+from markets.positions.cover import cover
+
+
+class BookedCover(NamedTuple):
+    day: date
+    booked_eur: Decimal
+    in_use_eur: Decimal
+    # What the operator could book on top.
+    available_eur: Decimal
+    # When the quarter-hour of the last booking ends.
+    next_booking_at: datetime | None
+
+    @property
+    def free_eur(self) -> Decimal:
+        return self.booked_eur - self.in_use_eur
+
+
+def orders_of(actor: Actor) -> QuerySet[Order]:
+    orders = Order.objects.order_by("-pk")
+    return orders if actor.is_staff else orders.filter(operator=actor.operator)
+
+
+def fills_of(actor: Actor, day: date) -> QuerySet[Fill]:
+    fills = Fill.objects.filter(order__day=day).select_related("order").order_by("-pk")
+    return fills if actor.is_staff else fills.filter(order__operator=actor.operator)
+
+
+def standing_booking(operator: str, day: date) -> Booking:
+    """One of nothing, where none was made."""
+    latest = Booking.objects.filter(day=day, operator=operator).order_by("quarter_at").last()
+    return latest or Booking(
+        day=day, operator_id=operator, amount_cents=0, purchase_vat_micro=0, sale_vat_micro=0
+    )
+
+
+def in_use_eur(exposure: Exposure, booking: Booking) -> Decimal:
+    """Rounded up, so that booking this much is enough."""
+    return exposure.cover_eur(booking.operator_id, *booking.vat_rates).quantize(CENT, ROUND_UP)
+
+
+def booked_cover(actor: Actor, day: date) -> BookedCover:
+    booking = standing_booking(actor.operator, day)
+    with live_market(day) as market:
+        used_eur = in_use_eur(market.exposure, booking)
+    allowances = cover().available([actor.operator], day) if actor.operator else {}
+    available_eur = sum((each.amount_eur for each in allowances.values()), Decimal(0))
+    next_at = booking.quarter_at + timedelta(minutes=QUARTER_MINUTES) if booking.pk else None
+    return BookedCover(day, booking.amount_eur, used_eur, available_eur, next_at)

@@ -1,0 +1,77 @@
+"""The capacity left between the zones, and the paths that a trade takes."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from markets.continuous.rules.orders import LOT_KW, Leg, Way
+
+QUARTERS_IN_AN_HOUR = 4
+
+# For each zone in reach, the ways of the shortest path that joins it to the origin.
+Paths: TypeAlias = dict[str, tuple[Way, ...]]
+
+
+class Network:
+    def __init__(self, capacity_kw: Mapping[Way, Sequence[int]]) -> None:
+        """By quarter-hours. What is less than a lot can't be traded."""
+        self.left_kw = {way: [kw - kw % LOT_KW for kw in each] for way, each in capacity_kw.items()}
+        for (source, sink), each in capacity_kw.items():
+            self.left_kw.setdefault((sink, source), [0] * len(each))
+        self._neighbours: dict[str, list[str]] = defaultdict(list)
+        for source, sink in sorted(self.left_kw):
+            self._neighbours[source].append(sink)
+        # By hours, each forgotten when one of its ways fills up or comes free.
+        self._paths: dict[int, dict[tuple[str, range, bool], Paths]] = defaultdict(dict)
+        # The quarter-hours in which a full way has come free, until someone clears them.
+        self.freed: set[int] = set()
+
+    def paths(self, origin: str, quarters: range, inbound: bool) -> Paths:
+        """To each zone that `origin` can send to; if `inbound`, from each that can send to it."""
+        known = self._paths[quarters.start // QUARTERS_IN_AN_HOUR]
+        key = origin, quarters, inbound
+        if (paths := known.get(key)) is None:
+            paths = known[key] = self._search(origin, quarters, inbound)
+        return paths
+
+    def send(self, source: str, sink: str, quarters: range, power_kw: int) -> tuple[Leg, ...]:
+        """As much of the power as fits, on the shortest paths first."""
+        legs = []
+        while power_kw and (ways := self.paths(source, quarters, False).get(sink)):
+            leg = Leg(ways, min(power_kw, *[self._room_kw(way, quarters) for way in ways]))
+            self._shift(ways, quarters, leg.power_kw)
+            legs.append(leg)
+            power_kw -= leg.power_kw
+        return tuple(legs)
+
+    def take_back(self, legs: Iterable[Leg], quarters: range) -> None:
+        for ways, power_kw in legs:
+            self._shift(ways, quarters, -power_kw)
+
+    def _room_kw(self, way: Way, quarters: range) -> int:
+        return min(self.left_kw[way][quarters.start : quarters.stop])
+
+    def _search(self, origin: str, quarters: range, inbound: bool) -> Paths:
+        """Breadth first. Of two paths of one length, the first in the alphabet wins."""
+        paths: Paths = {origin: ()}
+        frontier = [origin]
+        for zone in frontier:
+            for other in self._neighbours.get(zone, ()):
+                way = (other, zone) if inbound else (zone, other)
+                if other not in paths and self._room_kw(way, quarters) > 0:
+                    paths[other] = (*paths[zone], way)
+                    frontier.append(other)
+        return paths
+
+    def _shift(self, ways: Iterable[Way], quarters: range, power_kw: int) -> None:
+        """A flow uses capacity one way, and frees as much the other."""
+        for source, sink in ways:
+            for way, change_kw in (((source, sink), -power_kw), ((sink, source), power_kw)):
+                left_kw = self.left_kw[way]
+                for quarter in quarters:
+                    was_free = left_kw[quarter] > 0
+                    left_kw[quarter] += change_kw
+                    if was_free != (left_kw[quarter] > 0):
+                        self._paths.pop(quarter // QUARTERS_IN_AN_HOUR, None)
+                        if not was_free:
+                            self.freed.add(quarter)

@@ -1,0 +1,121 @@
+"""Orders and trades, as the engine knows them."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+import msgspec
+
+from markets.common.calendar import QUARTER_MINUTES
+
+LENGTHS = (15, 60)
+# MW have one decimal, and prices two.
+LOT_KW = 100
+TICK_MICRO_EUR = 10_000
+MAX_PRICE_MICRO_EUR = 9_999 * 10**6
+
+# From one zone to another.
+Way: TypeAlias = tuple[str, str]
+
+
+class OrderSide(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class Execution(StrEnum):
+    NON = "NON"
+    IOC = "IOC"
+    FOK = "FOK"
+
+
+class State(StrEnum):
+    OPEN = "open"
+    HIBERNATED = "hibernated"
+    FILLED = "filled"
+    DROPPED = "dropped"
+    REVOKED = "revoked"
+    EXPIRED = "expired"
+
+
+class Reason(StrEnum):
+    """Why an order is in its state, where its trader didn't ask for that."""
+
+    NONE = ""
+    NOT_AT_ONCE = "not-at-once"
+    NOT_WHOLE = "not-whole"
+    OWN_ORDER = "own-order"
+    PAUSE = "pause"
+    MARGIN = "margin"
+    COVER = "cover"
+    GATE = "gate"
+    VALIDITY = "validity"
+    SUSPENSION = "suspension"
+    TITLE = "title"
+
+
+class Product(NamedTuple):
+    minutes: int
+    period: int
+
+    @property
+    def quarters(self) -> range:
+        """Their indices in the day, from 0."""
+        width = self.minutes // QUARTER_MINUTES
+        return range((self.period - 1) * width, self.period * width)
+
+
+class Terms(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
+    """An order as it was entered. `number` is unique within the flow day."""
+
+    number: int
+    zone: str
+    side: OrderSide
+    minutes: int
+    period: int
+    quantity_kw: int
+    price_micro_eur: int
+    execution: Execution = Execution.NON
+    # The size of an iceberg's slices.
+    peak_kw: int | None = None
+    operator: str = ""
+    portfolio: str = ""
+    valid_until: datetime | None = None
+
+    @property
+    def product(self) -> Product:
+        return Product(self.minutes, self.period)
+
+
+class Order(msgspec.Struct, eq=False, gc=False):
+    """An order as it stands. `left_kw` is what hasn't traded, even once the order has ended."""
+
+    terms: Terms
+    is_buy: bool
+    price_micro_eur: int
+    left_kw: int
+    shown_kw: int = 0
+    traded_kw: int = 0
+    # Its turn among the orders of its price, while it is in a queue; otherwise 0.
+    place: int = 0
+    # The place at which it last came into the book. An iceberg's new slices leave this as it is.
+    since: int = 0
+    state: State = State.OPEN
+    reason: Reason = Reason.NONE
+
+
+class Leg(NamedTuple):
+    """Power sent along one path."""
+
+    ways: tuple[Way, ...]
+    power_kw: int
+
+
+class Match(msgspec.Struct, frozen=True, gc=False):
+    """A trade between two orders."""
+
+    buy: Terms
+    sell: Terms
+    quantity_kw: int
+    price_micro_eur: int
+    legs: tuple[Leg, ...]

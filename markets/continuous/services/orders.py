@@ -1,0 +1,185 @@
+"""What a trader does with orders."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from markets.common.actors import Actor, require, require_trader
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.tables.cells import shown
+from markets.continuous.models import Order
+from markets.continuous.rules import orders as rules
+from markets.continuous.rules.commands import Change, End, Enter, Hibernate, Wake
+from markets.continuous.rules.orders import Execution, OrderSide, State, Terms
+from markets.continuous.services import validity
+from markets.continuous.services.checks import Checks
+from markets.continuous.services.trading import TradingDay, trading
+from markets.continuous.services.validity import Ticket
+
+LARGEST_BASKET = 500
+
+
+class BasketKind(StrEnum):
+    INDEPENDENT = "independent"
+    ALL_VALID = "all-valid"
+    LINKED = "linked"
+
+
+class Entered(NamedTuple):
+    orders: list[Order]
+    # Of the independent orders that were refused. A fault's row is its order's, from 1.
+    faults: list[Fault]
+
+
+def enter_order(actor: Actor, day: date, ticket: Ticket) -> Order:
+    try:
+        return enter_basket(actor, day, [ticket]).orders[0]
+    except Refused as refusal:
+        refusal.faults = [replace(fault, row=None) for fault in refusal.faults]
+        raise
+
+
+def enter_basket(
+    actor: Actor, day: date, tickets: Sequence[Ticket], kind: str = BasketKind.INDEPENDENT
+) -> Entered:
+    """Each order must fit beside those before it, whatever they may go on to trade."""
+    require_trader(actor)
+    if not 0 < len(tickets) <= LARGEST_BASKET:
+        message = gettext_noop("A basket holds 1 to %(limit)s orders.")
+        raise Refused(Fault("bad_basket", message, {"limit": LARGEST_BASKET}, column="orders"))
+    linked = kind == BasketKind.LINKED
+    with trading(day) as trading_day:
+        validity.require_admitted(actor.operator, trading_day)
+        passed, faults = _sort_out(actor.operator, trading_day, tickets, linked)
+        if not passed or (faults and kind != BasketKind.INDEPENDENT):
+            raise Refused(faults)
+        trading_day.apply(Enter(passed, linked), actor)
+        rows = trading_day.store()
+    return Entered([rows[terms.number] for terms in passed], faults)
+
+
+def change_order(
+    actor: Actor,
+    order: Order,
+    left_kw: int | None = None,
+    price_micro_eur: int | None = None,
+    seen_kw: int | None = None,
+) -> Order:
+    """`left_kw` is what is still to trade. What isn't given stays as it is.
+
+    `seen_kw` is what the trader saw left, so that what has traded since isn't ordered again.
+    """
+    _require_owner(actor, order)
+    with trading(order.day) as trading_day:
+        live = _live(trading_day, order)
+        if seen_kw not in (None, live.left_kw):
+            message = gettext_noop("The order has changed meanwhile. Look at it again.")
+            raise Refused(Fault("order_changed", message))
+        left_kw = live.left_kw if left_kw is None else left_kw
+        price = live.price_micro_eur if price_micro_eur is None else price_micro_eur
+        _refuse(validity.faults_in_figures(left_kw, price))
+        if live.state is State.OPEN and (left_kw > live.left_kw or price != live.price_micro_eur):
+            _require_room(trading_day, live, left_kw, price)
+        trading_day.apply(Change(order.number, left_kw, price), actor)
+    return Order.objects.get(pk=order.pk)
+
+
+def revoke_order(actor: Actor, order: Order) -> Order:
+    _require_owner(actor, order)
+    with trading(order.day) as trading_day:
+        _live(trading_day, order)
+        trading_day.apply(End([order.number], State.REVOKED), actor)
+    return Order.objects.get(pk=order.pk)
+
+
+def revoke_all(actor: Actor, day: date) -> list[Order]:
+    """All of the operator's open and hibernated orders for the day."""
+    require_trader(actor)
+    with trading(day) as trading_day:
+        live = trading_day.market.engine.orders.items()
+        numbers = sorted(n for n, order in live if order.terms.operator == actor.operator)
+        if not numbers:
+            return []
+        trading_day.apply(End(numbers, State.REVOKED), actor)
+        revoked = Order.objects.filter(operator=actor.operator, day=day).order_by("pk")
+        trading_day.store()
+        return list(revoked.filter(sequence=trading_day.market.sequence))
+
+
+def hibernate_order(actor: Actor, order: Order) -> Order:
+    """It stays out of the book until its trader wakes it, even after a pause."""
+    _require_owner(actor, order)
+    with trading(order.day) as trading_day:
+        _live(trading_day, order)
+        trading_day.apply(Hibernate([order.number]), actor)
+    return Order.objects.get(pk=order.pk)
+
+
+def wake_order(actor: Actor, order: Order) -> Order:
+    _require_owner(actor, order)
+    with trading(order.day) as trading_day:
+        live = _live(trading_day, order)
+        if live.state is State.OPEN:
+            raise Refused(Fault("not_hibernated", gettext_noop("The order is already open.")))
+        _refuse(validity.faults_in_product(order.product, trading_day.hours))
+        _require_room(trading_day, live, live.left_kw, live.price_micro_eur)
+        trading_day.apply(Wake(order.number), actor)
+    return Order.objects.get(pk=order.pk)
+
+
+def _sort_out(
+    operator: str, trading_day: TradingDay, tickets: Sequence[Ticket], linked: bool
+) -> tuple[list[Terms], list[Fault]]:
+    market, codes = trading_day.market, {ticket.portfolio for ticket in tickets}
+    checks = Checks(trading_day.day, operator, codes, market.exposure)
+    passed: list[Terms] = []
+    faults: list[Fault] = []
+    for row, ticket in enumerate(tickets, start=1):
+        found = list(validity.faults_in_ticket(ticket, trading_day.hours, linked))
+        if ticket.portfolio not in checks.portfolios:
+            message = gettext_noop("You hold no portfolio “%(value)s” on that day.")
+            facts = {"value": shown(ticket.portfolio)}
+            found.append(Fault("unknown_code", message, facts, column="portfolio"))
+        if not found:
+            zone = checks.portfolios[ticket.portfolio].zone
+            terms = _terms(ticket, market.order_count + len(passed) + 1, operator, zone)
+            if fault := checks.reserve(terms):
+                found.append(fault)
+            else:
+                passed.append(terms)
+        faults += (replace(fault, row=row) for fault in found)
+    return passed, faults
+
+
+def _terms(ticket: Ticket, number: int, operator: str, zone: str) -> Terms:
+    asked = vars(ticket) | {
+        "side": OrderSide(ticket.side),
+        "execution": Execution(ticket.execution),
+    }
+    return Terms(number=number, operator=operator, zone=zone, **asked)
+
+
+def _require_owner(actor: Actor, order: Order) -> None:
+    require_trader(actor)
+    require(order.operator_id == actor.operator, gettext_noop("The order is another operator's."))
+
+
+def _live(trading_day: TradingDay, order: Order) -> rules.Order:
+    if order.number not in trading_day.market.engine.orders:
+        message = gettext_noop("Order %(order)s is no longer in the book.")
+        raise Refused(Fault("order_ended", message, {"order": order.pk}))
+    return trading_day.market.engine.orders[order.number]
+
+
+def _require_room(trading_day: TradingDay, order: rules.Order, left_kw: int, price: int) -> None:
+    terms = order.terms
+    checks = Checks(trading_day.day, terms.operator, [terms.portfolio], trading_day.market.exposure)
+    if fault := checks.fault_in_standing(order, left_kw, price):
+        raise Refused(fault)
+
+
+def _refuse(faults: Iterable[Fault]) -> None:
+    if found := list(faults):
+        raise Refused(found)

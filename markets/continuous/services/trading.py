@@ -1,0 +1,159 @@
+"""The one way to write to a flow day's market: under its lock, and after what the clock asks."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
+
+import msgspec
+
+from markets.common import clock
+from markets.common.actors import TIMETABLE, Actor
+from markets.common.faults import Refused, Unavailable
+from markets.common.locks import lock
+from markets.common.stamps import STAMP_LOCK, receiving
+from markets.continuous.models import Event, Order
+from markets.continuous.queries.conditions import auction_flows, hours_on, session_on
+from markets.continuous.queries.log import Memory, live_market
+from markets.continuous.rules.commands import Capacity, Command, Hibernate, Wake
+from markets.continuous.rules.hours import Hours
+from markets.continuous.rules.market import Market
+from markets.continuous.rules.orders import Reason
+from markets.continuous.services.checks import OVER_MARGIN, Checks
+from markets.continuous.services.storing import Applied, store
+from markets.positions.links import capacity_left
+from markets.positions.models import CONTINUOUS_SESSION
+from markets.positions.services.ledger import open_session
+
+# The database's lock on a flow day also keeps this process's other threads off its market.
+_for_writers = Memory()
+
+
+class TradingDay:
+    def __init__(self, day: date, now: datetime, market: Market) -> None:
+        self.day, self.market = day, market
+        self.now = max(now, market.at or now)
+        self.hours = hours_on(day, self.now)
+        self.session = session_on(day)
+        self._applied: list[Applied] = []
+
+    def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
+        if not self.market.sequence and not isinstance(command, Capacity):
+            self.read_capacity()
+        mark = secrets.randbits(63)
+        news = self.market.apply(command, self.now, mark)
+        event = Event(
+            day=self.day,
+            sequence=self.market.sequence,
+            at=self.now,
+            username=by.username,
+            door=by.door,
+            command=msgspec.to_builtins(command),
+            mark=mark,
+        )
+        self._applied.append(Applied(event, *news))
+
+    def store(self) -> dict[int, Order]:
+        applied, self._applied = self._applied, []
+        if not applied:
+            return {}
+        self.session = self.session or open_session(self.day, CONTINUOUS_SESSION, imported=False)
+        return store(self.session, applied)
+
+    def read_capacity(self) -> None:
+        """Books that the new capacity joins are matched at once."""
+        self.store()
+        flows = auction_flows(self.day)
+        left = [(*way, left_kw.tolist()) for way, left_kw in capacity_left(self.day).items()]
+        self.apply(Capacity(left, flows))
+
+    def expire_and_pause(self) -> None:
+        for command in self.market.overdue(self.hours):
+            self.apply(command)
+        self.store()
+
+    def resume(self, limits_changed: bool = False) -> None:
+        """What may lead to trades: new capacity, and the orders whose pause is over."""
+        if not self.market.sequence:
+            return
+        if limits_changed or self.market.auction_flows != auction_flows(self.day):
+            self.read_capacity()
+        self._wake_paused()
+        self.store()
+
+    def _wake_paused(self) -> None:
+        """The auction may have changed positions, so each order is checked as at entry."""
+        orders = self.market.resumable(self.hours)
+        portfolios = defaultdict(set)
+        for order in orders:
+            portfolios[order.terms.operator].add(order.terms.portfolio)
+        checks = {
+            operator: Checks(self.day, operator, codes, self.market.exposure)
+            for operator, codes in portfolios.items()
+        }
+        for order in orders:
+            terms, check = order.terms, checks[order.terms.operator]
+            if fault := check.fault_in_standing(order, order.left_kw, order.price_micro_eur):
+                reason = Reason.MARGIN if fault.code == OVER_MARGIN else Reason.COVER
+                self.apply(Hibernate([terms.number], reason))
+            else:
+                self.apply(Wake(terms.number))
+
+
+@contextmanager
+def trading(day: date) -> Iterator[TradingDay]:
+    """For what an operator sends. A refusal doesn't undo what the clock asked for."""
+    refusal = None
+    with receiving(_lock_of(day)) as now, _held(day, now) as trading_day:
+        trading_day.resume()
+        before = trading_day.market.sequence
+        try:
+            yield trading_day
+        except Refused as error:
+            if trading_day.market.sequence != before or isinstance(error, Unavailable):
+                raise
+            refusal = error
+    if refusal:
+        raise refusal
+
+
+@contextmanager
+def intervening(day: date, at: datetime) -> Iterator[TradingDay]:
+    """For jobs and reactions, in their own transaction.
+
+    A trade can't be dated before checks that have run without it, so they act at the present
+    instant, except while the sandbox is running the gates that its clock has crossed.
+    """
+    lock(STAMP_LOCK, shared=True)
+    lock(_lock_of(day))
+    with _held(day, at if clock.is_catching_up() else clock.now()) as trading_day:
+        yield trading_day
+
+
+def keep_time(day: date) -> Hours:
+    """Before a read: logs the expiries and pauses that have fallen due since the last event."""
+    hours = hours_on(day, clock.now())
+    with live_market(day) as market:
+        is_due = market.engine.orders and (
+            market.overdue(hours)
+            or market.resumable(hours)
+            or market.auction_flows != auction_flows(day)
+        )
+    if is_due:
+        with suppress(Unavailable), trading(day):
+            pass
+    return hours
+
+
+def _lock_of(day: date) -> str:
+    return f"xbid:{day}"
+
+
+@contextmanager
+def _held(day: date, now: datetime) -> Iterator[TradingDay]:
+    trading_day = TradingDay(day, now, _for_writers.take(day))
+    trading_day.expire_and_pause()
+    yield trading_day
+    trading_day.store()
+    _for_writers.put_back(day, trading_day.market)

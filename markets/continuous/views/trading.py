@@ -1,0 +1,120 @@
+"""The trading page."""
+
+from functools import cached_property
+from http import HTTPStatus
+from itertools import zip_longest
+from typing import Any
+from zlib import crc32
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext, ngettext
+
+from markets.common.actors import require_trader
+from markets.common.faults import Forbidden, Refused
+from markets.common.portal.views import DayView
+from markets.continuous.models import LIVE, Order
+from markets.continuous.queries.log import live_market
+from markets.continuous.queries.own import booked_cover, fills_of, orders_of, standing_booking
+from markets.continuous.rules.hours import Hours
+from markets.continuous.rules.orders import OrderSide
+from markets.continuous.services.orders import BasketKind, enter_basket
+from markets.continuous.services.trading import keep_time
+from markets.continuous.views.board import Board
+from markets.continuous.views.forms import BookingForm, TicketForm
+from markets.continuous.views.tables import FillTable, OrderTable, lots
+
+# The page sends back the version that it shows, and gets no content while that is the latest.
+SEEN_HEADER = "Congrua-Seen"
+
+
+def outcome_of(order: Order) -> str:
+    facts = {
+        "order": order.pk,
+        "state": order.get_state_display(),
+        "traded": lots(order.traded_kw),
+        "left": lots(order.left_kw),
+    }
+    text = gettext("Order %(order)s, %(state)s: %(traded)s MW traded, %(left)s MW left.") % facts
+    return f"{text} {order.get_reason_display()}".strip()
+
+
+class TradingView(DayView):
+    template_name = "continuous/trading.html"
+
+    @cached_property
+    def hours(self) -> Hours:
+        return keep_time(self.day)
+
+    @cached_property
+    def board(self) -> Board:
+        return Board(self.actor, self.day, self.hours, self.request.POST or self.request.GET)
+
+    @cached_property
+    def version(self) -> str:
+        phases = [self.hours.phase(p) for p in self.hours.products(self.hours.lengths[0])]
+        booking = standing_booking(self.actor.operator, self.day)
+        with live_market(self.day) as market:
+            return f"{market.sequence}-{crc32(str([phases, booking.at]).encode())}"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.headers.get(SEEN_HEADER) == self.version:
+            return HttpResponse(status=HTTPStatus.NO_CONTENT)
+        return super().get(request, *args, **kwargs)
+
+    def page(self) -> dict[str, Any]:
+        version, chosen = self.version, self.board.chosen
+        orders = orders_of(self.actor).filter(day=self.day)
+        return {
+            "version": version,
+            "board": self.board,
+            "ladder": list(zip_longest(chosen.bids, chosen.asks)),
+            "ticket": TicketForm(initial=self._ticket()),
+            "cover": self.actor.operator and booked_cover(self.actor, self.day),
+            "booking_form": BookingForm(),
+            "has_live_orders": orders.filter(LIVE).exists(),
+            "orders": OrderTable(orders, self.request, "orders"),
+            "fills": FillTable(fills_of(self.actor, self.day), self.request, "trades"),
+        }
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        require_trader(self.actor)
+        form = TicketForm(request.POST)
+        if form.is_valid():
+            try:
+                return self._send(form)
+            except Forbidden:
+                raise
+            except Refused as refusal:
+                for cause in dict.fromkeys(fault.cause(gettext) for fault in refusal.faults):
+                    form.add_error(None, cause)
+        return self.show(ticket=form)
+
+    def _send(self, form: TicketForm) -> HttpResponse:
+        kind = form.cleaned_data["basket"] or BasketKind.INDEPENDENT
+        orders, faults = enter_basket(self.actor, self.day, form.tickets(), kind)
+        if len(orders) == 1:
+            messages.success(self.request, outcome_of(orders[0]))
+        else:
+            text = ngettext(
+                "%(count)s orders entered, of which %(traded)s has traded.",
+                "%(count)s orders entered, of which %(traded)s have traded.",
+                traded := sum(order.traded_kw > 0 for order in orders),
+            )
+            messages.success(self.request, text % {"count": len(orders), "traded": traded})
+        if faults:
+            causes = dict.fromkeys(fault.cause(gettext) for fault in faults)
+            messages.error(self.request, " ".join(causes))
+        return redirect(f"{self.request.path}?{self.board.chosen.query}")
+
+    def _ticket(self) -> dict[str, Any]:
+        """As the URL fills it in. Without a price, it takes the best on the other side."""
+        board = self.board
+        ticket = {"portfolio": board.portfolio and board.portfolio.code, **board.product._asdict()}
+        if board.is_foreign or "side" not in board.asked:
+            return ticket
+        quotes = board.chosen.bids if board.asked["side"] == OrderSide.SELL else board.chosen.asks
+        best = {"price": quotes[0].price_micro_eur} if quotes else {}
+        names = ("side", "quantity_mw", "price")
+        return ticket | best | {name: board.asked[name] for name in names if name in board.asked}
