@@ -58,7 +58,8 @@ def _cheapest_moves(market: Market, rows: Integers, exact: Allocation, excess_kw
     )
     program = Program.balancing(-excess_kw, presolve="on", time_limit=STALLED_SECONDS)
     for step, cost, possible in kinds:
-        program.add_columns(columns.scaled(step), cost, np.zeros(columns.count), possible * 1.0)
+        most = np.where(possible, 1.0, 0.0)
+        program.add_columns(columns.scaled(step), cost, np.zeros(columns.count), most)
     every = indices(np.arange(len(kinds) * columns.count))
     whole = np.full(len(every), HighsVarType.kInteger.value, np.uint8)
     checked(program.highs.changeColsIntegrality(len(every), every, whole))

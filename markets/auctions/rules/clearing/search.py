@@ -77,7 +77,7 @@ class Search:
         required, allowed = self._with_twins_in_turn(branch)
         if np.any(required & ~allowed):
             return
-        optimum = self.program.solve(required * blocks.min_ratio, allowed * 1.0)
+        optimum = self.program.solve(required * blocks.min_ratio, allowed.astype(float))
         if optimum is None or not self._may_match(optimum.welfare):
             return
         # Going against these prices costs at least a block's surplus, which settles most blocks.
@@ -145,7 +145,7 @@ class Search:
         return True
 
     def _free_optimum(self, chosen: Flags) -> Optimum:
-        optimum = self.program.solve(np.zeros(len(chosen)), chosen * 1.0)
+        optimum = self.program.solve(np.zeros(len(chosen)), chosen.astype(float))
         if optimum is None:
             raise ClearingFailed("HiGHS found no balanced result.")
         return optimum

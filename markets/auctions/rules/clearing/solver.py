@@ -12,7 +12,7 @@ KW_PER_MW = 1000
 SAME_PRICE_EUR = 5e-7
 SAME_POWER_KW = 1e-3
 
-OPTIONS = {
+OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     # A forked worker would wait for ever on threads that only its parent has.
     "threads": 1,

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from markets.auctions.rules.clearing.market import Market
-from markets.auctions.rules.clearing.matrix import Floats, counted_out, intervals, mean_over
+from markets.auctions.rules.clearing.matrix import Floats, counted_out, intervals, mean_over, sum_by
 from markets.auctions.rules.clearing.solver import KW_PER_MW, SAME_PRICE_EUR, Program
 from markets.common.quantities import Integers
 
@@ -94,8 +94,8 @@ class WelfareProgram:
         first, end = (first[run] + length[run] * edge // parts[run] for edge in (part, part + 1))
         owner, place = counted_out(end - first)
         level = first[owner] + place
-        quantity_mw = np.bincount(owner, self.quantity_mw[level])
-        price_eur = np.bincount(owner, self.quantity_mw[level] * self.price_eur[level])
+        quantity_mw = sum_by(owner, self.quantity_mw[level], len(first))
+        price_eur = sum_by(owner, self.quantity_mw[level] * self.price_eur[level], len(first))
         column = self.program.highs.getNumCol() + np.arange(len(first))
         self.program.add_columns(
             intervals(self.node[first], self.span[first], np.ones(len(first))),

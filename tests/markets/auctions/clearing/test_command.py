@@ -132,6 +132,7 @@ def test_the_lower_code_wins_a_tie_whatever_the_order_of_rows(run):
 
 def test_a_limit_for_one_period_overrides_the_limit_for_all(run):
     offers = ["S,NORD,sell,60,1,9,30,", "B1,SUD,buy,30,1,9,,", "B2,SUD,buy,30,2,9,,"]
+    offers.append("T,NORD,sell,30,1,9,40,")
     result = run(offers, ["NORD,SUD,2,3", "NORD,SUD,,5", "NORD,SUD,9,1"])
     assert result["flows"] == ["NORD,SUD,1,5.000", "NORD,SUD,2,3.000"]
 
