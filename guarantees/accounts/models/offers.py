@@ -1,0 +1,69 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from guarantees.accounts.rules.accounts import Direction
+from guarantees.accounts.rules.offers import Cut, Offer
+from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
+from markets.common.fields import IntegerArrayField
+from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.versioning import Versioned
+from markets.registry.models import Operator
+
+CUTS = {
+    Cut.MARGIN.value: _("Cut to the margin"),
+    Cut.POSITION.value: _("Cut to the net position"),
+    Cut.COVER.value: _("Rejected for lack of cover"),
+}
+
+
+class AccountOffer(Versioned):
+    """A CET offer: a part of an account's net position, offered on one portfolio."""
+
+    holder = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", db_index=False, verbose_name=_("holder")
+    )
+    day = models.DateField(_("flow day"))
+    account = models.CharField(_("account"), max_length=10, choices=ACCOUNTS)
+    portfolio = models.CharField(_("portfolio"), max_length=PORTFOLIO_CODE_LENGTH)
+    side = models.CharField(_("side"), max_length=4, choices=DIRECTIONS)
+    minutes = models.PositiveSmallIntegerField(_("minutes"))
+    first_period = models.PositiveSmallIntegerField(_("first period"))
+    # Unsigned, one value per period from the first. Only a block has more than one.
+    quantity_kw = IntegerArrayField()
+    price_micro_eur = models.BigIntegerField()
+    block = models.CharField(_("block"), max_length=64, blank=True)
+    min_ratio_ppm = models.PositiveIntegerField(null=True)
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="+")
+
+    # What the check at the gate found, and sent into MGP.
+    admitted_kw = IntegerArrayField(null=True)
+    cut = models.CharField(_("cut"), max_length=8, choices=CUTS, blank=True)
+    zone = models.CharField(_("zone"), max_length=CODE_LENGTH, blank=True)
+    of_injection_portfolio = models.BooleanField(default=False)
+    # What MGP took.
+    accepted_kw = IntegerArrayField(null=True)
+
+    class Meta:
+        verbose_name = _("CET offer")
+        verbose_name_plural = _("CET offers")
+        indexes = [models.Index(fields=["day", "holder"])]
+
+    def __str__(self) -> str:
+        return f"{self.portfolio} #{self.pk}"
+
+    @property
+    def code_in_mgp(self) -> str:
+        return f"CET-{self.pk}"
+
+    @property
+    def terms(self) -> Offer:
+        return Offer(
+            self.pk,
+            self.portfolio,
+            Direction(self.side),
+            self.minutes,
+            self.first_period,
+            self.quantity_kw,
+            self.price_micro_eur,
+            bool(self.block),
+        )

@@ -1,0 +1,168 @@
+"""Takes and revokes CET offers. They are MGP's products, and valid as those are. DTF 04 PCE, 3."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+import numpy as np
+import polars as pl
+from django.db.models import QuerySet
+
+from guarantees.accounts.models import AccountOffer
+from guarantees.accounts.queries.margins import holdings_of
+from guarantees.accounts.rules.accounts import Holding
+from guarantees.accounts.services import acknowledgements as fa
+from guarantees.accounts.services.validity import gate_of, require_active, require_open
+from markets.auctions.queries.sessions import auction_on
+from markets.auctions.rules import validity
+from markets.auctions.rules.offers import IS_BLOCK, MICRO_PER_CENT, Source
+from markets.auctions.rules.products import Products
+from markets.auctions.rules.replacing import REPLACE
+from markets.auctions.rules.sieve import Sieve
+from markets.common import journal
+from markets.common.actors import Actor, require_trader
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import operator_lock
+from markets.common.models import Submission
+from markets.common.series import by_day
+from markets.common.stamps import receiving
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import Document, Findings, Layout, Table, check_periods
+from markets.positions.models import DAY_AHEAD_SESSION
+from markets.timetable.rules.gates import GateKind
+
+_ONLY_IN_AUCTIONS = ("session", "predefined", "action")
+CET_OFFERS = Layout(
+    tuple(column for column in validity.OFFERS.columns if column.name not in _ONLY_IN_AUCTIONS),
+    wide="quantity_mw",
+)
+
+
+def submit_cet_offers(actor: Actor, document: Document, day: date | None = None) -> Submission:
+    """Replaces all the sender's offers on each portfolio and day that the table names."""
+    require_trader(actor)
+    locks = [operator_lock(actor.operator)]
+    return submit(actor, fa.CET_OFFERS, document, CET_OFFERS, partial(_store, day), locks=locks)
+
+
+def revoke_cet_offers(actor: Actor, day: date, portfolio: str = "") -> Submission:
+    """Those on one portfolio, or all of the day."""
+    require_trader(actor)
+    with receiving(operator_lock(actor.operator)) as now:
+        require_open(gate_of(day, GateKind.CET_OFFERS), now, "day")
+        offers = _standing(actor.operator, day)
+        offers = offers.filter(portfolio=portfolio) if portfolio else offers
+        if not (count := offers.update(superseded_at=now)):
+            raise Refused(Fault("no_offers", gettext_noop("There is no such offer to revoke.")))
+        journal.record(actor, "revoke CET offers", f"{day} {portfolio}".strip(), now, count=count)
+        message = gettext_noop("CET offers revoked for %(day)s: %(count)s.")
+        note = Fault("revoked", message, {"day": day.isoformat(), "count": count})
+        return fa.accept(actor, actor.operator, fa.CET_OFFERS, now, note)
+
+
+def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
+    operator, now = submission.operator, submission.received_at
+    require_active(operator)
+    findings, receipt = Findings(), Receipt()
+    for day, rows in by_day(_as_in_mgp(table, operator), chosen, findings):
+        require_open(gate_of(day, GateKind.CET_OFFERS), now, "day")
+        named = rows["portfolio"].unique().to_list()
+        _standing(operator, day).filter(portfolio__in=named).update(superseded_at=now)
+        holdings = {(h.portfolio, h.direction.value): h for h in holdings_of(operator, [day])[day]}
+        sieve = Sieve(rows, findings)
+        _check(sieve, day, _products(operator, day), holdings)
+        for (minutes,), same in sieve.rows.group_by("minutes"):
+            key, wide = ["portfolio", "side"], table.wide_periods
+            check_periods(
+                same, findings, day=day, minutes=minutes, series_key=key, wide_periods=wide
+            )
+        if not findings:
+            AccountOffer.objects.bulk_create(_offers(sieve.rows, day, holdings, submission))
+            receipt.stored += rows.height
+    findings.raise_if_any()
+    if not receipt.stored:
+        message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
+        raise Refused(Fault("no_rows", message))
+    return receipt
+
+
+def _standing(operator: str, day: date) -> QuerySet[AccountOffer]:
+    return AccountOffer.objects.current().filter(holder=operator, day=day)
+
+
+def _products(operator: str, day: date) -> Products:
+    """MGP's, less the blocks that the sender keeps on other portfolios."""
+    products = auction_on(day, DAY_AHEAD_SESSION).products
+    kept = _standing(operator, day).exclude(block="").count()
+    return replace(products, blocks=max(products.blocks - kept, 0))
+
+
+def _as_in_mgp(table: Table, operator: str) -> pl.DataFrame:
+    rows = table.frame.with_columns(
+        pl.col("portfolio", "offer", "side").cast(pl.String),
+        pl.col("minutes", "period").cast(pl.Int64),
+        session=pl.lit(DAY_AHEAD_SESSION),
+        action=pl.lit(REPLACE),
+        operator=pl.lit(operator),
+        source=pl.lit(Source.CET.value),
+        price_micro_eur=pl.col("price_cents") * MICRO_PER_CENT,
+    )
+    # An empty cell of a wide table offers nothing.
+    return rows.drop_nulls("quantity_kw") if table.wide_periods else rows
+
+
+def _check(
+    sieve: Sieve, day: date, products: Products, holdings: dict[tuple[str, str], Holding]
+) -> None:
+    # Transactions are hourly, so that is the length of an offer that names none.
+    sieve.rows = sieve.rows.with_columns(pl.col("minutes").fill_null(max(products.lengths)))
+    validity.check_title(sieve, {portfolio for portfolio, _ in holdings}, day)
+    validity.check_terms(sieve, products)
+    held = pl.Series([f"{side} {portfolio}" for portfolio, side in holdings], dtype=pl.String)
+    sieve.refuse(
+        ~pl.concat_str("side", "portfolio", separator=" ").is_in(held.implode()),
+        "wrong_side",
+        gettext_noop("None of your accounts has a margin of %(portfolio)s on this side."),
+        "side",
+    )
+    validity.check_codes(sieve)
+    validity.check_counts(sieve, sieve.rows, products)
+
+
+def _offers(
+    rows: pl.DataFrame, day: date, holdings: dict[tuple[str, str], Holding], submission: Submission
+) -> Iterator[AccountOffer]:
+    """In the table's order, which decides between equal prices."""
+    prices = auction_on(day, DAY_AHEAD_SESSION).products.prices
+    first_row = pl.when(IS_BLOCK).then(pl.col("row").min().over("portfolio", "offer"))
+    grouped = (
+        rows.filter(pl.col("quantity_kw") > 0)
+        .with_columns(
+            row=first_row.otherwise("row"),
+            alone=pl.when(~IS_BLOCK).then("period"),
+            price_micro_eur=pl.col("price_micro_eur").fill_null(prices.cap_micro_eur),
+        )
+        .group_by("row", "alone")
+        .agg("period", "quantity_kw", pl.exclude("row", "alone", "period", "quantity_kw").first())
+        .sort("row", "alone")
+    )
+    for row in grouped.iter_rows(named=True):
+        periods = np.array(row["period"])
+        quantity_kw = np.zeros(periods.max() - periods.min() + 1, dtype=np.int64)
+        quantity_kw[periods - periods.min()] = row["quantity_kw"]
+        yield AccountOffer(
+            holder_id=submission.operator,
+            day=day,
+            account=holdings[row["portfolio"], row["side"]].account,
+            portfolio=row["portfolio"],
+            side=row["side"],
+            minutes=row["minutes"],
+            first_period=int(periods.min()),
+            quantity_kw=quantity_kw,
+            price_micro_eur=row["price_micro_eur"],
+            block="" if row["min_ratio_ppm"] is None else row["offer"],
+            min_ratio_ppm=row["min_ratio_ppm"],
+            submission=submission,
+            received_at=submission.received_at,
+        )
