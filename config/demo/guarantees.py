@@ -13,8 +13,8 @@ from guarantees.cover.services.confirmation import confirm_guarantee
 from guarantees.cover.services.guarantees import declare_guarantee
 from markets.common import clock
 
-# A purchase without a price is covered at the highest price, which takes a great deal.
-AMPLE_SURETY_EUR = Decimal(900_000_000)
+# The largest buyer spends about 13 million a day, and nothing is paid unless staff record it.
+AMPLE_SURETY_EUR = Decimal(400_000_000)
 AMPLE_DEPOSIT_EUR = Decimal(20_000_000)
 BANK = "Banca Demo"
 

@@ -23,7 +23,7 @@ SHARE = {"share": ChoiceField(Share.values)}
 class Capacities(ListEndpoint):
     serializer_class = serializers.CapacitySerializer
     filters = SHARE
-    ordering = ("-share",)
+    ordering = ("share",)
 
     def rows(self) -> list[own.Standing]:
         """The operator's capacity for the PCE and for MGP and MI, with the unpaid weeks."""
@@ -67,9 +67,10 @@ class Outlook(Endpoint):
 class AdjustmentRequests(ListEndpoint):
     serializer_class = serializers.AdjustmentRequestSerializer
     filters = SHARE | {"state": ChoiceField(AdjustmentRequest.State.values)}
+    ordering = ("pk",)
 
     def rows(self) -> list[AdjustmentRequest]:
-        """The demands to restore a negative capacity, newest first."""
+        """The demands to restore a negative capacity, oldest first."""
         return list(own.adjustment_requests_of(self.actor))
 
 

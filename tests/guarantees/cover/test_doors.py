@@ -26,7 +26,7 @@ def api(market):
 
 def test_api_tells_the_capacity_its_lines_its_history_and_what_to_pay(api):
     owe("582.001")
-    pce, markets = api.rows("capacities/")
+    markets, pce = api.rows("capacities/")
     assert (pce["capacity_eur"], pce["top_up_eur"], pce["state"]) == ("-97.00", "200.01", "short")
     assert (pce["weeks"][0]["settled_by"], markets["state"]) == ("2026-03-22", "covered")
     assert api.rows("exposure-lines/", share="pce", week=DAY)[0]["with_vat_eur"] == "-582.00"
