@@ -1,3 +1,4 @@
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -51,3 +52,19 @@ def market(db):
     from tests.market import Market
 
     return Market.small()
+
+
+@pytest.fixture
+def built_demo(tmp_path, tmp_path_factory, worker_id):
+    """Copies a first start's data to where `tests.demo.demo(tmp_path)` looks. A run builds one."""
+    from tests.demo import demo
+
+    base = tmp_path_factory.getbasetemp()
+    shared = (base if worker_id == "master" else base.parent) / "first-start"
+    shared.mkdir(exist_ok=True)
+    with (shared / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "demo" / "accounts.json").exists():
+            with demo(shared):
+                pass
+    shutil.copytree(shared / "demo", tmp_path / "demo")

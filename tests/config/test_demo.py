@@ -1,49 +1,16 @@
-"""`congrua demo`, as a real process on loopback."""
-
-import json
 import subprocess
 import sys
-from contextlib import contextmanager
-from datetime import datetime, timedelta
-from urllib.request import Request, urlopen
+from datetime import timedelta
 
 import pytest
 
-from markets.common.calendar import ROME
-from tests.processes import ROOT, Process, free_port
+from tests.demo import demo
+from tests.processes import ROOT
 
 
-class Demo:
-    def __init__(self, folder, port):
-        self.url = f"http://127.0.0.1:{port}"
-        accounts = json.loads((folder / "accounts.json").read_text())
-        self.accounts = {account["role"]: account for account in accounts}
-
-    def get(self, role, path):
-        headers = {"Authorization": f"Bearer {self.accounts[role]['token']}"}
-        with urlopen(Request(f"{self.url}/api/v1/{path}", headers=headers)) as response:
-            return json.load(response)
-
-    def now(self):
-        return datetime.fromisoformat(self.get("staff", "clock/")["now"]).astimezone(ROME)
-
-
-@contextmanager
-def demo(folder, *options):
-    port = free_port()
-    command = ["manage.py", "demo", "--port", port, "--data", folder / "data", *options]
-    process = Process.python(*command, log=folder / "demo.log")
-    try:
-        process.wait_for_port(port, seconds=400)
-        started = Demo(folder / "data", port)
-        with urlopen(f"{started.url}/health/") as health:
-            assert health.status == 200
-        yield started
-    finally:
-        process.kill()
-
-
-def test_the_demo_is_handed_over_at_nine_with_today_traded_and_a_later_start_keeps_it(tmp_path):
+def test_the_demo_is_handed_over_at_nine_with_today_traded_and_a_later_start_keeps_it(
+    built_demo, tmp_path
+):
     with demo(tmp_path) as first:
         assert set(first.accounts) == {"brp", "bsp", "delegate", "terna", "staff"}
         assert len({account["password"] for account in first.accounts.values()}) == 5

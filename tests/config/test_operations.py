@@ -3,14 +3,17 @@ import os
 import subprocess
 import sys
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
+from django.db import OperationalError
 from django.urls import reverse
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from config.celery import app
 from config.operations.logs import Discreet
+from markets.common import clock
 from markets.common.models import MarketClock
 from markets.timetable.services.dispatch import run_due
 from tests.market import EVE, at
@@ -85,3 +88,11 @@ def test_a_log_line_has_its_requests_id_and_no_secret(market, client, caplog):
     ids = [record.request_id for record in caplog.records]
     assert ids == [answer["X-Request-ID"], answer["X-Request-ID"], "from-the-proxy"]
     assert not [record for record in caplog.records if "s3cret" in str(vars(record))]
+
+
+@pytest.mark.parametrize(("error", "status"), [(OperationalError, 503), (KeyError, 500)])
+def test_only_a_database_that_is_away_invites_a_retry(market, client, monkeypatch, error, status):
+    client.force_login(market.user("ALFA"))
+    client.raise_request_exception = False
+    monkeypatch.setattr(clock, "now", Mock(side_effect=error))
+    assert client.get(reverse("desk")).status_code == status

@@ -34,7 +34,8 @@ def series(points, day=DAY, unit="A_GAS", curve="A03", business="A01", resolutio
 
 
 def schedule(*time_series, day=DAY):
-    return f"""<Schedule_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-2:scheduledocument:5:2">
+    return f"""<Schedule_MarketDocument\
+ xmlns="urn:iec62325.351:tc57wg16:451-2:scheduledocument:5:2">
 <mRID>plan-7</mRID><revisionNumber>2</revisionNumber><type>A01</type>
 <process.processType>A01</process.processType>
 <process.classificationType>A01</process.classificationType>

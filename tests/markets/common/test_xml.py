@@ -13,7 +13,8 @@ def read(content):
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1", "windows-1252", "UTF-16"])
 def test_namespaces_and_encodings_change_nothing(encoding):
-    text = f'<?xml version="1.0" encoding="{encoding}"?>\n<p:a xmlns:p="urn:p" p:k="v">\n<b> Unità </b></p:a>'
+    text = f'<?xml version="1.0" encoding="{encoding}"?>\n'
+    text += '<p:a xmlns:p="urn:p" p:k="v">\n<b> Unità </b></p:a>'
     root, (child,) = read(text.encode(encoding))
     assert (root.name, root.attributes) == ("a", {"k": "v"})
     assert (child.name, child.text, child.line) == ("b", "Unità", 3)
