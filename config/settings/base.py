@@ -127,6 +127,7 @@ CONGRUA_WIRING = {
     "on_events": "markets.messaging.webhooks.services.queue_deliveries",
     "on_results": "config.reactions.ON_RESULTS",
     "document_types": "config.documents.DOCUMENT_TYPES",
+    "programmes": "nominations.queries.programmes.hourly_programmes",
     "remedies": "config.remedies.REMEDIES",
     "jobs": "config.market_day.JOBS",
     "last_traded_days": "markets.positions.queries.last_traded_days",

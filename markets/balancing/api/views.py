@@ -1,0 +1,124 @@
+"""Results, commands and pay."""
+
+from datetime import date
+from types import SimpleNamespace
+
+from django.db.models import QuerySet
+
+from markets.balancing.api import serializers
+from markets.balancing.api.fields import one_of
+from markets.balancing.models import BalancingCommand, SessionResult, UnitResult, UnitStatement
+from markets.balancing.queries import results
+from markets.balancing.queries.programmes import Programme, programmes_of
+from markets.balancing.queries.steps import UnitSteps, steps_of
+from markets.balancing.queries.totals import totals_on
+from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
+from markets.balancing.rules.values import Market
+from markets.balancing.services.command_table import COMMANDS
+from markets.balancing.services.commands import submit_commands
+from markets.common.api.fields import DAY_OR_TODAY, CodeField
+from markets.common.api.views import ListEndpoint, TableEndpoint
+from markets.common.models import Submission
+from markets.common.tables import Document
+
+
+class ByUnit(ListEndpoint):
+    parameters = DAY_OR_TODAY
+    filters = {"unit": CodeField()}
+    ordering: tuple[str, ...] = ("unit_id",)
+
+
+_OF_SESSION = {
+    **DAY_OR_TODAY,
+    "session": one_of(
+        [*SUB_PHASES, *MB_SESSIONS], required=False, help_text="The latest by default."
+    ),
+}
+
+
+class Programmes(ByUnit):
+    serializer_class = serializers.BindingProgrammeSerializer
+    parameters = _OF_SESSION
+
+    def rows(self, day: date, session: str = "") -> QuerySet[UnitResult]:
+        """Each unit's PMI, PMSD and reserve by hours, and its binding programme by quarters."""
+        return results.results_of(self.actor, day, session)
+
+    def complete(self, page: list[UnitResult]) -> list[Programme]:
+        return programmes_of(self.actor, self.arguments["day"], page)
+
+
+class Results(ByUnit):
+    serializer_class = serializers.BalancingResultSerializer
+    parameters = _OF_SESSION
+
+    def rows(self, day: date, session: str = "") -> QuerySet[UnitResult]:
+        """Each unit's steps: what was offered, valid, accepted and reserved."""
+        return results.results_of(self.actor, day, session)
+
+    def complete(self, page: list[UnitResult]) -> list[UnitSteps]:
+        return steps_of(page)
+
+
+class Corrections(ByUnit):
+    serializer_class = serializers.BalancingCorrectionSerializer
+    ordering = ("unit", "session", "number")
+
+    def rows(self, day: date) -> list[results.Correction]:
+        """What the sub-phases and sessions refused or corrected of the BSP's offers."""
+        return results.corrections_of(self.actor, day)
+
+
+class Commands(ByUnit, TableEndpoint):
+    serializer_class = serializers.BalancingCommandSerializer
+    ordering = ("pk",)
+    layout = COMMANDS
+    table_name = "BalancingCommands"
+
+    def rows(self, day: date) -> QuerySet[BalancingCommand]:
+        """The commands that stand for the BSP's units, each with its text message."""
+        return results.commands_seen(self.actor, day)
+
+    def submit(self, document: Document) -> Submission:
+        """For Terna: a table, or one command's text message as a file."""
+        return submit_commands(self.actor, document)
+
+
+class Statements(ByUnit):
+    serializer_class = serializers.BalancingStatementSerializer
+
+    def rows(self, day: date) -> QuerySet[UnitStatement]:
+        """Each unit's pay, line by line."""
+        return results.statements_of(self.actor, day)
+
+
+class Sessions(ListEndpoint):
+    serializer_class = serializers.BalancingSessionSerializer
+    parameters = DAY_OR_TODAY
+    ordering = ("pk",)
+
+    def rows(self, day: date) -> QuerySet[SessionResult]:
+        """For Terna: each sub-phase and session, with its cost, flows and unmet needs."""
+        return results.sessions_of(self.actor, day)
+
+
+class MsdTotals(ListEndpoint):
+    serializer_class = serializers.MsdTotalsSerializer
+    parameters = DAY_OR_TODAY
+    filters = {"zone": CodeField()}
+    ordering = ("zone", "period")
+
+    def rows(self, day: date) -> list[SimpleNamespace]:
+        """MSD's volumes and prices by zone, for the hours that are over."""
+        return [SimpleNamespace(**row) for row in totals_on(day, Market.MSD)]
+
+
+class MbTotals(ListEndpoint):
+    serializer_class = serializers.MbTotalsSerializer
+    parameters = DAY_OR_TODAY
+    filters = {"zone": CodeField()}
+    ordering = ("zone", "period", "servicetype")
+
+    def rows(self, day: date) -> list[SimpleNamespace]:
+        """MB's volumes and prices by zone and service, for the hours that are over."""
+        return [SimpleNamespace(**row) for row in totals_on(day, Market.MB)]

@@ -1,0 +1,122 @@
+"""The units' technical data, from Terna."""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+import polars as pl
+
+from markets.balancing.models import TechnicalData
+from markets.balancing.queries.gates import hour_count, hours_covered, only_gate, sessions_to_come
+from markets.balancing.queries.inputs import balancing_units
+from markets.balancing.rules.technical import check_technical
+from markets.balancing.rules.values import Market, Technical
+from markets.balancing.services import intake
+from markets.common.actors import Actor, require_registry_keeper
+from markets.common.calendar import clock_label
+from markets.common.faults import Fault, gettext_noop
+from markets.common.models import Submission
+from markets.common.quantities import MAX_KW, MW_DECIMALS
+from markets.common.series import by_day
+from markets.common.submissions import Receipt, submit
+from markets.common.tables import Document, Findings, Layout, Table, code, day, megawatts, number
+from markets.timetable.queries import market_day
+from markets.timetable.rules.gates import GateKind
+
+TECHNICAL_DATA = Layout(
+    (
+        day("day", required=False),
+        code("unit"),
+        intake.HOUR,
+        megawatts("pmin_mw", low=0),
+        megawatts("pmax_mw", low=0),
+        number("ramp_up", MW_DECIMALS, 0, MAX_KW, "ramp_up_kw_per_min"),
+        number("ramp_down", MW_DECIMALS, 0, MAX_KW, "ramp_down_kw_per_min"),
+        megawatts("half_band_mw", low=0, required=False),
+        intake.cents("start_cap", "start_cap_cents", {"required": False}, low=0),
+    ),
+    key=("day", "unit", "period"),
+)
+
+
+def submit_technical_data(actor: Actor, document: Document, day: date | None = None) -> Submission:
+    """Replaces the hours that the table names. A unit's first table covers its whole day."""
+    require_registry_keeper(actor)
+    store = partial(_store, day)
+    return submit(actor, "technical-data", document, TECHNICAL_DATA, store, locks=["technical"])
+
+
+def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
+    findings, receipt, now = Findings(), Receipt(), submission.received_at
+    frame = table.frame.with_columns(pl.col("half_band_kw").fill_null(0))
+    days = list(by_day(frame, chosen, findings))
+    for each, rows in days:
+        _validate(each, rows, findings)
+    findings.raise_if_any()
+    for each, rows in days:
+        timetable = market_day(each)
+        open_hours = hours_covered(each, sessions_to_come(timetable, now, *Market))
+        _store_day(each, intake.in_time(rows, open_hours, receipt), open_hours, submission, receipt)
+        if (closed_at := only_gate(timetable, GateKind.TECHNICAL_DATA).at) <= now:
+            message = gettext_noop(
+                "MSD1 of %(day)s keeps the technical data of %(time)s. These count after it."
+            )
+            facts = {"day": each.isoformat(), "time": clock_label(closed_at)}
+            receipt.notes.append(Fault("after_msd1", message, facts))
+    return receipt
+
+
+def _technical(row: intake.Row) -> Technical:
+    return Technical(*(row[name] for name in Technical.__struct_fields__))
+
+
+def _validate(day: date, rows: pl.DataFrame, findings: Findings) -> None:
+    findings.add_unknown(rows, "unit", balancing_units(day))
+    intake.check_hours(rows, day, ["unit"], findings)
+    intake.refuse_repeated_rows(rows, ["unit"], findings)
+    for row in rows.iter_rows(named=True):
+        for fault in check_technical(_technical(row)):
+            findings.add(replace(fault, row=row["row"]))
+    cap = pl.col("start_cap_cents")
+    findings.add_rows(
+        rows.filter(cap != cap.drop_nulls().first().over("unit")),
+        "two_caps",
+        gettext_noop("%(unit)s has one start-up cap for the whole day."),
+        "start_cap",
+    )
+
+
+def _store_day(
+    day: date, rows: pl.DataFrame, open_hours: range, submission: Submission, receipt: Receipt
+) -> None:
+    standing = {data.unit_id: data for data in TechnicalData.objects.current().filter(day=day)}
+    all_hours = range(1, hour_count(day) + 1)
+    findings, versions = Findings(), []
+    for (unit,), own in rows.group_by("unit", maintain_order=True):
+        earlier = standing.get(unit)
+        hours = dict(enumerate(earlier.hours, 1)) if earlier else {}
+        for hour, row in intake.by_hour(own, open_hours if earlier else all_hours):
+            hours[hour] = _technical(row)
+        if missing := [hour for hour in all_hours if hour not in hours]:
+            message = gettext_noop("%(unit)s has no technical data for hour %(hour)s.")
+            findings.add_rows(own.head(1), "missing_period", message, "period", hour=missing[0])
+            continue
+        caps_cents = [
+            *own["start_cap_cents"].drop_nulls(),
+            earlier.start_cap_cents if earlier else 0,
+        ]
+        versions.append(
+            TechnicalData(
+                unit_id=unit,
+                day=day,
+                hours=tuple(hours[hour] for hour in all_hours),
+                start_cap_cents=caps_cents[0],
+                submission=submission,
+                received_at=submission.received_at,
+            )
+        )
+    findings.raise_if_any()
+    replaced = (standing[new.unit_id].pk for new in versions if new.unit_id in standing)
+    TechnicalData.objects.supersede(replaced, submission.received_at)
+    TechnicalData.objects.bulk_create(versions)
+    receipt.stored += rows.height

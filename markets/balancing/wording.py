@@ -1,0 +1,32 @@
+"""Balancing's terms as people read them."""
+
+from django.utils.translation import gettext_lazy as _
+
+from markets.balancing.rules.values import PayRule, Purpose, Scope, Service
+
+PURPOSES = {Purpose.SELL.value: _("Sell"), Purpose.BUY.value: _("Buy")}
+FINALITY = {True: _("Final"), False: _("Preliminary")}
+SERVICES = {
+    Service.ENERGY.value: _("Energy"),
+    Service.SECONDARY.value: _("Secondary reserve"),
+    Service.TERTIARY_UP.value: _("Tertiary reserve, up"),
+    Service.TERTIARY_DOWN.value: _("Tertiary reserve, down"),
+}
+PAY_RULES = {
+    PayRule.AS_BID.value: _("As bid"),
+    PayRule.INCREMENTO.value: "Incremento",
+    PayRule.SECONDARY.value: _("Secondary energy"),
+    PayRule.REVOCA.value: "Revoca",
+    PayRule.NETTING.value: "Netting",
+    PayRule.START_UP.value: _("Start-up"),
+}
+_NAMES = {
+    (Scope.AS, Purpose.SELL): "Minimo",
+    (Scope.AS, Purpose.BUY): "Spegnimento",
+    (Scope.AC, Purpose.SELL): "Accensione",
+}
+
+
+def step_name(scope: str, purpose: str) -> str:
+    """`GR1`, or `AS Minimo` where the code alone says little."""
+    return f"{scope} {_NAMES.get((Scope(scope), Purpose(purpose)), '')}".strip()
