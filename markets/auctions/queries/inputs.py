@@ -40,10 +40,14 @@ def sheets_for(day: date, session: str, as_of: datetime | None) -> QuerySet[Offe
 def offers_for(
     auction: Auction, as_of: datetime | None, operator: str | None = None
 ) -> pl.DataFrame:
-    """With the predefined offers of the portfolios on which their operator has made no other."""
+    """With the predefined offers of the portfolios on which their operator has made no other.
+
+    With an operator, only those on the portfolios on which it offers, whoever sent them: they
+    share one margin.
+    """
     sheets = sheets_for(auction.day, auction.name, as_of)
     if operator is not None:
-        sheets = sheets.filter(operator=operator)
+        sheets = sheets.filter(portfolio__in=sheets.filter(operator=operator).values("portfolio"))
     stored = [Packed(*row) for row in sheets.values_list(*Packed._fields)]
     offered = {(each.operator, each.portfolio) for each in stored if each.source == Source.ORDINARY}
     offers = unpack(

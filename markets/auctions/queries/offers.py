@@ -22,7 +22,10 @@ def offers_of(actor: Actor, day: date, session: str) -> list[OfferRow]:
     auction = auction_on(day, session)
     as_of = auction.gate.at if auction.gate.at <= clock.now() else None
     offers = offers_for(auction, as_of, None if actor.is_staff else actor.operator)
-    return rows_of(checked(stakes_of(auction, offers, as_of))) if offers.height else []
+    if offers.is_empty():
+        return []
+    offers = checked(stakes_of(auction, offers, as_of))
+    return rows_of(offers if actor.is_staff else offers.filter(operator=actor.operator))
 
 
 def predefined_offers_of(actor: Actor, *, disabled: bool = False) -> list[OfferRow]:

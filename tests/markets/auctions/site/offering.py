@@ -1,6 +1,7 @@
 """Offers as short CSV lines, and what became of them."""
 
 from decimal import Decimal
+from itertools import pairwise
 
 from markets.auctions.queries.offers import offers_of
 from markets.auctions.queries.results import outcomes_of, result_of
@@ -52,7 +53,7 @@ def price(zone, session="MGP", quarter=1):
 def split_market(market):
     """NORD buys 80 MW in the first hour. SUD sells at 20, but only 30 MW get through."""
     path = ("SUD", "CSUD", "CNOR", "NORD")
-    market.limits(dict(zip(zip(path, path[1:], strict=False), (30, 500, 500), strict=True)))
+    market.limits(dict(zip(pairwise(path), (30, 500, 500), strict=True)))
     offer(market, "A_LOAD,load,buy,60,1,80,", "A_FLEX,cheap,sell,60,1,100,20")
     offer(market, "B_GAS,gas,sell,60,1,200,104.5", "B_GAS,dear,sell,60,1,50,120", by="BETA")
 

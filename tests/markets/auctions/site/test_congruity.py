@@ -44,7 +44,6 @@ def test_cet_offers_take_the_margin_first_and_use_no_cover(market, limited_cover
     cet = CetOffer("cet", "BETA", "A_LOAD", "buy", 60, [1], [99_000], 100_00, None, clock.now())
     enter_cet_offers(DAY, [cet], clock.now())
     assert [row.verdict for row in offers_of(market.actor("BETA"), DAY, "MGP")] == [0]
-    market.jump(at(EVE, 12, 1))
     assert refused(market) == {"own": Verdict.OVER_MARGIN}
 
 

@@ -26,7 +26,7 @@ def test_the_real_book_clears_at_the_published_prices(reference_data, db):
     units = (folder / "units.csv").read_bytes() + COUPLING.encode()
     accepted(register_units(STAFF, Upload("units.csv", units), add_operators=True))
     limits = Upload("limits.csv", (folder / "limits.csv").read_bytes())
-    accepted(submit_link_limits(STAFF, limits, DAY))
+    accepted(submit_link_limits(STAFF, limits, DAY, minutes=60))
 
     offers = pl.read_csv(folder / "offers.csv.gz", infer_schema=False)
     offers = offers.with_columns(pl.col("unit").fill_null("COUPLED_BORDERS"))

@@ -101,10 +101,10 @@ def test_the_cover_is_settled_at_the_value_of_the_trades(market, limited_cover):
 
 def test_an_accepted_cet_offer_is_a_position_without_a_price(market):
     split_market(market)
-    cet = CetOffer("c1", "ALFA", "A_GAS", "sell", 30, [2], [12_000], None, None, clock.now())
+    cet = CetOffer("c1", "ALFA", "A_GAS", "sell", 60, [1], [12_000], None, None, clock.now())
     enter_cet_offers(DAY, [cet], clock.now())
     close_day_ahead(market)
-    assert accepted_cet_kw(DAY)["ALFA", "c1"][:5].tolist() == [0, 0, 12_000, 12_000, 0]
+    assert accepted_cet_kw(DAY)["ALFA", "c1"][:5].tolist() == [12_000] * 4 + [0]
     trade = Trade.objects.get(portfolio="A_GAS")
     assert (trade.origin, trade.price_micro_eur, position_mw("A_GAS", 3)) == ("cet", None, -12)
 
