@@ -1,0 +1,85 @@
+"""`python -m tests.fuzzing table|xml|command [SECONDS]` fuzzes a reader with Atheris.
+
+A reader must answer any input with a value or with a refusal that can be shown. An input for which
+it doesn't is kept in the working folder. Atheris is in the `fuzz` extra.
+"""
+
+import gzip
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import atheris
+
+with atheris.instrument_imports(include=["markets"]):
+    from markets.balancing.rules.message import read_message, write_message
+    from markets.balancing.rules.values import Command, Continuation
+    from markets.common.faults import Refused
+    from markets.common.xml import read_xml
+    from tests.markets.common.tables import samples
+    from tests.markets.common.tables.test_properties import EVERY_KIND
+
+
+def table(content):
+    with suppress(Refused):
+        samples.read(content, EVERY_KIND)
+    if content.startswith(b"<"):
+        # A mutated zip hardly ever unpacks, so a sheet is mutated bare, and zipped here.
+        content = samples.zipped(WORKBOOK | {SHEET: content})
+    samples.read(content)
+
+
+def xml(content):
+    list(read_xml(content)[1])
+
+
+def command(content):
+    read = read_message(content.decode("latin-1"))
+    assert read_message(write_message(read)) == read
+
+
+SHEET = "xl/worksheets/sheet1.xml"
+WORKBOOK = samples.unzipped(samples.workbook(samples.SHEET))
+START = datetime(2026, 10, 25, 0, 45, tzinfo=UTC)
+COMMAND = Command("UP_1", START, START + timedelta(minutes=30), 0, 5500, [*Continuation][0], 9, 9)
+SEEDS = {
+    table: [
+        samples.CLEAN.encode(),
+        samples.ITALIAN.encode("cp1252"),
+        samples.CLEAN.replace(",", "\t").encode("utf-16"),
+        gzip.compress(samples.CLEAN.encode()),
+        b"unit,zone,1,2\nA,SUD,1,2\n",
+        ",".join(column.name for column in EVERY_KIND.columns).encode() + b"\n",
+        samples.zipped(WORKBOOK),
+        WORKBOOK[SHEET],
+    ],
+    xml: [
+        b'<?xml version="1.0" encoding="ISO-8859-1"?><a xmlns="urn:a" k="v"><b>\xe0&amp;</b></a>',
+        b'<!DOCTYPE a [<!ENTITY e "e">]><a><![CDATA[x]]><!-- c --><?p?>&#65;</a>',
+        "<a><p:b xmlns:p='p' p:k='1'/></a>".encode("utf-16"),
+    ],
+    command: [write_message(COMMAND).encode()],
+}
+
+
+def main(name, seconds="600"):
+    reader = {reader.__name__: reader for reader in SEEDS}[name]
+
+    def try_one(content):
+        try:
+            reader(content)
+        except Refused as refusal:
+            assert [fault.describe().encode() for fault in refusal.faults]
+
+    with TemporaryDirectory() as corpus:
+        for number, seed in enumerate(SEEDS[reader]):
+            Path(corpus, str(number)).write_bytes(seed)
+        options = [f"-max_total_time={seconds}", "-seed=1", "-timeout=60", "-print_final_stats=1"]
+        atheris.Setup([sys.argv[0], corpus, *options], try_one)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
