@@ -9,6 +9,9 @@ import numpy as np
 
 KW_PER_MW = 1000
 INFINITY = highspy.kHighsInf
+_CRUMB = 1e-6
+# A share of the cost, below which a dive doesn't try the other way.
+_SMALL_RISE = 1e-4
 
 # Pairs of a column and its coefficient.
 Terms: TypeAlias = list[tuple[int, float]]
@@ -64,14 +67,26 @@ class Model:
         self._row_bounds.append((low, high))
 
     def solve(self, seconds: float, gap: float, start: list[float] | None = None) -> Solution:
-        highs = self._load(np.array(self._bounds), 1, self._switches, seconds, gap)
+        """A dive from the relaxation is often close enough. If not, branching starts from it."""
+        bounds = np.array(self._bounds)
+        relaxed = self._load(bounds, 1, [], seconds, 0)
+        bound_eur = _minimum_eur(relaxed)
+        if bound_eur == INFINITY:
+            bound_eur = -INFINITY
+        elif (cost_eur := _dive(relaxed, self._switches, bound_eur)) < INFINITY:
+            dived = list(relaxed.getSolution().col_value)
+            if cost_eur - bound_eur <= gap * abs(cost_eur):
+                return Solution(dived, bound_eur, relaxed.getRunTime())
+            start = min(start or dived, dived, key=lambda values: np.dot(values, self.costs_eur))
+
+        spent_s = relaxed.getRunTime()
+        highs = self._load(bounds, 1, self._switches, max(seconds - spent_s, seconds / 10), gap)
         if start:
-            count = len(start)
-            highs.setSolution(count, np.arange(count, dtype=np.int32), np.array(start))
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
         values = _run(highs)
-        info = highs.getInfo()
-        bound_eur = info.mip_dual_bound if self._switches else info.objective_function_value
-        return Solution(values, bound_eur, highs.getRunTime())
+        if self._switches:
+            bound_eur = max(bound_eur, highs.getInfo().mip_dual_bound)
+        return Solution(values, bound_eur, spent_s + highs.getRunTime())
 
     def in_whole_kw(self, solution: Solution | None, seconds: float) -> list[int]:
         """The best values, times 1000 and whole, with the switches as the solution has them.
@@ -82,7 +97,7 @@ class Model:
         if solution:
             bounds[self._switches] = np.rint(np.array(solution.values)[self._switches])[:, None]
         values = np.array(_run(self._load(bounds, KW_PER_MW, [], seconds, 0)))
-        if np.abs(values - np.rint(values)).max() > 1e-6:
+        if np.abs(values - np.rint(values)).max() > _CRUMB:
             values = np.array(
                 _run(self._load(bounds, KW_PER_MW, range(len(bounds)), seconds, 1e-7))
             )
@@ -127,3 +142,32 @@ def _run(highs: highspy.Highs) -> list[float]:
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         raise NoSelection(highs.modelStatusToString(highs.getModelStatus()))
     return list(highs.getSolution().col_value)
+
+
+def _minimum_eur(relaxed: highspy.Highs) -> float:
+    """Infinite if there is none, or if the time is over."""
+    relaxed.run()
+    if relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return float(INFINITY)
+    return float(relaxed.getInfo().objective_function_value)
+
+
+def _dive(relaxed: highspy.Highs, switches: list[int], cost_eur: float) -> float:
+    """Sets the highest fractional switch on, or off if that is cheaper, until none is left."""
+
+    def fixed(column: int, state: int) -> float:
+        relaxed.changeColBounds(column, state, state)
+        return _minimum_eur(relaxed)
+
+    while cost_eur < INFINITY:
+        states = np.array(relaxed.getSolution().col_value)[switches]
+        fractional = np.flatnonzero(np.abs(states - np.rint(states)) > _CRUMB)
+        if not fractional.size:
+            break
+        column = switches[fractional[states[fractional].argmax()]]
+        on_eur = fixed(column, 1)
+        if on_eur - cost_eur <= _SMALL_RISE * abs(cost_eur):
+            cost_eur = on_eur
+        elif (cost_eur := fixed(column, 0)) > on_eur:
+            cost_eur = fixed(column, 1)
+    return cost_eur

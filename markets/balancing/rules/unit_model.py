@@ -88,10 +88,19 @@ class UnitModel:
     def _add_ramps(self, hour: int) -> None:
         down_kw, up_kw = self.envelope.ramps_kw(hour)
         last, reach = self.envelope.reach[hour - 1], self.envelope.reach[hour]
-        if reach.high_kw - last.low_kw > up_kw or last.high_kw - reach.low_kw > down_kw:
-            shift_kw = reach.low_kw - last.low_kw
-            terms = self.above[hour] + negated(self.above.get(hour - 1, []))
-            self.model.row(terms, mw(-down_kw - shift_kw), mw(up_kw - shift_kw))
+        shift_kw = reach.low_kw - last.low_kw
+        rise = self.above[hour] + negated(self.above.get(hour - 1, []))
+        if reach.high_kw - last.low_kw > up_kw:
+            self._limit(rise, up_kw - shift_kw, self.on[hour])
+        if last.high_kw - reach.low_kw > down_kw:
+            self._limit(negated(rise), down_kw + shift_kw, self.on.get(hour - 1))
+
+    def _limit(self, move: Terms, most_kw: int, on: int | None) -> None:
+        """A unit that is off has no such move. Saying so brings the relaxation's bound closer."""
+        if on is not None and most_kw > 0:
+            self.model.row([*move, (on, -mw(most_kw))], high=0)
+        else:
+            self.model.row(move, high=mw(most_kw))
 
     def _add_changes_of_state(self) -> None:
         """A column for each start (True) and each stop (False). The past's are fixed at 1."""

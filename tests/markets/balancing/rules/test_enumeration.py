@@ -65,7 +65,7 @@ def random_plant(dice, pmax):
         low, high, sale, dear = sorted(dice.sample(range(10, 200), 4))
         prices.append(
             {"GR2_buy": low, "GR1_buy": high, "GR1_sell": sale, "GR2_sell": dear}
-            | {"AS_sell": dice.randint(high, 250), "AS_buy": dice.randint(0, sale)}
+            | {"AS_sell": dice.randint(high, 250), "AS_buy": dice.randint(0, high)}
         )
     return Plant(pmin, pmax, pmi, prices, dice.randint(0, 400))
 

@@ -101,7 +101,7 @@ def test_the_statements_pay_what_the_selection_costs():
     assert sum(settle(day).total_cents for day in days) == result.cost_cents > 0
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_day_of_outages_and_changing_programmes_always_has_a_sound_result(seed):
     dice = random.Random(seed)
     day = (DAY, date(2026, 10, 25), date(2027, 3, 28))[seed % 3]

@@ -1,0 +1,110 @@
+"""MSD's selection and a day's settlement, on an invented fleet in memory."""
+
+import random
+import time
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from benchmarks.measuring import Result, best_seconds, within
+from markets.balancing.rules import values
+from markets.balancing.rules.commands import command_for
+from markets.balancing.rules.days import open_sub_phase, record
+from markets.balancing.rules.pay import settle
+from markets.balancing.rules.selection import GAP, select
+from markets.balancing.rules.sessions import session_on
+from markets.balancing.rules.values import Need, Offer, Purpose, Scope, UnitDay
+from markets.balancing.rules.verification import verify
+from markets.common.calendar import local_instant
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS, Technology
+
+UNITS = 250
+DAY = date(2026, 11, 18)
+HOURS = range(1, 25)
+MSD1 = session_on(DAY, "MSD1")
+# Each hour's load, in percent of the peak.
+LOAD = (62, 58, 56, 55, 57, 63, 76, 89, 96, 97, 95, 93)
+LOAD += (88, 87, 89, 92, 96, 100, 99, 95, 88, 81, 73, 66)
+
+
+def run() -> Iterator[Result]:
+    problem = invent_problem()
+    began = time.perf_counter()
+    result = select(problem)
+    faults = verify(problem, result)
+    seconds = time.perf_counter() - began
+    if faults or result.bound_cents is None:
+        raise SystemExit("The selection fails the verifier, or has no bound.")
+    work = f"MSD's selection, {UNITS} units over 24 hours"
+    gap = (result.cost_cents - result.bound_cents) / abs(result.cost_cents)
+    yield within(work, seconds, 60)
+    yield Result(f"{work}: cost above the bound", f"{GAP:.1%}", f"{gap:.2%}", gap <= GAP)
+
+    days = [(day, _commands(day)) for day in record(problem.unit_days, MSD1, result)]
+    secondary = [values.SecondaryEnergy(hour, 3000, 2000) for hour in HOURS]
+    seconds = best_seconds(lambda: [settle(*day, secondary) for day in days], repeats=3)
+    yield within(f"Settling the day of {UNITS} units, with 12 commands each", seconds, 5)
+
+
+def invent_problem(seed: int = 2011) -> values.Problem:
+    """Needs are beyond what the running units can give at the peaks, so Terna must start others."""
+    dice = random.Random(seed)
+    unit_days = tuple(_unit_day(dice, number) for number in range(UNITS))
+    capacity_kw: Counter[str] = Counter()
+    for day in unit_days:
+        capacity_kw[day.unit.zone] += day.unit.technical[0].pmax_kw
+    needs = tuple(
+        Need(
+            zone,
+            hour,
+            energy_kw=round(zone_kw * ((load - 72) / 250 + dice.uniform(-0.03, 0.03))),
+            secondary_kw=zone_kw // 100,
+            tertiary_up_kw=zone_kw // 12,
+            tertiary_down_kw=zone_kw // 40,
+        )
+        for zone, zone_kw in capacity_kw.items()
+        for hour, load in zip(HOURS, LOAD, strict=True)
+    )
+    room_kw = {
+        way: tuple(dice.randrange(0, 600_000) for _ in HOURS)
+        for link in LINKS
+        if set(link) <= set(GEOGRAPHIC_ZONES)
+        for way in (link, link[::-1])
+    }
+    return values.Problem(MSD1, unit_days, needs, room_kw)
+
+
+def _unit_day(dice: random.Random, number: int) -> UnitDay:
+    technology, pmax_kw, pmin_percent = dice.choices(
+        (
+            (Technology.THERMAL, dice.randrange(200_000, 800_000), 40),
+            (Technology.GAS_TURBINE, dice.randrange(50_000, 200_000), 30),
+            (Technology.HYDRO, dice.randrange(20_000, 300_000), 0),
+        ),
+        weights=(55, 15, 30),
+    )[0]
+    pmin_kw, ramp_kw_per_min = pmax_kw * pmin_percent // 100, pmax_kw // dice.randrange(30, 300)
+    technical = values.Technical(pmin_kw, pmax_kw, ramp_kw_per_min, ramp_kw_per_min, pmax_kw // 16)
+    zone = list(GEOGRAPHIC_ZONES)[number % len(GEOGRAPHIC_ZONES)]
+    unit = values.Unit(f"UP_{number:03}", zone, technology, (technical,) * 24, 80_000_00)
+    runs_from_load = dice.choice((0, 0, 0, 70, 85, 101, 101))
+    pmi_kw = [pmax_kw * load // 105 if load >= runs_from_load else 0 for load in LOAD]
+    sale_cents, start_cents = dice.randrange(110_00, 220_00), dice.randrange(10_000_00, 70_000_00)
+    offers = [Offer(hour, Scope.AC, Purpose.SELL, 0, start_cents) for hour in HOURS if unit.is_slow]
+    for hour in HOURS:
+        sale, purchase = sale_cents + dice.randrange(15_00), dice.randrange(50_00, 90_00)
+        for place, scope in enumerate((Scope.GR1, Scope.GR2, Scope.GR3, Scope.AS, Scope.RS)):
+            offers += (
+                Offer(hour, scope, Purpose.SELL, pmax_kw // 8, sale + place * 12_00),
+                Offer(hour, scope, Purpose.BUY, pmax_kw // 8, purchase - place * 10_00),
+            )
+    return open_sub_phase(unit, DAY, MSD1, pmi_kw, offers)
+
+
+def _commands(day: UnitDay) -> list[values.Command]:
+    starts = (local_instant(DAY) + timedelta(hours=2 * n, minutes=7) for n in range(12))
+    ramp, keep = timedelta(minutes=20), values.Continuation.HOLD_DIFFERENCE
+    return [
+        command_for(day, start, start + ramp, 0, 9000 if n % 2 else -9000, keep)
+        for n, start in enumerate(starts)
+    ]
