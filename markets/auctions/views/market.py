@@ -115,7 +115,7 @@ class Market:
             Curve(_("Supply"), _points(curves.supply)),
             Curve(_("Demand"), _points(curves.demand), "dashed"),
         ]
-        title = f"{_('Supply and demand')}, {zone or _('all zones')}"
+        title = _("Supply and demand, %(zone)s") % {"zone": zone or _("all zones")}
         label = f"{label}: {euros(price_eur)}"
         return CurveChart(title, description, "MW", "€/MWh", drawn, price_eur, label)
 
@@ -126,7 +126,8 @@ class Market:
             if flow_kw[at] > 0:
                 is_full = bool(flow_kw[at] >= limits_kw[way][at])
                 label = figure(round(to_mw(flow_kw[at]), 1))
-                yield Flow(*way, f"{label} {_('full')}" if is_full else label, is_full)
+                full = _("%(flow)s full") % {"flow": label}
+                yield Flow(*way, full if is_full else label, is_full)
             elif way < back and not (back in flows_kw and flows_kw[back][at] > 0):
                 yield Flow(*way, "")
 
