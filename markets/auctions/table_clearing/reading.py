@@ -1,5 +1,7 @@
 """The tables of offers and of limits, and what can be wrong with their rows."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from markets.auctions.rules.book import RATIO_DECIMALS, WHOLE_RATIO, PriceLimits
@@ -14,6 +16,7 @@ from markets.auctions.rules.offers import (
 from markets.common import tables
 from markets.common.faults import gettext_noop
 from markets.common.tables import Document, Findings, Layout, Table
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, VIRTUAL_ZONES
 
 LENGTHS = (15, 30, 60)
 LONGEST_DAY_MINUTES = 25 * 60
@@ -66,11 +69,21 @@ def read_offers(document: Document, prices: PriceLimits) -> Table:
         tables.flag("withdrawal", required=False, aliases=("prelievo",)),
     )
     layout = Layout(columns, key=("offer", "period"))
-    return tables.read_table(document, layout, limited=False, check=_require_sound_offers)
+    table = tables.read_table(document, layout, limited=False, check=_require_sound_offers)
+    return _noting_new_zones(table, "zone")
 
 
 def read_limits(document: Document) -> Table:
-    return tables.read_table(document, LIMITS, limited=False, check=_require_two_ends)
+    table = tables.read_table(document, LIMITS, limited=False, check=_require_two_ends)
+    return _noting_new_zones(table, "from_zone", "to_zone")
+
+
+def _noting_new_zones(table: Table, *columns: str) -> Table:
+    """Any zone may be cleared, but a misspelt one must not become an island in silence."""
+    findings = Findings()
+    for column in columns:
+        findings.add_unknown(table.frame, column, [*GEOGRAPHIC_ZONES, *VIRTUAL_ZONES])
+    return replace(table, notes=table.notes + findings.faults)
 
 
 def _require_sound_offers(table: Table) -> None:

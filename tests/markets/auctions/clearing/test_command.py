@@ -144,6 +144,12 @@ def test_the_index_leaves_out_virtual_zones_and_purchases_not_for_withdrawal(run
     assert run(rows)["pun"] == ["2,10.000000"]
 
 
+def test_a_zone_that_the_registry_does_not_know_is_noted():
+    upload = Upload("offers.csv", f"{HEADER}\nS,NORDD,sell,15,1,5,9,".encode())
+    [note] = read_offers(upload, DAY_AHEAD_PRICE_LIMITS).notes
+    assert "Did you mean NORD?" in note.describe()
+
+
 def test_the_intraday_auctions_have_wider_price_limits(run):
     result = run(["S,SUD,sell,15,1,5,-900,", "B,SUD,buy,15,1,9,,"], None, "--market", "MI-A")
     assert last_cells(result["prices"]) == [9999]
