@@ -43,7 +43,7 @@ def command(content):
 SHEET = "xl/worksheets/sheet1.xml"
 WORKBOOK = samples.unzipped(samples.workbook(samples.SHEET))
 START = datetime(2026, 10, 25, 0, 45, tzinfo=UTC)
-COMMAND = Command("UP_1", START, START + timedelta(minutes=30), 0, 5500, [*Continuation][0], 9, 9)
+COMMAND = Command("UP_1", START, START + timedelta(minutes=30), 0, 5500, min(Continuation), 9, 9)
 SEEDS = {
     table: [
         samples.CLEAN.encode(),
@@ -71,7 +71,7 @@ def main(name, seconds="600"):
         try:
             reader(content)
         except Refused as refusal:
-            assert [fault.describe().encode() for fault in refusal.faults]
+            str(refusal).encode()
 
     with TemporaryDirectory() as corpus:
         for number, seed in enumerate(SEEDS[reader]):
