@@ -54,6 +54,8 @@ class Sieve:
             self.drop_blocks_of(faulty)
 
     def drop_blocks_of(self, faulty: pl.DataFrame) -> None:
+        if faulty.is_empty():
+            return
         rest = self.rows.filter(IS_BLOCK).join(faulty, on=BLOCK, how="semi")
         self.rows = self.rows.join(rest, on="row", how="anti", maintain_order="left")
         # Where one fault refuses the whole table, the rest of the block needs no word of its own.

@@ -1,5 +1,7 @@
 """Sets aside the items of a document whose cells can't be read, so that the others may pass."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from markets.auctions.rules.replacing import BLOCK
@@ -28,7 +30,7 @@ def without_unreadable(document: Records, findings: Findings) -> tuple[Records, 
                 rows[place] = {}
         else:
             findings.extend(faults, len(faults))
-            return Records(rows, document.name), _frame(named)
+            return replace(document, rows=rows), _frame(named)
     return document, _frame([])
 
 

@@ -20,9 +20,9 @@ COUPLING = "COUPLED_BORDERS,COUPLER,NORD,UVI,injection,0,20000\n"
 
 def test_the_real_book_clears_at_the_published_prices(reference_data, db):
     folder = reference_data / "mgp-2024-12-31"
-    market = Market(at(EVE, 11, 40).replace(day=29), "tide-hourly")
+    market = Market(at(EVE, 9, 50), "tide-hourly")
     schedule_rulebook(STAFF, "eight-steps", DAY, "tide-hourly", {"auctions": {"steps": 8}})
-    market.jump(at(EVE, 11, 40))
+    market.advance(at(EVE, 11, 49))
     units = (folder / "units.csv").read_bytes() + COUPLING.encode()
     accepted(register_units(STAFF, Upload("units.csv", units), add_operators=True))
     limits = Upload("limits.csv", (folder / "limits.csv").read_bytes())
