@@ -7,7 +7,7 @@ from importlib import import_module
 from benchmarks.database import start_django
 
 # Modules of this package, each with a `run()` that yields `measuring.Result`s.
-SUITES = ("kernel", "command", "gates", "matching", "trading", "auction", "balancing")
+SUITES = ("kernel", "command", "gates", "matching", "trading", "auction", "pce", "balancing")
 
 
 def main() -> int:

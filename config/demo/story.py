@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from config.demo import guarantees, nominating, quoting, registry, trading
+from config.demo import contracts, guarantees, nominating, quoting, registry, trading
 from config.demo.fleet import STAFF
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
@@ -28,10 +28,15 @@ def scenes(today: date) -> Iterator[Scene]:
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), registry.register, yesterday)
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), guarantees.give_guarantees, yesterday)
     yield Scene(local_instant(yesterday - ONE_DAY, time(8, 30)), trading.predefine, yesterday)
+    yield Scene(
+        local_instant(yesterday - ONE_DAY, time(8, 30)), contracts.sign_a_contract, yesterday
+    )
+    yield Scene(local_instant(today, time(8, 40)), contracts.ask_the_brp, tomorrow + ONE_DAY)
     for day in (yesterday, today, tomorrow):
         morning = local_instant(day - ONE_DAY, time(8, 40))
         yield Scene(morning, trading.limit_links, day)
         yield Scene(morning, trading.offer_day_ahead, day)
+        yield Scene(morning, contracts.offer_the_contract, day)
     for day in (yesterday, today):
         eve = day - ONE_DAY
         yield Scene(local_instant(eve, time(14, 20)), trading.offer_intraday, day)

@@ -1,0 +1,54 @@
+"""The demo's PCE: a contract that runs through MGP, and a request that waits for the BRP."""
+
+from datetime import date, timedelta
+
+from config.demo.fleet import BRP, trader
+from config.demo.sending import must_pass, table
+from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction
+from guarantees.accounts.rules.profiles import HOUR_MINUTES, Profile, hours_in
+from guarantees.accounts.services.offers import submit_cet_offers
+from guarantees.accounts.services.transactions import confirm_transaction, request_transaction
+from guarantees.accounts.services.validity import Terms
+from markets.common.quantities import mw_text
+
+BUYER, CONTRACT_KW = "LUMEN", 10_000
+TWO_WEEKS = timedelta(days=13)
+# The plant lies in the south, so its price parts from the PUN Index when the links are full.
+OFFERS = (
+    (BRP, "UP_TAVOLIERE_1", Direction.SELL, "0"),
+    (BUYER, "UC_LUMEN_NORD", Direction.BUY, None),
+)
+
+
+def sign_a_contract(first_day: date) -> None:
+    terms = _sale(BUYER, "AUR-LUM-BASE", Profile.BSLD, CONTRACT_KW, first_day)
+    deal = request_transaction(trader(BRP), terms)
+    confirm_transaction(trader(BUYER), deal, {Account.WITHDRAWAL: WHOLE_SHARE})
+
+
+def offer_the_contract(day: date) -> None:
+    for operator, portfolio, side, price in OFFERS:
+        offer = {"portfolio": portfolio, "side": side.value, "minutes": HOUR_MINUTES}
+        rows = (
+            offer | {"period": hour, "quantity_mw": mw_text(CONTRACT_KW), "price": price}
+            for hour in range(1, hours_in(day) + 1)
+        )
+        must_pass(submit_cet_offers(trader(operator), table(rows), day))
+
+
+def ask_the_brp(first_day: date) -> None:
+    terms = _sale(BRP, "MAE-AUR-PEAK", Profile.PKLD, 25_000, first_day)
+    request_transaction(trader("MAESTRALE"), terms)
+
+
+def _sale(buyer: str, code: str, profile: Profile, quantity_kw: int, first_day: date) -> Terms:
+    return Terms(
+        counterparty=buyer,
+        matching_code=code,
+        side=Direction.SELL,
+        accounts={Account.INJECTION: WHOLE_SHARE},
+        profile=profile,
+        first_day=first_day,
+        last_day=first_day + TWO_WEEKS,
+        quantity_kw=quantity_kw,
+    )
