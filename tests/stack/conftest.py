@@ -35,6 +35,19 @@ class Stack:
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         return self._celery("worker", "--queues", queues, "--concurrency", processes, *quiet)
 
+    def web(self, count=1, threads=4):
+        """Web processes, each on a port of its own. Gives the ports."""
+        started = {}
+        for port in (free_port() for _ in range(count)):
+            log = self.folder / f"web-{len(self.processes)}.log"
+            options = ["--bind", f"127.0.0.1:{port}", "--threads", threads, "--preload"]
+            command = ["-m", "gunicorn", "config.wsgi", *options]
+            started[port] = Process.python(*command, log=log, **self.environment)
+            self.processes.append(started[port])
+        for port, process in started.items():
+            process.wait_for_port(port)
+        return list(started)
+
     def send_task(self, name, *arguments):
         with Celery(broker=self.redis_url, set_as_current=False) as client:
             client.conf.update(task_always_eager=False)
