@@ -71,7 +71,9 @@ def _steps(unit: DemoUnit, day: date) -> Iterator[Row]:
 def _minutes(unit: DemoUnit, step: int) -> int:
     if unit.technology in (Technology.PUMPED_HYDRO, Technology.STORAGE):
         return 30
-    follows_the_load = unit.brp != BRP and unit.technology == Technology.THERMAL and step > 0
+    # A zone that splits with hourly offers alone would see its price jump within the hour.
+    is_flexible = unit.brp != BRP or unit.zone != "NORD"
+    follows_the_load = is_flexible and unit.technology == Technology.THERMAL and step > 0
     return QUARTER_MINUTES if follows_the_load else 60
 
 

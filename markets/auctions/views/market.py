@@ -113,7 +113,7 @@ class Market:
         }
         drawn = [
             Curve(_("Supply"), _points(curves.supply)),
-            Curve(_("Demand"), _points(curves.demand), "dashed"),
+            Curve(_("Demand"), _points(curves.demand), rises=False, pattern="dashed"),
         ]
         title = _("Supply and demand, %(zone)s") % {"zone": zone or _("all zones")}
         label = f"{label}: {euros(price_eur)}"

@@ -1,7 +1,7 @@
 """An operator's own results: what became of each offer, and the day's statement."""
 
 from collections import Counter
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +15,7 @@ from markets.auctions.wording import STATUS_LABELS
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView
+from markets.positions.views.energy import KWH
 
 
 class OutcomesView(SessionView):
@@ -38,6 +39,15 @@ class OutcomesView(SessionView):
         }
 
 
+class Energy(columns.Number):
+    """To the kWh on the page, and exact in a file."""
+
+    unit = "MWh"
+
+    def render(self, value: Decimal) -> str:
+        return super().render(value.quantize(KWH, ROUND_HALF_UP))
+
+
 class StatementTable(PortalTable):
     title = _("Statement")
     file_name = "auction-statement"
@@ -49,7 +59,7 @@ class StatementTable(PortalTable):
     zone = columns.Choice(_("Zone"))
     side = columns.Choice(_("Side"), SIDES)
     is_cet = columns.Choice(_("Kind"), {False: _("Market"), True: "CET"})
-    energy_mwh = columns.Number(_("Energy"), "MWh")
+    energy_mwh = Energy(_("Energy"))
     value_eur = columns.Euros(_("At the zonal price"))
     compensation_eur = columns.Euros(_("PUN compensation"))
     total_eur = columns.Euros(_("Total"))

@@ -30,6 +30,8 @@ class Curve:
 
     label: str
     steps: Sequence[Point]
+    # Past its last step, supply runs straight up and demand straight down.
+    rises: bool = True
     pattern: Pattern = "solid"
 
 
@@ -80,4 +82,6 @@ def _path(curve: Curve, x: _Scale, y: _Scale) -> str:
         height = min(max(y(price), TOP - 5), BOTTOM + 5)
         points += [f"{x(edge):.1f},{height:.1f}" for edge in (start, end)]
         start = end
+    if points:
+        points.append(f"{x(start):.1f},{TOP - 5 if curve.rises else BOTTOM + 5:.1f}")
     return f"M{' '.join(point for point, _ in groupby(points))}" if points else ""

@@ -111,6 +111,6 @@ def _arrow(flow: Flow, source: _Place, sink: _Place) -> dict[str, Any]:
         "path": path(at(inside), at(neck)) + head if flow.label else path(at(inside), at(tip)),
         # Above a level link, and beside a steep one.
         "x": f"{x if is_level else x + 10:.1f}",
-        "y": f"{y - 11 if is_level else y + (-2 if right * down > 0 else 12):.1f}",
+        "y": f"{y - 14 if is_level else y + (-2 if right * down > 0 else 12):.1f}",
         "anchor": "middle" if is_level else "start",
     }

@@ -17,7 +17,8 @@ def supply(*steps, price):
 
 
 def test_a_curve_holds_each_price_over_its_own_quantity():
-    (x0, y0), (x1, y1), (x2, y2), (x3, y3) = points(supply((25, 10), (100, 80), price=80), "solid")
+    corners = points(supply((25, 10), (100, 80), price=80), "solid")
+    (x0, y0), (x1, y1), (x2, y2), (x3, y3), _ = corners
     assert (x0, x3) == (curves.LEFT, curves.RIGHT)
     assert x1 == x2 == x0 + (x3 - x0) / 4
     assert y0 == y1 > y2 == y3
@@ -27,6 +28,14 @@ def test_an_offer_at_the_cap_runs_off_the_chart_instead_of_flattening_it():
     svg = supply((10, 100), (20, 4000), price=100)
     heights = [y for _, y in points(svg, "solid")]
     assert heights[-1] < curves.TOP < heights[0] < (curves.TOP + curves.BOTTOM) / 2
+
+
+def test_demand_at_any_price_shows_as_an_upright_line():
+    curve = Curve("Demand", [(Decimal(50), Decimal(4000))], rises=False)
+    svg = str(CurveChart("Title", "In words", "MW", "€/MWh", [curve], Decimal(100), "Price"))
+    *_, (x0, y0), (x1, y1) = points(svg, "solid")
+    assert x0 == x1
+    assert y0 < curves.TOP < curves.BOTTOM < y1
 
 
 def test_a_book_without_offers_still_shows_its_price():
