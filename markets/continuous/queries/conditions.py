@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 
+from markets.continuous.queries.remembered import Remembered
 from markets.continuous.rules.hours import AUCTIONS, Hours
 from markets.positions.models import CONTINUOUS_SESSION, LinkUse, Session
 from markets.timetable.models import Run
@@ -10,12 +11,17 @@ from markets.timetable.queries import market_day
 AUCTION_JOBS = ("day-ahead-auction", "intraday-auction")
 
 
-def hours_on(day: date, now: datetime) -> Hours:
-    timetable = market_day(day)
+def hours_on(day: date, now: datetime, remembered: Remembered | None = None) -> Hours:
+    remembered = remembered or Remembered()
+    timetable = remembered(market_day, day)
     closed = [gate.name for gate in timetable.of_kind(*AUCTIONS) if gate.at <= now]
-    runs = Run.objects.filter(day=day, gate__in=closed, job__in=AUCTION_JOBS).order_by()
-    awaited = {gate for gate, state in runs.values_list("gate", "state") if state != Run.State.DONE}
+    awaited = [name for name in closed if not remembered(_has_published, day, name)]
     return Hours(timetable.gates.values(), timetable.rules.continuous.minutes, awaited, now)
+
+
+def _has_published(day: date, auction: str) -> bool:
+    runs = Run.objects.filter(day=day, gate=auction, job__in=AUCTION_JOBS)
+    return not runs.exclude(state=Run.State.DONE).exists()
 
 
 def auction_flows(day: date) -> int:

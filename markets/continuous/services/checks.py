@@ -1,33 +1,33 @@
 """The checks at entry: the portfolio's margins, then the operator's booked cover."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from datetime import date
 from decimal import ROUND_DOWN, ROUND_UP
 
 from markets.common.faults import Fault, gettext_noop
 from markets.common.quantities import CENT, mw_text
-from markets.continuous.queries.own import standing_booking
+from markets.continuous.models import Booking
 from markets.continuous.rules.exposure import Exposure
 from markets.continuous.rules.orders import Order, OrderSide, Terms
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.queries import commercial_positions
-from markets.registry.queries.fleet import units_concerning
 from markets.registry.queries.portfolios import portfolios_on
+from markets.registry.rules.titles import UnitOnDay
 
 OVER_MARGIN, OVER_COVER = "over_margin", "over_cover"
 
 
 class Checks:
-    """For one operator's orders on these portfolios, under the flow day's lock."""
+    """For one operator's orders on the portfolios of these units, under the flow day's lock."""
 
-    def __init__(self, day: date, operator: str, codes: Collection[str], taken: Exposure) -> None:
-        units = units_concerning(operator, day)
-        held = [unit for unit in units if unit.holder == operator and unit.portfolio in codes]
+    def __init__(
+        self, day: date, held: Sequence[UnitOnDay], booking: Booking, taken: Exposure
+    ) -> None:
         self.portfolios = portfolios_on(day, held)
         # The day's own trades are in `taken`, so that an order costs no more as they add up.
         earlier_kw = commercial_positions(day, list(self.portfolios), without=CONTINUOUS_SESSION)
         self._earlier_kw = dict(zip(self.portfolios, earlier_kw, strict=True))
-        self._booking = standing_booking(operator, day)
+        self._booking = booking
         self._taken = taken
         self._pending = Exposure()
 

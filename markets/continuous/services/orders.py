@@ -14,7 +14,6 @@ from markets.continuous.rules import orders as rules
 from markets.continuous.rules.commands import Change, End, Enter, Hibernate, Wake
 from markets.continuous.rules.orders import Execution, OrderSide, State, Terms
 from markets.continuous.services import validity
-from markets.continuous.services.checks import Checks
 from markets.continuous.services.trading import TradingDay, trading
 from markets.continuous.services.validity import Ticket
 
@@ -133,7 +132,7 @@ def _sort_out(
     operator: str, trading_day: TradingDay, tickets: Sequence[Ticket], linked: bool
 ) -> tuple[list[Terms], list[Fault]]:
     market, codes = trading_day.market, {ticket.portfolio for ticket in tickets}
-    checks = Checks(trading_day.day, operator, codes, market.exposure)
+    checks = trading_day.checks(operator, codes)
     passed: list[Terms] = []
     faults: list[Fault] = []
     for row, ticket in enumerate(tickets, start=1):
@@ -175,7 +174,7 @@ def _live(trading_day: TradingDay, order: Order) -> rules.Order:
 
 def _require_room(trading_day: TradingDay, order: rules.Order, left_kw: int, price: int) -> None:
     terms = order.terms
-    checks = Checks(trading_day.day, terms.operator, [terms.portfolio], trading_day.market.exposure)
+    checks = trading_day.checks(terms.operator, [terms.portfolio])
     if fault := checks.fault_in_standing(order, left_kw, price):
         raise Refused(fault)
 

@@ -2,7 +2,7 @@
 
 import secrets
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
 
@@ -16,6 +16,8 @@ from markets.common.stamps import STAMP_LOCK, receiving
 from markets.continuous.models import Event, Order
 from markets.continuous.queries.conditions import auction_flows, hours_on, session_on
 from markets.continuous.queries.log import Memory, live_market
+from markets.continuous.queries.own import standing_booking
+from markets.continuous.queries.remembered import remembered_for
 from markets.continuous.rules.commands import Capacity, Command, Hibernate, Wake
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.market import Market
@@ -25,6 +27,7 @@ from markets.continuous.services.storing import Applied, store
 from markets.positions.links import capacity_left
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.services.ledger import open_session
+from markets.registry.queries.fleet import units_concerning
 
 # The database's lock on a flow day also keeps this process's other threads off its market.
 _for_writers = Memory()
@@ -34,9 +37,16 @@ class TradingDay:
     def __init__(self, day: date, now: datetime, market: Market) -> None:
         self.day, self.market = day, market
         self.now = max(now, market.at or now)
-        self.hours = hours_on(day, self.now)
-        self.session = session_on(day)
+        self._remembered = remembered_for(market)
+        self.hours = hours_on(day, self.now, self._remembered)
+        self.session = self._remembered(session_on, day)
         self._applied: list[Applied] = []
+
+    def checks(self, operator: str, portfolios: Collection[str]) -> Checks:
+        units = self._remembered(units_concerning, operator, self.day)
+        held = [unit for unit in units if unit.holder == operator and unit.portfolio in portfolios]
+        booking = self._remembered(standing_booking, operator, self.day)
+        return Checks(self.day, held, booking, self.market.exposure)
 
     def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
         if not self.market.sequence and not isinstance(command, Capacity):
@@ -88,10 +98,7 @@ class TradingDay:
         portfolios = defaultdict(set)
         for order in orders:
             portfolios[order.terms.operator].add(order.terms.portfolio)
-        checks = {
-            operator: Checks(self.day, operator, codes, self.market.exposure)
-            for operator, codes in portfolios.items()
-        }
+        checks = {operator: self.checks(operator, codes) for operator, codes in portfolios.items()}
         for order in orders:
             terms, check = order.terms, checks[order.terms.operator]
             if fault := check.fault_in_standing(order, order.left_kw, order.price_micro_eur):

@@ -9,8 +9,16 @@ from markets.continuous.services import orders, trading
 from markets.positions.links import capacity_left
 from markets.registry.models import Operator
 from markets.registry.services.operators import suspend
-from tests.market import DAY, EVE, STAFF, at
-from tests.markets.continuous.desk import Desk, position_mw, refused, state, stored_trades, ticket
+from tests.market import DAY, EVE, STAFF, accepted, at
+from tests.markets.continuous.desk import (
+    B_LOAD,
+    Desk,
+    position_mw,
+    refused,
+    state,
+    stored_trades,
+    ticket,
+)
 
 SOUTHWARD = {("NORD", "CNOR"): 30, ("CNOR", "CSUD"): 4}
 
@@ -70,6 +78,14 @@ def test_what_was_sold_here_takes_margin_and_can_be_bought_back(desk):
 )
 def test_invalid_order_is_refused(desk, terms, options, code):
     assert refused(desk.order, "A_GAS", "sell", *terms, **options) == [code]
+
+
+def test_new_margins_and_new_units_count_from_the_next_order(desk):
+    desk.order("A_SUN", "sell", 1, 50)
+    accepted(desk.margins("unit,period,min_mw,max_mw\nA_SUN,60,0,2\n"))
+    assert refused(desk.order, "A_SUN", "sell", "1.1", 50) == ["over_margin"]
+    accepted(desk.register(B_LOAD.replace("B_SOUTH,BETA", "A_NEW,ALFA")))
+    assert desk.order("A_NEW", "buy", 1, 40).state == "open"
 
 
 def test_only_the_holder_trades_a_portfolio(desk):

@@ -1,0 +1,38 @@
+"""Spares each order the reads whose answers seldom change."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from markets.common.models import JournalEntry
+from markets.continuous.rules.market import Market
+
+Answer = TypeVar("Answer")
+
+
+class Remembered:
+    """Answers that hold until the journal has a new entry. Empty ones are not kept.
+
+    It is only for what is journalled, and written either alone or under the flow day's lock. Any
+    other change might commit after an entry that is later than its own, and go unnoticed.
+    """
+
+    def __init__(self, latest_entry: object = None) -> None:
+        self.latest_entry = latest_entry
+        self._answers: dict[Hashable, Any] = {}
+
+    def __call__(self, read: Callable[..., Answer], *arguments: Hashable) -> Answer:
+        key = read, *arguments
+        self._answers[key] = self._answers.get(key) or read(*arguments)
+        return self._answers[key]
+
+
+_by_market: WeakKeyDictionary[Market, Remembered] = WeakKeyDictionary()
+
+
+def remembered_for(market: Market) -> Remembered:
+    """Call it under the flow day's lock."""
+    latest_entry = JournalEntry.objects.order_by("-pk").values_list("pk", "at").first()
+    if market not in _by_market or _by_market[market].latest_entry != latest_entry:
+        _by_market[market] = Remembered(latest_entry)
+    return _by_market[market]
