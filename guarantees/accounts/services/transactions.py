@@ -20,6 +20,7 @@ from guarantees.accounts.services.validity import (
     Terms,
     require_active,
     require_pending,
+    require_unsettled,
     valid_request,
     valid_shares,
 )
@@ -149,6 +150,7 @@ def _confirming(
 ) -> tuple[Transaction, Ledger]:
     require_active(deal.counterparty_id)
     require_pending(deal, now)
+    require_unsettled(deal.first_day)
     deal.counterparty_shares = valid_shares(accounts)
     ledger = Ledger(deal.parties, deal.first_day, deal.last_day)
     ledger.register(deal, deal.counterparty_id)

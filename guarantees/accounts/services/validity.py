@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from guarantees.accounts.models import Transaction
+from guarantees.accounts.models import SettledDay, Transaction
 from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, Profile, hours_in, profile_curve
 from markets.common.calendar import ROME, days_between
@@ -64,6 +64,7 @@ def valid_request(requester: str, terms: Terms, now: datetime) -> Transaction:
         raise _bad("bad_day", gettext_noop("The last day can't be before the first."), "last_day")
     require_open(gate_of(terms.first_day, GateKind.PCE_TRANSACTIONS), now, "first_day")
     require_open(gate_of(terms.last_day, GateKind.PCE_TRANSACTIONS), now, "last_day")
+    require_unsettled(terms.first_day)
     curve_kw = _curve(terms)
     if not curve_kw.any():
         message = gettext_noop("The transaction delivers nothing on these days.")
@@ -121,6 +122,13 @@ def require_open(gate: Gate, now: datetime, column: str | None = None) -> None:
         instant = gate.opens_at
     facts = {"day": gate.day.isoformat(), "at": f"{instant.astimezone(ROME):%Y-%m-%d %H:%M}"}
     raise Refused(Fault(code, message, facts, column=column))
+
+
+def require_unsettled(first_day: date) -> None:
+    """Staff may have moved MGP's gate before the PCE's."""
+    if SettledDay.objects.filter(day=first_day).exists():
+        message = gettext_noop("These days are past, or have their real CCT already.")
+        raise _bad("gate_closed", message, "first_day")
 
 
 def _check_names(requester: str, terms: Terms) -> None:
