@@ -31,7 +31,11 @@ class ReopeningForm(SessionForm):
 
 
 def _megawatts(label: Any, **options: Any) -> forms.DecimalField:
-    limits = {"min_value": 0, "max_value": to_mw(MAX_KW), "decimal_places": MW_DECIMALS}
+    limits: dict[str, Any] = {
+        "min_value": 0,
+        "max_value": to_mw(MAX_KW),
+        "decimal_places": MW_DECIMALS,
+    }
     return forms.DecimalField(label=label, required=False, **limits, **options)
 
 
@@ -78,8 +82,11 @@ def _changes(given: dict[str, Any]) -> list[Change]:
     if any(given.get(name) for name in ("portfolio", "offer", "quantity_mw", "price")):
         changes.append(
             OfferChange(
-                *(given.get(name, "") for name in ("portfolio", "offer")),
-                **{name: given.get(name) or None for name in ("side", "minutes", "period")},
+                portfolio=given.get("portfolio", ""),
+                offer=given.get("offer", ""),
+                side=given.get("side") or None,
+                minutes=given.get("minutes"),
+                period=given.get("period"),
                 quantity_kw=scaled("quantity_mw", MW_DECIMALS),
                 price_micro_eur=scaled("price", PRICE_DECIMALS),
             )

@@ -17,13 +17,14 @@ from markets.auctions.rules.validity import OFFERS
 from markets.auctions.services.preview import preview_offers
 from markets.auctions.services.submit import revoke_offers, submit_offers
 from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
+from markets.common.api.inputs import Fields
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
 
-SESSION = {**DAY_OR_TODAY, "session": SessionField()}
+SESSION: Fields = {**DAY_OR_TODAY, "session": SessionField()}
 VERSION = {
     "version": IntegerField(
         required=False, min_value=1, max_value=2**31, help_text="The id of an earlier result."

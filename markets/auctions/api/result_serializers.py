@@ -75,7 +75,7 @@ class PublicationSerializer(serializers.Serializer):
 
     @extend_schema_field(ZoneResultSerializer(many=True))
     def get_zones(self, result: Publication) -> Any:
-        planes = {
+        planes: dict[str, dict[str, Any]] = {
             "price": result.prices,
             "bought_mw": result.bought_kw,
             "sold_mw": result.sold_kw,

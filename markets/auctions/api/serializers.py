@@ -1,5 +1,7 @@
 """Offers, and what is asked about them."""
 
+from typing import Any
+
 from rest_framework import serializers
 
 from markets.auctions.queries.rows import OfferRow
@@ -31,11 +33,11 @@ class SessionField(CodeField):
     def __init__(self, **kwargs: object) -> None:
         super().__init__(default=DAY_AHEAD_SESSION, help_text="MGP by default.", **kwargs)
 
-    def to_internal_value(self, data: object) -> str:
+    def to_internal_value(self, data: str) -> str:
         return super().to_internal_value(data).upper()
 
 
-def period_field(**options: object) -> serializers.IntegerField:
+def period_field(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=100, **options)
 
 

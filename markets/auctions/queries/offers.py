@@ -30,7 +30,7 @@ def offers_of(actor: Actor, day: date, session: str) -> list[OfferRow]:
 
 def predefined_offers_of(actor: Actor, *, disabled: bool = False) -> list[OfferRow]:
     """Those in force or, with `disabled`, those that a suspension has put out of force."""
-    sheets = sheets_of(actor).current().filter(day=None, is_disabled=disabled)
+    sheets = sheets_of(actor).filter(superseded_at=None, day=None, is_disabled=disabled)
     return rows_of(unpack(sheets.values_list(*Packed._fields)))
 
 

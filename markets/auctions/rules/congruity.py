@@ -52,7 +52,7 @@ def check_margins(offers: pl.DataFrame, margins_kw: Integers) -> pl.DataFrame:
     np.add.at(steps_kw, (margin.to_numpy(), start.to_numpy()), power_kw.to_numpy())
     np.add.at(steps_kw, (margin.to_numpy(), end.to_numpy()), -power_kw.to_numpy())
     # Where all the offers fit together, their order doesn't matter.
-    is_tight = (steps_kw.cumsum(axis=1)[:, :-1] > margins_kw).any(axis=1)
+    is_tight = (steps_kw.cumsum(axis=1)[:, :-1] > margins_kw).sum(axis=1) > 0
     contested = rows.filter(is_tight[margin.to_numpy()])
     return _rejecting(offers, Verdict.OVER_MARGIN, list(_over_margin(contested, margins_kw)))
 

@@ -34,8 +34,8 @@ def merged(standing: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
 
 def _after_revocations(standing: pl.DataFrame, revocations: pl.DataFrame) -> pl.DataFrame:
     """What a revocation leaves empty means all. A block goes whole, never by a period alone."""
-    given = {f"has_{name}": pl.col(name).is_not_null() for name in _NARROWING}
-    for shape, alike in revocations.group_by(**given):
+    given = [pl.col(name).is_not_null().alias(f"has_{name}") for name in _NARROWING]
+    for shape, alike in revocations.group_by(given):
         named = [name for name, is_given in zip(_NARROWING, shape, strict=True) if is_given]
         simple, blocks = standing.filter(~IS_BLOCK), standing.filter(IS_BLOCK)
         if "offer" in named or "period" not in named:
