@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.formats import get_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -69,20 +70,28 @@ class BlockForm(forms.Form):
         help_text=_("1 is all or nothing."),
     )
 
+    def clean_quantity_mw(self) -> list[str]:
+        """Only the language's own mark, since `1,200` could be either of two quantities."""
+        text, mark = self.cleaned_data["quantity_mw"], get_format("DECIMAL_SEPARATOR")
+        if ("," if mark == "." else ".") in text:
+            message = gettext("Write decimals as in 12%(mark)s5, and no separator for thousands.")
+            raise forms.ValidationError(message % {"mark": mark})
+        return text.replace(mark, ".").split()
+
     def clean(self) -> None:
         if self.errors:
             return
         count = len(self._periods)
         if not count:
             self.add_error("last_period", gettext("It can't come before the first."))
-        elif len(self.cleaned_data["quantity_mw"].split()) not in (1, count):
+        elif len(self.cleaned_data["quantity_mw"]) not in (1, count):
             message = gettext("Give one figure, or one for each of the %(count)s periods.")
             self.add_error("quantity_mw", message % {"count": count})
 
     def table(self) -> Records:
         data = self.cleaned_data
         shared = {name: str(data[name]) for name in self.fields if name != "last_period"}
-        quantities = data["quantity_mw"].replace(",", ".").split() * len(self._periods)
+        quantities = data["quantity_mw"] * len(self._periods)
         rows = zip(self._periods, quantities, strict=False)
         return Records([shared | {"period": period, "quantity_mw": mw} for period, mw in rows])
 

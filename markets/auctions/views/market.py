@@ -102,7 +102,7 @@ class Market:
         prices = self.publication.prices
         if zone:
             price_eur, label = to_decimal(prices[zone][at], PRICE_DECIMALS), _("Price")
-        elif pun_eur := in_euros(self.publication.pun_micro_eur[at]):
+        elif (pun_eur := in_euros(self.publication.pun_micro_eur[at])) is not None:
             price_eur, label = pun_eur, _("PUN Index")
         else:
             busiest = max(self.zones, key=lambda each: self.publication.sold_kw[each][at])

@@ -18,7 +18,7 @@ BLOCK = {
     "minutes": 60,
     "period": 9,
     "last_period": 11,
-    "quantity_mw": "50 60,5 70",
+    "quantity_mw": "50 60.5 70",
     "price": "95.5",
     "min_ratio": "0.6",
 }
@@ -96,7 +96,13 @@ def test_a_block_is_offered_by_form_and_revoked_whole(market, client):
 
 @pytest.mark.parametrize(
     ("field", "value"),
-    [("quantity_mw", "5 6"), ("quantity_mw", "x"), ("last_period", 8), ("price", "4000.01")],
+    [
+        ("quantity_mw", "5 6"),
+        ("quantity_mw", "x"),
+        ("quantity_mw", "1,200"),
+        ("last_period", 8),
+        ("price", "4000.01"),
+    ],
 )
 def test_a_blocks_fault_is_told_once_at_its_field(market, client, field, value):
     errors = client.post(url("offers"), BLOCK | {field: value}).context["block_form"].errors
