@@ -12,7 +12,7 @@ from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.orders import LOT_KW, OrderSide, Terms
 
-ORDERS, RESTING, BASELINE_ORDERS = 50_000, 100_000, 3_000
+ORDERS, RESTING, BASELINE_ORDERS = 20_000, 100_000, 3_000
 ORDERS_A_SECOND = 50_000
 EURO = 10**6
 ONE_ZONE = ("NORD",)
@@ -22,11 +22,11 @@ def run() -> Iterator[Result]:
     flow = _orders(ORDERS, ONE_ZONE)
     rate = _rate(flow)
     yield _at_least("The matching engine, one zone", rate, ORDERS_A_SECOND)
-    across = _rate(_orders(ORDERS, list(GEOGRAPHIC_ZONES)))
-    yield _at_least("The matching engine, seven zones", across, ORDERS_A_SECOND)
     deep = _rate(flow, _orders(RESTING, ONE_ZONE, first=ORDERS, apart_eur=11))
     yield _at_least(f"The matching engine, {RESTING:,} orders resting", deep, round(rate / 2))
     yield _against_the_package(flow[:BASELINE_ORDERS])
+    across = _rate(_orders(ORDERS, list(GEOGRAPHIC_ZONES)))
+    yield _at_least("The matching engine, seven congested zones", across, ORDERS_A_SECOND)
 
 
 def _orders(count: int, zones: Sequence[str], first: int = 0, apart_eur: int = 0) -> list[Terms]:

@@ -111,7 +111,8 @@ class Engine:
                 self._show(order, book)
                 order.since = order.place
         if self.network.freed:
-            self._uncross()
+            # It took the best in reach, so what it freed joins no two orders of its own book.
+            self._uncross(settled=book.product)
 
     def _take(self, order: Order, book: Book) -> bool:
         """Trades an incoming order as far as it goes, and says whether that filled it."""
@@ -121,19 +122,20 @@ class Engine:
                 break
         return not order.left_kw
 
-    def _uncross(self) -> None:
+    def _uncross(self, settled: Product | None = None) -> None:
         """Matches the books that freed capacity has joined: quarter-hours first, earliest first."""
         freed = self.network.freed
-        suspects: set[Product] = set()
+        suspects: set[tuple[int, int]] = set()
         while freed or suspects:
             for quarter in freed:
-                suspects.update((Product(15, quarter + 1), Product(60, quarter // 4 + 1)))
+                suspects.update(((15, quarter + 1), (60, quarter // 4 + 1)))
             freed.clear()
             product = min(suspects)
             book = self.books.get(product)
-            if book and (pair := book.crossing(self.network)):
+            if book and product != settled and (pair := book.crossing(self.network)):
                 older, younger = sorted(pair, key=lambda order: order.since)
                 self._meet(younger, older, min(older.shown_kw, younger.shown_kw), book)
+                settled = None
             else:
                 suspects.remove(product)
 

@@ -49,7 +49,10 @@ class Network:
             self._shift(ways, quarters, -power_kw)
 
     def _room_kw(self, way: Way, quarters: range) -> int:
-        return min(self.left_kw[way][quarters.start : quarters.stop])
+        left_kw = self.left_kw[way]
+        if len(quarters) == 1:
+            return left_kw[quarters.start]
+        return min(left_kw[quarters.start : quarters.stop])
 
     def _search(self, origin: str, quarters: range, inbound: bool) -> Paths:
         """Breadth first. Of two paths of one length, the first in the alphabet wins."""
@@ -57,8 +60,10 @@ class Network:
         frontier = [origin]
         for zone in frontier:
             for other in self._neighbours.get(zone, ()):
+                if other in paths:
+                    continue
                 way = (other, zone) if inbound else (zone, other)
-                if other not in paths and self._room_kw(way, quarters) > 0:
+                if self._room_kw(way, quarters) > 0:
                     paths[other] = (*paths[zone], way)
                     frontier.append(other)
         return paths
