@@ -33,9 +33,9 @@ class WeekTable(PortalTable):
 
     monday = columns.Day(_("Week of"), linkify=_week_url)
     share = columns.Choice(_("Share"), Share.choices)
-    settled_by = columns.Day(_("Settled by"))
     balance_eur = columns.Euros(_("Balance"))
     exposure_eur = columns.Euros(_("Exposure"))
+    settled_by = columns.Day(_("Settled by"))
 
 
 class LineTable(PortalTable):
