@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from config.demo import contracts, guarantees, nominating, quoting, registry, trading
+from config.demo import balancing, contracts, guarantees, nominating, quoting, registry, trading
 from config.demo.fleet import STAFF
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
@@ -28,6 +28,7 @@ def scenes(today: date) -> Iterator[Scene]:
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), registry.register, yesterday)
     yield Scene(local_instant(yesterday - ONE_DAY, time(7)), guarantees.give_guarantees, yesterday)
     yield Scene(local_instant(yesterday - ONE_DAY, time(8, 30)), trading.predefine, yesterday)
+    yield Scene(local_instant(yesterday - ONE_DAY, time(8, 30)), balancing.predefine, yesterday)
     yield Scene(
         local_instant(yesterday - ONE_DAY, time(8, 30)), contracts.sign_a_contract, yesterday
     )
@@ -41,7 +42,11 @@ def scenes(today: date) -> Iterator[Scene]:
         eve = day - ONE_DAY
         yield Scene(local_instant(eve, time(14, 20)), trading.offer_intraday, day)
         yield Scene(local_instant(eve, time(15, 40)), registry.restrict_units, day)
+        yield Scene(local_instant(eve, time(15, 40)), balancing.send_technical_data, day)
         yield Scene(local_instant(eve, time(16, 10)), nominating.nominate, day)
+        yield Scene(local_instant(eve, time(16, 10)), balancing.offer, day)
+        yield Scene(local_instant(eve, time(17, 10)), balancing.send_needs, day)
+        yield Scene(local_instant(day, time(8, 40)), balancing.command, day)
     yield Scene(local_instant(today, time(8, 45)), quoting.quote, today)
     yield Scene(
         local_instant(today, time(8, 40)), registry.ask_for_a_delegation, tomorrow + ONE_DAY

@@ -14,8 +14,8 @@ from markets.timetable.rules.parameters import (
     ContinuousRules,
     Moment,
     NominationRules,
-    PriceRange,
     PceRules,
+    PriceRange,
     Rules,
 )
 

@@ -47,6 +47,8 @@ def _check(name: str, at: Moment) -> FixedGate:
 
 
 PCE_OPENS = Moment(-60, time(0))
+
+
 def _pause(auction: str, begins: Moment, ends: Moment, from_hour: int = 0) -> FixedGate:
     """MI-XBID stands still from this gate's opening to its close."""
     return FixedGate(f"pause-for-{auction}", GateKind.CONTINUOUS_PAUSE, ends, begins, from_hour)

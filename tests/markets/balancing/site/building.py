@@ -1,5 +1,7 @@
 """A day on which FLEX's thermal unit A_FLEX, in SUD, has a PMI of 60 MW."""
 
+from django.db.models import Q
+
 from markets.balancing.queries.programmes import programmes_of
 from markets.balancing.queries.results import results_of, statements_of
 from markets.balancing.services.commands import submit_commands
@@ -7,10 +9,10 @@ from markets.balancing.services.needs import submit_needs
 from markets.balancing.services.offers import submit_offers
 from markets.balancing.services.results import submit_awards
 from markets.balancing.services.technical import submit_technical_data
-from markets.common.calendar import period_count
+from markets.common.calendar import ONE_DAY, period_count
 from markets.timetable.models import Run
-from markets.timetable.rules.gates import GateKind
-from tests.market import DAY, EVE, accepted, at, upload
+from markets.timetable.services.planning import plan_ahead
+from tests.market import DAY, accepted, at, upload
 
 OFFER_HEADER = "unit,period,scope,purpose,quantity_mw,price\n"
 STEPS = {
@@ -43,12 +45,15 @@ class Balancing:
         self.market.positions({"A_FLEX": -60}, quarters, self.day)
         accepted(self.market.nominate("FLEX", {"A_FLEX": 60}, quarters, self.day))
         accepted(self.technical("A_FLEX,,40,100,5,5,8,5000"))
-        self.market.advance(at(self.day - (DAY - EVE), 15, 45))
+        self.advance(at(self.day - ONE_DAY, 15, 45))
         return self
 
     def advance(self, to):
-        """The final checks are many, and change nothing here."""
-        Run.objects.filter(gate__startswith=GateKind.NOMINATIONS, started_at=None).delete()
+        """Runs only balancing's jobs, and the checks that give them PMI."""
+        plan_ahead(to)
+        needed = Q(job__in=["msd", "mb"]) | Q(gate__startswith="check-before-MSD")
+        needed |= Q(gate="check-first")
+        Run.objects.filter(started_at=None).exclude(needed, day=self.day).update(state="done")
         self.market.advance(to)
         assert not list(Run.objects.exclude(error="").values_list("error", flat=True))
 

@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from markets.balancing import admin, models
+from markets.balancing import models, resources
 from markets.balancing.services.secondary import submit_secondary_energy
 from markets.common.tables import Upload, write_csv
 from tests.market import DAY, accepted, at, upload
@@ -58,7 +58,7 @@ def test_api_gives_the_bsp_its_day_and_its_brp_nothing(whole_day, api):
     for name in [*private.split(), "balancing-offers", "technical-data", "secondary-energy"]:
         assert api("FLEX", name, unit="A_FLEX"), name
         assert api("ALFA", name) == [], name
-    assert [row["decided_by"] for row in api("TERNA", "balancing-sessions")][0] == "selected"
+    assert api("TERNA", "balancing-sessions")[0]["decided_by"] == "selected"
     assert api("BETA", "msd-totals", zone="SUD")[8]["volumessold"] == "15.000000"
     assert api("BETA", "mb-totals", zone="SUD")[-2]["volumessoldnotrevoked"] == "2.0000"
 
@@ -100,16 +100,12 @@ def test_admin_shows_every_row(whole_day, client, market):
             assert client.get(url).status_code == 200, url
 
 
-@pytest.mark.parametrize(
-    ("model", "page"),
-    [
-        (models.TernaResult, admin.TernaResultAdmin),
-        (models.SecondaryUse, admin.SecondaryUseAdmin),
-        (models.BalancingCommand, admin.CommandAdmin),
-    ],
-)
-def test_export_imports_unchanged(whole_day, model, page):
-    resource = page.resource_classes[0]()
-    exported = write_csv(resource.header, resource.rows(model.objects))
-    accepted(resource.submit(whole_day.terna, Upload("export.csv", exported)))
-    assert write_csv(resource.header, resource.rows(model.objects)) == exported
+def test_export_imports_unchanged(whole_day):
+    for model, resource in [
+        (models.TernaResult, resources.AwardResource()),
+        (models.SecondaryUse, resources.SecondaryResource()),
+        (models.BalancingCommand, resources.CommandResource()),
+    ]:
+        exported = write_csv(resource.header, resource.rows(model.objects))
+        accepted(resource.submit(whole_day.terna, Upload("export.csv", exported)))
+        assert write_csv(resource.header, resource.rows(model.objects)) == exported

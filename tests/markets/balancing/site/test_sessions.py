@@ -136,7 +136,7 @@ def test_result_of_terna_takes_the_place_of_the_selection_and_later_ones_confirm
     assert (day.programme().pmsd_kw[17], day.programme().half_band_kw[17]) == (80_000, 5_000)
     assert [
         text
-        for run in Run.objects.filter(job__in=["msd", "mb"], state="done")
+        for run in Run.objects.filter(job__in=["msd", "mb"], started_at__isnull=False)
         for text in differences(run)
     ] == []
 
