@@ -28,7 +28,11 @@ def sign_a_contract(first_day: date) -> None:
 
 def offer_the_contract(day: date) -> None:
     for operator, portfolio, side, price in OFFERS:
-        offer = {"portfolio": portfolio, "side": side.value, "minutes": HOUR_MINUTES}
+        offer: dict[str, object] = {
+            "portfolio": portfolio,
+            "side": side.value,
+            "minutes": HOUR_MINUTES,
+        }
         rows = (
             offer | {"period": hour, "quantity_mw": mw_text(CONTRACT_KW), "price": price}
             for hour in range(1, hours_in(day) + 1)

@@ -86,7 +86,7 @@ def _day(query: QueryDict, name: str, before: timedelta = timedelta(0)) -> date:
 def _series(rows: list[Prices], eic: str) -> Iterator[Element]:
     for number, row in enumerate(rows, 1):
         day, prices = row.session.day, row.price_micro_eur
-        minutes = min(rulebook_on(day).rules.auctions.day_ahead_minutes)
+        minutes: int = min(rulebook_on(day).rules.auctions.day_ahead_minutes)
         width = minutes // QUARTER_MINUTES
         # Imported prices can be finer than the rulebook's products.
         if (prices[::width].repeat(width) != prices).any():

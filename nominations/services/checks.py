@@ -1,8 +1,8 @@
 """The timetable's jobs: the preliminary checks, and the final one at each period's gate."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,10 +70,14 @@ def audit_check(run: Run, gate: Gate) -> Iterator[str]:
     stored = {(row[0], row[1]): row for row in rows.values_list(*_Result._fields)}
     for brp, zone in sorted(expected.keys() | stored.keys()):
         ours, theirs = expected.get((brp, zone)), stored.get((brp, zone))
-        if not (ours and theirs and all(map(np.array_equal, ours, theirs))):
+        if not (ours and theirs and _are_equal(ours, theirs)):
             yield f"the result of {brp} in {zone} is not what its inputs give"
     if CongruityCheck.objects.filter(run=run).exclude(periods=periods, at=gate.at).exists():
         yield "the check names other periods, or another gate"
+
+
+def _are_equal(ours: Iterable[Any], theirs: Iterable[Any]) -> bool:
+    return all(np.array_equal(*pair) for pair in zip(ours, theirs, strict=True))
 
 
 def _scope(gate: Gate) -> tuple[MarketDay, list[int], list[UnitOnDay]]:

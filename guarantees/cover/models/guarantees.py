@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
@@ -12,7 +13,11 @@ from markets.registry.models import Operator
 from markets.registry.models.codes import code_field
 
 ORDINARY_VAT_PERCENT = Decimal(22)
-PERCENT = [MinValueValidator(0), MaxValueValidator(100), DecimalValidator(5, 2)]
+PERCENT: list[Callable[[Decimal], None]] = [
+    MinValueValidator(0),
+    MaxValueValidator(100),
+    DecimalValidator(5, 2),
+]
 EUROS = DecimalValidator(13, 2)
 
 

@@ -11,7 +11,7 @@ from markets.common.portal.forms import DayField
 
 class EurosField(forms.DecimalField):
     def __init__(self, **kwargs: Any) -> None:
-        defaults = {"label": _("Amount (€)"), "min_value": Decimal("0.01")}
+        defaults: dict[str, Any] = {"label": _("Amount (€)"), "min_value": Decimal("0.01")}
         super().__init__(max_digits=13, decimal_places=2, **defaults | kwargs)
 
 

@@ -96,7 +96,7 @@ class PublicView(SessionView):
     @cached_property
     def market(self) -> Market | None:
         publication = published(self.result)
-        return publication and Market(self.day, publication)
+        return Market(self.day, publication) if publication else None
 
     def page(self) -> dict[str, Any]:
         return self.show_market(self.market) if self.market else {}

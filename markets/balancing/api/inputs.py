@@ -17,6 +17,7 @@ from markets.balancing.services.results import AWARDS, submit_awards
 from markets.balancing.services.secondary import SECONDARY_ENERGY, submit_secondary_energy
 from markets.balancing.services.technical import TECHNICAL_DATA, submit_technical_data
 from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField
+from markets.common.api.inputs import Fields
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
@@ -25,8 +26,8 @@ _MARKET = {"market": one_of(OfferKind.values, default=OfferKind.MSD.value)}
 
 
 class DayTable(ListEndpoint, TableEndpoint):
-    parameters = DAY_OR_TODAY
-    write_parameters = DAY_OF_TABLE
+    parameters: Fields = DAY_OR_TODAY
+    write_parameters: Fields = DAY_OF_TABLE
 
 
 class Offers(DayTable):

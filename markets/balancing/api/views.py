@@ -17,18 +17,19 @@ from markets.balancing.rules.values import Market
 from markets.balancing.services.command_table import COMMANDS
 from markets.balancing.services.commands import submit_commands
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
+from markets.common.api.inputs import Fields
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
 
 
 class ByUnit(ListEndpoint):
-    parameters = DAY_OR_TODAY
+    parameters: Fields = DAY_OR_TODAY
     filters = {"unit": CodeField()}
     ordering: tuple[str, ...] = ("unit_id",)
 
 
-_OF_SESSION = {
+_OF_SESSION: Fields = {
     **DAY_OR_TODAY,
     "session": one_of(
         [*SUB_PHASES, *MB_SESSIONS], required=False, help_text="The latest by default."

@@ -21,7 +21,8 @@ class StructField(models.Field):
 
     def __init__(self, of: Any = Any, **kwargs: Any) -> None:
         self.of = of
-        super().__init__(**kwargs | {"editable": False})
+        kwargs["editable"] = False
+        super().__init__(**kwargs)
 
     def get_internal_type(self) -> str:
         return "BinaryField"

@@ -68,6 +68,5 @@ def _programme(result: UnitResult, commands: list[Command]) -> Programme:
         unit_day.unit.zone,
         max((number for number, hour in enumerate(unit_day.hours, 1) if hour.final), default=0),
         *hourly_kw.T,
-        binding_kw=np.array(binding_kw(unit_day), dtype=np.int64),
-        commanded_kw=np.array(commanded_kw(unit_day, commands), dtype=np.int64),
+        *np.array([binding_kw(unit_day), commanded_kw(unit_day, commands)], dtype=np.int64),
     )

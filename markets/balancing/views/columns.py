@@ -45,7 +45,7 @@ class Period(columns.Choice):
         super().__init__(label or _("Hour"), **options)
         self.minutes = minutes
 
-    def render(self, value: int, table: Any) -> str:  # type: ignore[override]
+    def render(self, value: int, table: Any) -> str:
         start = period_start(table.request.resolver_match.kwargs["day"], value, self.minutes)
         return format_html('{} <span class="muted">{}</span>', value, clock_label(start))
 

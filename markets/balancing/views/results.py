@@ -65,7 +65,7 @@ def _hours(programme: Programme) -> list[dict[str, Any]]:
 
 def _chart(programme: Programme, command_count: int) -> StepChart:
     def quarters(hourly_kw: Integers) -> list[Decimal]:
-        return [to_mw(power_kw) for power_kw in hourly_kw.repeat(QUARTERS_PER_HOUR)]
+        return [to_mw(power_kw) for power_kw in hourly_kw.repeat(QUARTERS_PER_HOUR).tolist()]
 
     binding_kw, commanded_kw = programme.binding_kw.tolist(), programme.commanded_kw.tolist()
     lines = [

@@ -87,4 +87,8 @@ def file_parsers(*media_types: str) -> list[type[parsers.BaseParser]]:
     return [type("FileParser", (FileParser,), {"media_type": name}) for name in media_types]
 
 
-TABLE_PARSERS = (JSONParser, MultipartParser, *file_parsers(*FILE_TYPES))
+TABLE_PARSERS: tuple[type[parsers.BaseParser], ...] = (
+    JSONParser,
+    MultipartParser,
+    *file_parsers(*FILE_TYPES),
+)

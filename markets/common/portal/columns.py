@@ -63,7 +63,7 @@ class Number(Column):
     css_class = "number"
     empty_values = (None, "", EMPTY)
 
-    def __init__(self, verbose_name: Any, unit: str = "", **options: Any) -> None:
+    def __init__(self, verbose_name: Any, unit: Any = "", **options: Any) -> None:
         super().__init__(verbose_name, **options)
         self.unit = unit or self.unit
 

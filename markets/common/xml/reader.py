@@ -34,11 +34,11 @@ class Node:
 
     def find(self, name: str) -> "Node | None":
         """The child of this name. Two of them are refused, since one would be lost."""
-        first, *others = self.all(name) or [None]
-        if others:
+        found = self.all(name)
+        if len(found) > 1:
             message = gettext_noop("%(name)s is given twice.")
-            raise refusal_at(others[0], "duplicate", message, name=name)
-        return first
+            raise refusal_at(found[1], "duplicate", message, name=name)
+        return found[0] if found else None
 
     def need(self, name: str) -> "Node":
         if (child := self.find(name)) is None:

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField, IntegerField
 
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
+from markets.common.api.inputs import Fields
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.continuous.api import serializers
 from markets.continuous.models import Fill
@@ -18,7 +19,7 @@ from markets.continuous.rules.orders import LENGTHS
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.trading import keep_time
 
-FROM_A_ZONE = {
+FROM_A_ZONE: Fields = {
     **DAY_OR_TODAY,
     "zone": CodeField(help_text="The zone from which the books are seen."),
     "depth": IntegerField(min_value=1, max_value=100, default=DEPTH, help_text="Prices per side."),

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField, IntegerField
 
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
-from markets.common.api.inputs import unknown_names
+from markets.common.api.inputs import as_object, unknown_names
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.faults import Refused
 from markets.continuous import wording
@@ -54,7 +54,7 @@ class Baskets(Endpoint):
         """Enters orders at once: `independent`, `all-valid` or none, or `linked` FOK orders."""
         asked = self.body(serializers.NewXbidBasketSerializer)
         known = list(serializers.XbidTicketSerializer().fields)
-        rows = enumerate(request.data["orders"], start=1)
+        rows = enumerate(as_object(request.data)["orders"], start=1)
         if faults := [replace(f, row=row) for row, o in rows for f in unknown_names(o, known)]:
             raise Refused(faults)
         tickets = [Ticket(**each) for each in asked["orders"]]

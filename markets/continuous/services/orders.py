@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from markets.common.actors import Actor, require, require_trader
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -153,7 +153,7 @@ def _sort_out(
 
 
 def _terms(ticket: Ticket, number: int, operator: str, zone: str) -> Terms:
-    asked = vars(ticket) | {
+    asked: dict[str, Any] = vars(ticket) | {
         "side": OrderSide(ticket.side),
         "execution": Execution(ticket.execution),
     }

@@ -36,7 +36,7 @@ class LotsField(ScaledField):
     scale = MW_DECIMALS
 
     def __init__(self, **kwargs: Any) -> None:
-        limits = {"min_value": Decimal("0.1"), "max_value": to_mw(MAX_KW)}
+        limits: dict[str, Any] = {"min_value": Decimal("0.1"), "max_value": to_mw(MAX_KW)}
         super().__init__(decimal_places=1, **limits | kwargs)
 
 

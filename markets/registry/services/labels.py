@@ -17,7 +17,9 @@ def refuse_bad_eics(frame: pl.DataFrame, findings: Findings) -> None:
     owners = units_by_eic()
     is_taken = [owners.setdefault(code, unit) != unit for unit, code in given["unit", "eic"].rows()]
     message = gettext_noop("Another unit has the EIC %(eic)s.")
-    findings.add_rows(given.filter(pl.Series(is_taken, dtype=bool)), "duplicate", message, "eic")
+    findings.add_rows(
+        given.filter(pl.Series(is_taken, dtype=pl.Boolean)), "duplicate", message, "eic"
+    )
 
 
 def save_labels(frame: pl.DataFrame) -> None:
