@@ -29,16 +29,19 @@ def submit(
     actor: Actor,
     kind: str,
     document: Document,
-    layout: Layout,
+    layout: Layout | Callable[[], Table],
     store: Callable[[Table, Submission], Receipt],
     *,
     locks: Iterable[str] = (),
     alone: bool = False,
 ) -> Submission:
-    """Returns the acknowledgement, a rejection too. `store` raises `Refused` to refuse it all."""
+    """Returns the acknowledgement, a rejection too. `store` raises `Refused` to refuse it all.
+
+    For a file that is more than one table, a function that reads it stands for the layout.
+    """
     submission = _blank(actor, kind, document)
     try:
-        table = read_table(document, layout)
+        table = read_table(document, layout) if isinstance(layout, Layout) else layout()
         submission.note_data = Submission.as_data(table.notes)
         with receiving(*locks, alone=alone) as submission.received_at:
             submission.status = Submission.Status.ACCEPT

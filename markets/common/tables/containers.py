@@ -1,16 +1,17 @@
-"""Takes a table out of its gzip or zip."""
+"""Takes files out of a gzip or a zip, and puts them into a zip."""
 
 import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import PurePosixPath
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import limits
+from markets.common.tables.documents import Upload
 
 WORKBOOK_PART = "xl/workbook.xml"
 _MOST_WRAPPINGS = 3
@@ -67,6 +68,37 @@ def unpack(content: bytes, limited: bool) -> bytes:
             else:
                 return content
     raise Refused(UNSUPPORTED)
+
+
+def unpack_all(upload: Upload) -> list[Upload]:
+    """The files of a zip, or the one that was sent, each unpacked. The limit is on their sum."""
+    limits.check_bytes(len(upload.content))
+    files, size = [], 0
+    for file in _members(upload):
+        files.append(Upload(file.name, unpack(file.content, limited=True)))
+        limits.check_bytes(size := size + len(files[-1].content))
+    return files
+
+
+def pack(files: Iterable[tuple[str, bytes]]) -> bytes:
+    output = BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files:
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def _members(upload: Upload) -> list[Upload]:
+    if not is_zip(upload.content):
+        return [upload]
+    with refusing_damage():
+        archive = zipfile.ZipFile(BytesIO(upload.content))
+        members = [member for member in archive.infolist() if not _is_clutter(member)]
+        if len(members) < 2 or {WORKBOOK_PART, *_OTHER_WORKBOOK_PARTS} & {*archive.namelist()}:
+            return [upload]
+        limits.check_files(len(members))
+        limits.check_bytes(sum(member.file_size for member in members))
+        return [Upload(PurePosixPath(m.filename).name, read_member(archive, m)) for m in members]
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

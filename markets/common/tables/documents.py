@@ -11,6 +11,8 @@ class Upload:
 
     name: str
     content: bytes = field(repr=False)
+    # Of a workbook that holds several tables alike, the one to read.
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Records:
     name: str = ""
     # For rows taken out of another kind of file: each one's line there, for the acknowledgement.
     lines: Sequence[int] = field(default=(), repr=False)
+    # Unless strict, they are read as a file's cells: either decimal mark, unknown keys ignored.
+    strict: bool = True
 
 
 Document: TypeAlias = Upload | Records

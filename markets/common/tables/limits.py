@@ -10,12 +10,19 @@ MAX_CELLS = 50_000_000
 MAX_COLUMNS = 16_384
 MAX_LINE_LENGTH = MEGABYTE
 MAX_XML_DEPTH = 50
+MAX_FILES = 2000
 
 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         message = gettext_noop("The file is larger than %(limit)s MB, once unzipped. Split it.")
         raise Refused(Fault("too_large", message, {"limit": MAX_BYTES // MEGABYTE}))
+
+
+def check_files(files: int) -> None:
+    if files > MAX_FILES:
+        message = gettext_noop("The zip holds more than %(limit)s files. Split it.")
+        raise Refused(Fault("too_many_files", message, {"limit": MAX_FILES}))
 
 
 def check_rows(rows: int) -> None:

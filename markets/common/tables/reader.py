@@ -73,7 +73,9 @@ def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
     if isinstance(document, Records):
         return read_records(document, layout, limited)
     content = unpack(document.content, limited)
-    return (read_workbook if is_zip(content) else read_delimited)(content, layout, limited)
+    if is_zip(content):
+        return read_workbook(content, layout, limited, document.sheet)
+    return read_delimited(content, layout, limited)
 
 
 def _notation(

@@ -31,7 +31,8 @@ def read_records(records: Records, layout: Layout, limited: bool) -> Sheet:
     keys = list(dict.fromkeys(chain.from_iterable(rows)))
     header = match_header(None, [str(key) for key in keys], layout)
     unnamed = [place for place, cell in enumerate(header.cells) if not cell]
-    for place in [*header.unknown, *unnamed, *range(len(header.cells), len(keys))]:
+    unknown = [*header.unknown, *unnamed] if records.strict else []
+    for place in [*unknown, *range(len(header.cells), len(keys))]:
         message = gettext_noop("This column is unknown. The columns are %(names)s.")
         facts = {"names": ", ".join(column.name for column in layout.columns)}
         header.faults.append(Fault("unknown_column", message, facts, None, shown(str(keys[place]))))
@@ -44,4 +45,4 @@ def read_records(records: Records, layout: Layout, limited: bool) -> Sheet:
         for place in places.values():
             key = keys[place]
             columns.append(text_series(at(place), [row.get(key, missing) for row in rows]))
-    return Sheet(header, pl.DataFrame(columns), strict=True)
+    return Sheet(header, pl.DataFrame(columns), strict=records.strict)

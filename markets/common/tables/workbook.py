@@ -20,11 +20,19 @@ from markets.common.tables.survey import Survey
 from markets.common.tables.temporal import Instant
 
 _RELATIONSHIPS_PART = "xl/_rels/workbook.xml.rels"
+_SHEETS_FOLDER = "xl/worksheets/"
 
 
-def read_workbook(content: bytes, layout: Layout, limited: bool) -> Sheet:
+def sheet_names(content: bytes) -> list[str]:
+    """Of the visible sheets."""
     with refusing_damage():
-        surveys = _survey_visible_sheets(zipfile.ZipFile(BytesIO(content)))
+        archive = zipfile.ZipFile(BytesIO(content))
+        return list(_visible_sheets(archive, _survey(archive, WORKBOOK_PART)))
+
+
+def read_workbook(content: bytes, layout: Layout, limited: bool, only: str = "") -> Sheet:
+    with refusing_damage():
+        surveys = _survey_visible_sheets(zipfile.ZipFile(BytesIO(content)), only)
     if limited:
         limits.check_rows(sum(survey.rows for survey in surveys.values()))
     # The loader fills the rectangle up to the farthest cell, so this limit holds for everyone.
@@ -41,16 +49,20 @@ def read_workbook(content: bytes, layout: Layout, limited: bool) -> Sheet:
     return max(sheets.values(), key=lambda sheet: sheet.header.recognised)
 
 
-def _survey_visible_sheets(archive: zipfile.ZipFile) -> dict[str, Survey]:
-    book = Survey().walk(read_member(archive, archive.getinfo(WORKBOOK_PART)))
-    links = Survey().walk(read_member(archive, archive.getinfo(_RELATIONSHIPS_PART)))
+def _survey_visible_sheets(archive: zipfile.ZipFile, only: str) -> dict[str, Survey]:
+    book = _survey(archive, WORKBOOK_PART)
+    visible = _visible_sheets(archive, book)
+    wanted = {only: visible[only]} if only else visible
+    # The loader opens no sheet but those that it is asked for.
+    unread = {part for part in visible.values() if part.startswith(_SHEETS_FOLDER)}
+    unread.difference_update(wanted.values())
     uncomputed = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.named("calcPr"))
     parts: dict[str, Survey] = {}
     for member in archive.infolist():
         name = member.filename.lower().replace("\\", "/")
         if name in parts:
             raise Refused(DAMAGED)
-        if name.endswith((".xml", ".rels")):
+        if name.endswith((".xml", ".rels")) and name not in unread:
             parts[name] = Survey(uncomputed).walk(read_member(archive, member))
             # The loader reserves room for as many strings as the file claims.
             if any(
@@ -58,12 +70,22 @@ def _survey_visible_sheets(archive: zipfile.ZipFile) -> dict[str, Survey]:
                 for each in parts[name].named("sst")
             ):
                 raise Refused(DAMAGED)
+    return {name: parts[part] for name, part in wanted.items()}
+
+
+def _survey(archive: zipfile.ZipFile, part: str) -> Survey:
+    return Survey().walk(read_member(archive, archive.getinfo(part)))
+
+
+def _visible_sheets(archive: zipfile.ZipFile, book: Survey) -> dict[str, str]:
+    """The part that holds each, in lower case."""
+    links = _survey(archive, _RELATIONSHIPS_PART)
     paths = {
         link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"].removeprefix("xl/")))
         for link in links.named("Relationship")
     }
     return {
-        sheet["name"]: parts[paths[sheet["id"]].lstrip("/").lower()]
+        sheet["name"]: paths[sheet["id"]].lstrip("/").lower()
         for sheet in book.named("sheet")
         if sheet.get("state", "visible") == "visible"
     }

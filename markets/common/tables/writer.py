@@ -1,7 +1,7 @@
 """Writes tables that read the same under every locale."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO, StringIO
@@ -35,29 +35,44 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def write_xlsx(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    return write_workbook({"Sheet1": (header, rows)})
+
+
+def write_workbook(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]) -> bytes:
+    """Takes the header and the rows of each sheet, by its name."""
     output = BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
-        sheet = workbook.add_worksheet()
-        bold = workbook.add_format({"bold": True})
-        iso_day = workbook.add_format({"num_format": "yyyy-mm-dd"})
-        sheet.freeze_panes(1, 0)
-        for place, name in enumerate(header):
-            sheet.set_column(place, place, max(12, len(name) + 2))
-            sheet.write_string(0, place, name, bold)
-        for line, row in enumerate(rows, 1):
-            if line >= _XLSX_ROWS:
-                raise Refused(_TOO_LONG_FOR_XLSX)
-            for place, value in enumerate(row):
-                if isinstance(value, bool):
-                    sheet.write_boolean(line, place, value)
-                elif isinstance(value, int | Decimal) and _fits_a_float(value):
-                    sheet.write_number(line, place, float(value))
-                # An instant stays text, since a spreadsheet's times have no offset.
-                elif isinstance(value, date) and not isinstance(value, datetime):
-                    sheet.write_datetime(line, place, value, iso_day)
-                elif text := _text(value):
-                    sheet.write_string(line, place, text)
+        for name, (header, rows) in sheets.items():
+            _add_sheet(workbook, name, header, rows)
     return output.getvalue()
+
+
+def _add_sheet(
+    workbook: xlsxwriter.Workbook,
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+) -> None:
+    sheet = workbook.add_worksheet(title)
+    bold = workbook.add_format({"bold": True})
+    iso_day = workbook.add_format({"num_format": "yyyy-mm-dd"})
+    sheet.freeze_panes(1, 0)
+    for place, name in enumerate(header):
+        sheet.set_column(place, place, max(12, len(name) + 2))
+        sheet.write_string(0, place, name, bold)
+    for line, row in enumerate(rows, 1):
+        if line >= _XLSX_ROWS:
+            raise Refused(_TOO_LONG_FOR_XLSX)
+        for place, value in enumerate(row):
+            if isinstance(value, bool):
+                sheet.write_boolean(line, place, value)
+            elif isinstance(value, int | Decimal) and _fits_a_float(value):
+                sheet.write_number(line, place, float(value))
+            # An instant stays text, since a spreadsheet's times have no offset.
+            elif isinstance(value, date) and not isinstance(value, datetime):
+                sheet.write_datetime(line, place, value, iso_day)
+            elif text := _text(value):
+                sheet.write_string(line, place, text)
 
 
 def _fits_a_float(value: int | Decimal) -> bool:

@@ -112,5 +112,7 @@ def unzipped(content: bytes) -> dict[str, bytes]:
 def edited(content: bytes, old: bytes, new: bytes) -> bytes:
     """The workbook with a change to the XML of its first sheet."""
     parts, sheet = unzipped(content), "xl/worksheets/sheet1.xml"
+    # openpyxl writes an empty element another way where lxml is installed.
+    parts[sheet] = parts[sheet].replace(b"<v></v>", b"<v />")
     assert old in parts[sheet]
     return zipped(parts | {sheet: parts[sheet].replace(old, new, 1)})
