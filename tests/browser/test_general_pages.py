@@ -46,7 +46,7 @@ def test_desk_and_timetable_move_on_by_themselves_once_a_gate_has_passed(page, s
     market = Market.small()
     page.clock.install()
     sign_in(market.user(None))
-    first_gate = page.locator(".tiles a").first
+    first_gate = page.locator(".tiles a", has_text="Nominations")
     expect(first_gate).to_have_text("Nominations, period 61")
     page.get_by_role("button", name="Next gate").click()
     expect(first_gate).to_have_text("Nominations, period 62")

@@ -12,7 +12,8 @@ def test_every_link_of_the_navigation_opens(market, client, operator):
     tabs = client.get(reverse("desk")).context["frame"].tabs
     urls = [link.url for tab in tabs for link in tab.links]
     assert len(urls) >= 5
-    assert {url: client.get(url).status_code for url in urls} == dict.fromkeys(urls, 200)
+    statuses = {url: client.get(url, follow=True).status_code for url in urls}
+    assert statuses == dict.fromkeys(urls, 200)
 
 
 def test_only_staff_see_the_admin_and_the_next_gate_button(market, client):

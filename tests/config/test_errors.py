@@ -3,7 +3,8 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.test import Client
 from django.urls import reverse
 
-from config import desk, health
+from config import desk
+from config.operations import health
 
 
 def test_an_unknown_address_gets_a_page_with_a_way_back(market, client):

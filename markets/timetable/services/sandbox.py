@@ -13,6 +13,7 @@ from markets.common.models import MarketClock
 from markets.common.stamps import receiving
 from markets.timetable.models import Rulebook, Run
 from markets.timetable.queries import gates_after, rulebook_on
+from markets.timetable.services.dispatch import backlog
 from markets.timetable.services.planning import plan_ahead
 
 LONGEST_MOVE = timedelta(days=14)
@@ -51,7 +52,8 @@ def advance_clock(actor: Actor, to: datetime | None = None) -> datetime:
             raise Refused(Fault("bad_instant", message, {"days": LONGEST_MOVE.days}, column="to"))
         plan_ahead(to)
         clock.set_to(to)
-        MarketClock.objects.update(catching_up_to=to)
+        if backlog(to).under_way:
+            MarketClock.objects.update(catching_up_to=to)
         journal.record(actor, "advance clock", to, now)
     return to
 

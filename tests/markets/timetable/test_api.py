@@ -1,6 +1,9 @@
+from markets.common import clock
 from markets.timetable.models import Run
+from markets.timetable.services.dispatch import run_due
+from markets.timetable.services.sandbox import advance_clock
 from tests.api import Api, refusal
-from tests.market import DAY, EVE, at
+from tests.market import DAY, EVE, STAFF, at
 
 
 def test_rulebooks_come_in_the_order_of_their_first_days(market):
@@ -17,11 +20,14 @@ def test_nomination_gate_closes_57_minutes_before_its_period(market):
 def test_moving_the_clock_runs_the_gates_that_it_crosses(market):
     staff = Api.of(market, None)
     assert staff.rows("runs/", state="done") == []
-    clock = staff.post("clock/", {"to": at(EVE, 14, 10)}).json()
-    assert clock["now"].startswith("2026-03-09T14:10")
-    assert not clock["is_catching_up"]
-    due = {run["due_at"] for run in staff.rows("runs/", state="done")}
-    assert due == {"2026-03-09T14:03:00+01:00"}
+    moved = staff.post("clock/", {"to": at(EVE, 14, 10)}).json()
+    assert moved["now"].startswith("2026-03-09T14:10")
+    assert not moved["is_catching_up"]
+    due = {run["gate"]: run["due_at"] for run in staff.rows("runs/", state="done")}
+    assert due == {
+        "MSD3": "2026-03-09T14:00:00+01:00",
+        "nominations-61": "2026-03-09T14:03:00+01:00",
+    }
 
 
 def test_clock_moves_to_the_next_gate_by_default(market):
@@ -41,3 +47,11 @@ def test_only_a_failed_run_can_be_run_again(market):
     assert refusal(staff.post(f"runs/{run.pk}/rerun/")) == (422, "not_failed", None)
     Run.objects.filter(pk=run.pk).update(state=Run.State.FAILED)
     assert staff.post(f"runs/{run.pk}/rerun/").json()["state"] == "waiting"
+
+
+def test_a_move_that_crosses_no_gate_holds_up_no_submission(market):
+    run_due()
+    advance_clock(STAFF, at(EVE, 14, 2))
+    assert not clock.is_catching_up()
+    advance_clock(STAFF, at(EVE, 14, 3))
+    assert clock.is_catching_up()
