@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from markets.common.charts import Band, Line, StepChart
 from markets.common.quantities import EMPTY, Integers, to_mw
@@ -23,7 +24,7 @@ def chart_of(row: Series, period: int | None) -> StepChart:
     elif isinstance(row, BalanceSeries):
         title = _("Net sale, final values and balance")
         lines = [
-            Line(_("Balance"), _mw(row.final_kw)),
+            Line(pgettext("nomination", "Balance"), _mw(row.final_kw)),
             Line(_("Sum of the final values"), _mw(row.group_final_kw), "dashed"),
             Line(_("Net sale"), _mw(row.net_sale_kw), "dotted"),
         ]

@@ -1,9 +1,11 @@
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 from django.db.models import QuerySet
 
+from config.operations import health
 from markets.common.models import Submission
 from markets.messaging import services
 from markets.messaging.api import views
@@ -18,7 +20,11 @@ def declared(market, apps=APPS):
     return [route for module in modules for route in module.routes(market)]
 
 
-def test_every_route_keeps_out_strangers_other_operators_and_the_writes_of_viewers(market):
+def test_every_route_keeps_out_strangers_other_operators_and_the_writes_of_viewers(
+    market, monkeypatch
+):
+    # Nothing ticks during the walk.
+    monkeypatch.setattr(health, "STALE_TICK", timedelta(days=1))
     routes, walk = declared(market), Walk(market)
     if breaches := [*walk.unknown(routes), *walk.breaches(routes)]:
         pytest.fail("\n".join(breaches), pytrace=False)

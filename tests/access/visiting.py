@@ -5,6 +5,7 @@ import html
 import json
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
@@ -42,12 +43,13 @@ class Visitor:
             token = market.token(operator, role)
             self.program = Client(headers={"Authorization": f"Bearer {token}"})
         self.cookies = self.browser.cookies
+        self._unchanged_page = cache(self._page)
 
     def visit(self, route):
         before = {}
 
         def watch(execute, sql, *arguments):
-            if (write := WRITE.match(sql)) and write[1] not in {*before, *UNWATCHED}:
+            if (write := WRITE.match(sql)) and write[1] not in before:
                 before[write[1]] = _rows(write[1])
             return execute(sql, *arguments)
 
@@ -55,12 +57,17 @@ class Visitor:
             clock.set_to(self.now)
             with connection.execute_wrapper(watch):
                 response = self._send(route)
-            changes = [(t, row) for t, rows in before.items() for row in rows ^ _rows(t)]
+            watched = before.keys() - UNWATCHED
+            changes = [(t, row) for t in watched for row in before[t] ^ _rows(t)]
             location, text = response.get("Location", ""), _text(response)
             if location:
-                text += _text(self.browser.get(location))
+                left_a_trace = before or response.cookies
+                text += (self._page if left_a_trace else self._unchanged_page)(location)
             transaction.set_rollback(True)
         return Visit(response.status_code, location, text, changes)
+
+    def _page(self, location):
+        return _text(self.browser.get(location))
 
     def _send(self, route):
         self.browser.cookies = copy.deepcopy(self.cookies)

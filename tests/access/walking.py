@@ -17,6 +17,8 @@ METHODS = {"GET", "POST", "PUT", "PATCH", "DELETE"}
 VARYING = re.compile(r"\b[A-Za-z0-9]{64}\b|\d+")
 # An intruder's refused table is kept with its acknowledgement, which quotes it.
 QUOTES_THE_REQUEST = {"common_submission"}
+# As the row's operator or user, or as the subject of a notice to staff.
+NAMES_THE_INTRUDER = re.compile(rf'(^|@){INTRUDER}$|"operator": "{INTRUDER}"')
 ACCOUNT_TABLES = {"registry_user", "common_journalentry"}
 
 
@@ -113,7 +115,7 @@ def _leaks(route, text):
 
 
 def _is_the_intruders(table, row):
-    is_own = any(value == INTRUDER or value.endswith(f"@{INTRUDER}") for value in row)
+    is_own = any(NAMES_THE_INTRUDER.search(value) for value in row)
     return is_own and (table in QUOTES_THE_REQUEST or not PRIVATE.search(" ".join(row)))
 
 

@@ -9,7 +9,7 @@ HEADER = "portfolio,side,minutes,period,quantity_mw,price,predefined\n"
 
 
 def routes(market):
-    standing = "A_GAS,sell,60,1,31.739,90,no\nA_FARM,sell,60,1,12.739,5,yes\n"
+    standing = "A_GAS,sell,60,3,31.739,90,no\nA_FARM,sell,60,1,12.739,5,yes\n"
     accepted(submit_offers(market.actor(OWNER), upload(HEADER + standing), *OPEN))
     cells = {"cells": f"{HEADER}A_GAS,sell,60,2,10,90,no\n"}
     grid = {"portfolio": "A_GAS"}

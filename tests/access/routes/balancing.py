@@ -41,7 +41,7 @@ def routes(market):
         {"unit": "A_GAS"},
         {"period": 1, "scope": None, "purpose": None, "price": None},
     )
-    award = unit | {"session": "MSD1", "period": 1, "power_mw": "50"}
+    award = unit | {"session": "MSD1", "period": None, "power_mw": "50"}
     used = unit | {"period": 1, "up_mwh": "0", "down_mwh": "0"}
     order = dict(zip(*(line.split(",") for line in command.format(7).splitlines()), strict=True))
     own_lists = ["technical-data", "balancing-commands", "balancing-results", "binding-programmes"]

@@ -3,6 +3,7 @@ from tests.access.walking import METHODS
 from tests.market import PASSWORD
 
 NEW = "another long password"
+UNSAFE = sorted(METHODS - {"GET"})
 
 
 def routes(market):
@@ -11,10 +12,10 @@ def routes(market):
         read("desk", shows="A_GAS"),
         read("status"),
         read("health", public=True),
-        read("ready", public=True, status=503),
+        read("ready", public=True),
         read("metrics", public=True, status=401),
         read("second_factor_code", status=302),
-        write("second_factor_code", writes=False, status=302),
+        *(write("second_factor_code", method=m, writes=False, status=302) for m in UNSAFE),
         read("second_factor"),
         write("second_factor", writes=False, data={"code": "12"}),
         read("password_reset", public=True),
@@ -22,10 +23,10 @@ def routes(market):
         *(write("password_reset", method=m, writes=False, public=True) for m in ("POST", "PUT")),
         *(
             write("password_reset_confirm", "MQ", "used", method=m, writes=False, public=True)
-            for m in ("POST", "PUT")
+            for m in UNSAFE
         ),
         read("login", public=True),
-        *(write("login", method=m, writes=False, public=True) for m in METHODS - {"GET"}),
+        *(write("login", method=m, writes=False, public=True) for m in UNSAFE),
         write("logout", writes=False, public=True),
         read("password_change"),
         write("password_change", data=change, personal=True),

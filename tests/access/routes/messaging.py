@@ -7,7 +7,7 @@ from tests.market import DAY, at, upload
 def routes(market):
     owner = market.actor(OWNER)
     market.delegate("A_FARM")
-    notice = notices_of(owner).first().pk
+    notice = notices_of(owner).filter(kind="registry/delegation").latest("pk").pk
     sent = submit_margins(owner, upload("unit\nA_LOAD\n", "secret-plan.csv"), DAY).pk
     seen = {"seen_up_to": at(DAY, 0).isoformat(), "notice": notice}
     return [
