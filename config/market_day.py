@@ -7,9 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from guarantees.accounts.services import cet_check, closing, settlement
 from guarantees.cover.services.review import review_guarantees
 from markets.auctions.services import jobs as auctions
+from markets.auctions.services.audit import audit_session as audit_auction
 from markets.balancing.services.audit import audit_session
 from markets.balancing.services.sessions import run_session
 from markets.continuous.services import jobs as xbid
+from markets.continuous.services.audit import audit_day as audit_xbid
 from markets.timetable.jobs import Job
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.programmes import hourly_programmes
@@ -40,7 +42,7 @@ JOBS = (
         label=_("Day-ahead auction"),
         at=GateKind.DAY_AHEAD,
         work=auctions.clear_session,
-        audit=auctions.audit_session,
+        audit=audit_auction,
         after=("cet-check",),
         queue="solver",
     ),
@@ -49,7 +51,7 @@ JOBS = (
         label=_("Intraday auction"),
         at=GateKind.INTRADAY,
         work=auctions.clear_session,
-        audit=auctions.audit_session,
+        audit=audit_auction,
         after=("day-ahead-auction",),
         queue="solver",
     ),
@@ -109,3 +111,6 @@ JOBS = (
         queue="solver",
     ),
 )
+
+# What trades between the gates has no run of its own, so the audit takes it by the day.
+DAY_AUDITS = {"MI-XBID": audit_xbid}

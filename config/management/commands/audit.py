@@ -4,8 +4,10 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from config.market_day import DAY_AUDITS
 from markets.common.chain import breaks_in_chain, chain_head
 from markets.common.models import JournalEntry
+from markets.positions.models import Session
 from markets.timetable.audit import differences, finished_runs
 from markets.timetable.models import Run
 
@@ -26,10 +28,10 @@ class Command(BaseCommand):
 
     def handle(self, day: date, head: str | None, **options: Any) -> None:
         runs = finished_runs(day)
-        if not runs:
-            raise CommandError(f"No run of {day} has finished.")
+        if not runs and not Session.objects.filter(day=day).exists():
+            raise CommandError(f"No run of {day} has finished, and nothing was traded.")
         found = 0
-        for line in self._findings(runs, head):
+        for line in self._findings(day, runs, head):
             self.stdout.write(line)
             found += 1
         if found:
@@ -40,9 +42,11 @@ class Command(BaseCommand):
             f"The journal's chain is whole. It has {link} links, and ends in {digest}"
         )
 
-    def _findings(self, runs: list[Run], head: str | None) -> Iterator[str]:
+    def _findings(self, day: date, runs: list[Run], head: str | None) -> Iterator[str]:
         for run in runs:
             yield from (f"{run.job} at {run.gate}: {line}" for line in differences(run))
+        for market, audit in DAY_AUDITS.items():
+            yield from (f"{market}: {line}" for line in audit(day))
         yield from (f"journal: {line}" for line in breaks_in_chain())
         if head and not JournalEntry.objects.filter(digest=head).exists():
             yield f"journal: the chain no longer holds {head}"

@@ -87,6 +87,10 @@ def stakes_of(auction: Auction, offers: pl.DataFrame, as_of: datetime | None) ->
     )
 
 
+def stakes_at_gate(auction: Auction) -> Stakes:
+    return stakes_of(auction, offers_for(auction, auction.gate.at), auction.gate.at)
+
+
 def grid_of(auction: Auction) -> Grid:
     left_kw = capacity_left(auction.day, auction.gate.at, leaving_out=[auction.name])
     return Grid(_geographic_zones(), {way: kw.clip(min=0) for way, kw in left_kw.items()})

@@ -26,6 +26,8 @@ class ZonePlane(IntEnum):
     BOUGHT = 1
     SOLD = 2
     UNSUPPORTED = 3
+    # What the verifier judged. It differs from the price only in a clipped result.
+    UNCLIPPED_PRICE = 4
 
 
 # `needed` and `left` are kW in the tightest `quarter` over the margin, and cents over the cover.

@@ -35,6 +35,10 @@ class Publication:
         return self._by_zone(ZonePlane.PRICE)
 
     @property
+    def unclipped_prices(self) -> dict[str, Integers]:
+        return self._by_zone(ZonePlane.UNCLIPPED_PRICE)
+
+    @property
     def bought_kw(self) -> dict[str, Integers]:
         return self._by_zone(ZonePlane.BOUGHT)
 
@@ -78,6 +82,7 @@ def publication_of(
         [[limits_kw[way] for way in ways], [clearing.flow_kw[way] for way in ways]], dtype=np.int64
     )
     planes = [clearing.price_micro_eur, bought_kw, sold_kw, clearing.unsupported]
+    planes.append(clearing.unclipped_price_micro_eur)
     return Publication(
         minutes=book.period_minutes,
         zones=list(book.zones),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from markets.auctions.rules.book import Book, ClearingFailed, Limits
+from markets.auctions.rules.book import Book, Clearing, ClearingFailed, Limits
 from markets.auctions.rules.clearing import clear
 from markets.auctions.rules.congruity import CONGRUOUS, Allowance, check_cover, check_margins
 from markets.auctions.rules.offers import IS_SALE, START, WIDTH, numbered
@@ -70,27 +70,42 @@ def checked(stakes: Stakes) -> pl.DataFrame:
 def settle(stakes: Stakes, grid: Grid, time_limit: float) -> Outcome:
     """Checks, clears and verifies. Raises `ClearingFailed` rather than give an invalid result."""
     offers = checked(stakes)
-    blank = {name: pl.lit(None, pl.Int64) for name in CLEARING_TERMS}
-    left_out = offers.filter(~CONGRUOUS).with_columns(**blank)
-    left_out = left_out.with_columns(pl.col("accepted_kw", "is_paradoxical").fill_null(0))
+    market = market_for(offers, stakes.products, grid)
+    if market is None:
+        return concluded(offers, stakes.products, None)
+    clearing = clear(*market, time_limit)
+    if problems := verify(*market, clearing):
+        raise ClearingFailed(f"The verifier refused the result: {problems[:PROBLEMS_TOLD]}")
+    return concluded(offers, stakes.products, (*market, clearing))
+
+
+def market_for(offers: pl.DataFrame, products: Products, grid: Grid) -> tuple[Book, Limits] | None:
+    """What goes to the clearing, if any of the checked offers is congruous."""
     entered = offers.filter(CONGRUOUS)
     if entered.is_empty():
-        return Outcome(left_out, None)
-
+        return None
     in_use = {zone for way, limit_kw in grid.limits_kw.items() if limit_kw.any() for zone in way}
-    book = _book(entered, stakes.products, grid.geographic_zones, in_use)
+    book = _book(entered, products, grid.geographic_zones, in_use)
     width = book.period_minutes // QUARTER_MINUTES
-    limits_kw = {
+    return book, {
         way: limit_kw.reshape(-1, width).min(axis=1)[: book.periods]
         for way, limit_kw in grid.limits_kw.items()
         if in_use.issuperset(way)
     }
-    clearing = clear(book, limits_kw, time_limit)
-    if problems := verify(book, limits_kw, clearing):
-        raise ClearingFailed(f"The verifier refused the result: {problems[:PROBLEMS_TOLD]}")
-    publication = publication_of(book, limits_kw, clearing, stakes.products.quarters)
-    cleared = priced(entered, book, clearing).select(left_out.columns)
-    return Outcome(pl.concat([cleared, left_out]), publication)
+
+
+def concluded(
+    offers: pl.DataFrame, products: Products, cleared: tuple[Book, Limits, Clearing] | None
+) -> Outcome:
+    blank = {name: pl.lit(None, pl.Int64) for name in CLEARING_TERMS}
+    left_out = offers.filter(~CONGRUOUS).with_columns(**blank)
+    left_out = left_out.with_columns(pl.col("accepted_kw", "is_paradoxical").fill_null(0))
+    if cleared is None:
+        return Outcome(left_out, None)
+    book, limits_kw, clearing = cleared
+    entered = priced(offers.filter(CONGRUOUS), book, clearing).select(left_out.columns)
+    publication = publication_of(book, limits_kw, clearing, products.quarters)
+    return Outcome(pl.concat([entered, left_out]), publication)
 
 
 def _book(

@@ -6,7 +6,6 @@ from datetime import date, datetime
 from decimal import Decimal
 
 import msgspec
-import numpy as np
 import polars as pl
 
 from markets.auctions.models import AuctionResult, OutcomeSheet
@@ -14,16 +13,15 @@ from markets.auctions.queries.results import published
 from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.amounts import amounts_by
 from markets.auctions.rules.changes import Change
-from markets.auctions.rules.offers import BUY, IS_CET, IS_SALE, SELL, pack
+from markets.auctions.rules.offers import BUY, IS_CET, SELL, pack
 from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.rules.publication import Publication
 from markets.auctions.rules.session import Outcome
+from markets.auctions.services.entries import link_uses, price_lines, trades
 from markets.auctions.services.notices import tell_results
-from markets.common.calendar import period_count
 from markets.common.locks import lock
-from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.positions.cover import Settlement, cover
-from markets.positions.models import PUN_INDEX, LinkUse, Session, Trade
+from markets.positions.models import LinkUse, Session, Trade
 from markets.positions.prices import publish_prices, results_changed
 from markets.positions.services.ledger import open_session, reverse_trades
 
@@ -52,10 +50,10 @@ def publish(
     )
     if outcome:
         OutcomeSheet.objects.bulk_create(_sheets(result, outcome.offers))
-        Trade.objects.bulk_create(_trades(session, outcome.offers, at))
+        Trade.objects.bulk_create(trades(session, outcome.offers, at))
     if publication:
-        LinkUse.objects.bulk_create(_link_uses(session, publication, at))
-    publish_prices(session, _prices(publication) if publication else {}, at)
+        LinkUse.objects.bulk_create(link_uses(session, publication, at))
+    publish_prices(session, price_lines(publication) if publication else {}, at)
     cover().settle(auction.day, auction.name, _settlements(session, outcome), at)
     tell_results(auction, result, outcome)
     results_changed(session, at)
@@ -73,7 +71,7 @@ def _withdraw(session: Session, at: datetime) -> None:
     AuctionResult.objects.supersede([earlier.pk], at)
     reverse_trades(session.trades.filter(reverses=None, reversal=None), at)
     if publication := published(earlier):
-        LinkUse.objects.bulk_create(_link_uses(session, publication, at, sign=-1))
+        LinkUse.objects.bulk_create(link_uses(session, publication, at, sign=-1))
 
 
 def _sheets(result: AuctionResult, offers: pl.DataFrame) -> Iterator[OutcomeSheet]:
@@ -91,50 +89,6 @@ def _sheets(result: AuctionResult, offers: pl.DataFrame) -> Iterator[OutcomeShee
             zone=zone,
             pays_pun=pays_pun,
         )
-
-
-def _trades(session: Session, offers: pl.DataFrame, at: datetime) -> Iterator[Trade]:
-    """One for each portfolio, origin, side and length."""
-    key = ("portfolio", "operator", "is_cet", "side", "minutes")
-    signed_kw = pl.when(IS_SALE).then(-pl.col("accepted_kw")).otherwise("accepted_kw")
-    accepted = offers.filter(pl.col("accepted_kw") > 0).with_columns(
-        is_cet=IS_CET, place=pl.col("period") - 1, kw=signed_kw
-    )
-    periods = accepted.group_by(*key, "place").agg(pl.sum("kw"), pl.first("cleared_micro_eur"))
-    series = periods.group_by(key).agg("place", "kw", "cleared_micro_eur").sort(key)
-    for portfolio, operator, is_cet, _, minutes, places, powers_kw, prices in series.iter_rows():
-        count = period_count(session.day, minutes)
-        quantity_kw, price = np.zeros(count, dtype=np.int64), empty_series(count)
-        quantity_kw[places], price[places] = powers_kw, prices
-        yield Trade(
-            session=session,
-            portfolio=portfolio,
-            holder_id=operator,
-            origin=Trade.Origin.CET if is_cet else Trade.Origin.CLEARED,
-            minutes=minutes,
-            quantity_kw=quantity_kw,
-            price_micro_eur=None if is_cet else price,
-            effective_at=at,
-        )
-
-
-def _link_uses(
-    session: Session, publication: Publication, at: datetime, sign: int = 1
-) -> Iterator[LinkUse]:
-    for (source, sink), flow_kw in publication.flows_kw.items():
-        if (flow_kw > 0).any():
-            yield LinkUse(
-                session=session,
-                from_zone_id=source,
-                to_zone_id=sink,
-                flow_kw=sign * flow_kw.clip(min=0),
-                effective_at=at,
-            )
-
-
-def _prices(publication: Publication) -> dict[str, Integers]:
-    has_index = (publication.pun_micro_eur != EMPTY).any()
-    return publication.prices | ({PUN_INDEX: publication.pun_micro_eur} if has_index else {})
 
 
 def _settlements(session: Session, outcome: Outcome | None) -> list[Settlement]:

@@ -45,7 +45,9 @@ def correct_session(
     earlier = changes_from(result.changes) if (result := result_of(day, session)) else []
     outcome = clear_again(auction, earlier, changes)
     with receiving() as now:
-        result = publish(auction, outcome, now, State.CORRECTED, reason, [*earlier, *changes])
+        # In the place of a failed run it holds from the gate, or the runs behind would miss it.
+        at = now if result and result.received_at >= auction.gate.at else auction.gate.at
+        result = publish(auction, outcome, at, State.CORRECTED, reason, [*earlier, *changes])
         journal.record(actor, "correct session", result, now, reason=reason)
     return result
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 
-from markets.auctions.queries.inputs import grid_of, offers_for, stakes_of
+from markets.auctions.queries.inputs import grid_of, stakes_at_gate
 from markets.auctions.queries.results import outcomes_of, published, result_of
 from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.queries.sessions import Auction, auction_on
@@ -59,9 +59,8 @@ def clear_again(
     auction: Auction, earlier: Sequence[Change], new: Sequence[Change], operator: str | None = None
 ) -> Outcome:
     """From the inputs as they stood at the gate, with staff's earlier corrections."""
-    at = auction.gate.at
-    stakes = stakes_of(auction, offers_for(auction, at), at)
-    stakes, grid = applied(new, *applied(earlier, stakes, grid_of(auction)), operator)
+    corrected = applied(earlier, stakes_at_gate(auction), grid_of(auction))
+    stakes, grid = applied(new, *corrected, operator)
     try:
         return settle(stakes, grid, TIME_LIMIT_SECONDS)
     except ClearingFailed as failure:

@@ -1,6 +1,7 @@
 """Writes events to the log, with all that they led to."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -18,22 +19,42 @@ class Applied(NamedTuple):
     orders: list[rules.Order]
 
 
+class Rows(NamedTuple):
+    # By their numbers.
+    orders: dict[int, Order]
+    fills: list[Fill]
+    trades: list[Trade]
+    flows: list[LinkUse]
+
+
 def store(session: Session, applied: Sequence[Applied]) -> dict[int, Order]:
     """Gives the rows of the orders that changed, by their numbers."""
+    rows = rows_of(session, applied)
     Event.objects.bulk_create([each.event for each in applied])
-    rows = {
-        order.terms.number: _row(order, event) for event, _, orders in applied for order in orders
-    }
     Order.objects.bulk_create(
-        rows.values(),
+        rows.orders.values(),
         update_conflicts=True,
         unique_fields=["day", "number"],
         update_fields=CHANGING,
     )
+    Fill.objects.bulk_create(rows.fills)
+    Trade.objects.bulk_create(rows.trades)
+    LinkUse.objects.bulk_create(rows.flows)
+    return rows.orders
+
+
+def rows_of(session: Session, applied: Sequence[Applied]) -> Rows:
+    first: dict[int, Event] = {}
+    last: dict[int, tuple[rules.Order, Event]] = {}
+    for event, _, changed in applied:
+        for order in changed:
+            first.setdefault(order.terms.number, event)
+            last[order.terms.number] = order, event
+    orders = {number: _row(*latest, first[number].at) for number, latest in last.items()}
     matches = [(event, match) for event, matches, _ in applied for match in matches]
-    Fill.objects.bulk_create(
+    fills = [
         Fill(
-            order=rows[terms.number],
+            order=orders[terms.number],
             sequence=event.sequence,
             at=event.at,
             quantity_kw=match.quantity_kw,
@@ -41,13 +62,13 @@ def store(session: Session, applied: Sequence[Applied]) -> dict[int, Order]:
         )
         for event, match in matches
         for terms in (match.buy, match.sell)
-    )
-    Trade.objects.bulk_create(trade for each in matches for trade in _trades(session, *each))
-    LinkUse.objects.bulk_create(flow for each in matches for flow in _flows(session, *each))
-    return rows
+    ]
+    trades = [trade for each in matches for trade in _trades(session, *each)]
+    flows = [flow for each in matches for flow in _flows(session, *each)]
+    return Rows(orders, fills, trades, flows)
 
 
-def _row(order: rules.Order, event: Event) -> Order:
+def _row(order: rules.Order, event: Event, entered_at: datetime) -> Order:
     terms = order.terms
     return Order(
         day=event.day,
@@ -61,7 +82,7 @@ def _row(order: rules.Order, event: Event) -> Order:
         execution=terms.execution.value,
         peak_kw=terms.peak_kw,
         valid_until=terms.valid_until,
-        entered_at=event.at,
+        entered_at=entered_at,
         price_micro_eur=order.price_micro_eur,
         left_kw=order.left_kw,
         traded_kw=order.traded_kw,

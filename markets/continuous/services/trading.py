@@ -112,7 +112,7 @@ class TradingDay:
 def trading(day: date) -> Iterator[TradingDay]:
     """For what an operator sends. A refusal doesn't undo what the clock asked for."""
     refusal = None
-    with receiving(_lock_of(day)) as now, _held(day, now) as trading_day:
+    with receiving(day_lock(day)) as now, _held(day, now) as trading_day:
         trading_day.resume()
         before = trading_day.market.sequence
         try:
@@ -133,7 +133,7 @@ def intervening(day: date, at: datetime) -> Iterator[TradingDay]:
     instant, except while the sandbox is running the gates that its clock has crossed.
     """
     lock(STAMP_LOCK, shared=True)
-    lock(_lock_of(day))
+    lock(day_lock(day))
     with _held(day, at if clock.is_catching_up() else clock.now()) as trading_day:
         yield trading_day
 
@@ -153,7 +153,7 @@ def keep_time(day: date) -> Hours:
     return hours
 
 
-def _lock_of(day: date) -> str:
+def day_lock(day: date) -> str:
     return f"xbid:{day}"
 
 

@@ -22,19 +22,20 @@ def open_session(day: date, name: str, *, imported: bool) -> Session:
 def reverse_trades(
     trades: Iterable[Trade], at: datetime, submission: Submission | None = None
 ) -> list[Trade]:
-    return Trade.objects.bulk_create(
-        Trade(
-            session_id=trade.session_id,
-            portfolio=trade.portfolio,
-            holder_id=trade.holder_id,
-            origin=trade.origin,
-            minutes=trade.minutes,
-            first_period=trade.first_period,
-            quantity_kw=-trade.quantity_kw,
-            price_micro_eur=trade.price_micro_eur,
-            effective_at=at,
-            reverses=trade,
-            submission=submission,
-        )
-        for trade in trades
+    return Trade.objects.bulk_create(reversal_of(trade, at, submission) for trade in trades)
+
+
+def reversal_of(trade: Trade, at: datetime, submission: Submission | None = None) -> Trade:
+    return Trade(
+        session_id=trade.session_id,
+        portfolio=trade.portfolio,
+        holder_id=trade.holder_id,
+        origin=trade.origin,
+        minutes=trade.minutes,
+        first_period=trade.first_period,
+        quantity_kw=-trade.quantity_kw,
+        price_micro_eur=trade.price_micro_eur,
+        effective_at=at,
+        reverses=trade,
+        submission=submission,
     )

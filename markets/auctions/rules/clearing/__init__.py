@@ -27,19 +27,28 @@ def clear(book: Book, limits: Limits, time_limit: float = TIME_LIMIT_SECONDS) ->
     prices = fitting_prices(market, allocation)
     accepted_kw, arc_kw = to_whole_kw(market, allocation)
 
-    shape = (len(book.zones), book.periods)
-    unclipped = prices.reshape(shape)[market.zone_rank]
+    unclipped = prices.reshape(len(book.zones), book.periods)[market.zone_rank]
+    return clearing_of(market, accepted_kw, _net_flows(market, arc_kw), unclipped, float(gap))
+
+
+def clearing_of(
+    market: Market, accepted_kw: Integers, flow_kw: Limits, unclipped: Integers, gap: float
+) -> Clearing:
+    """The solver's quantities, flows and prices, with all that follows from them."""
+    book = market.book
+    prices = unclipped[np.argsort(market.zone_rank)].ravel()
+    arc_kw = np.array([flow_kw[way] for way in market.directions]).ravel()[market.open_cells]
     published = unclipped.clip(book.price_limits.floor_micro_eur, book.price_limits.cap_micro_eur)
     supported = _supported(market, accepted_kw, arc_kw, prices)
     return Clearing(
         accepted_kw=accepted_kw,
         price_micro_eur=published,
         unclipped_price_micro_eur=unclipped,
-        unsupported=~supported.reshape(shape)[market.zone_rank],
-        flow_kw=_net_flows(market, arc_kw),
+        unsupported=~supported.reshape(unclipped.shape)[market.zone_rank],
+        flow_kw=flow_kw,
         pun_micro_eur=pun_index(book, accepted_kw, published),
         welfare_eur=_welfare_eur(book, accepted_kw),
-        gap=float(gap),
+        gap=gap,
         paradoxically_rejected=_paradoxically_rejected(market, accepted_kw, prices),
     )
 

@@ -72,6 +72,16 @@ def test_a_correction_takes_the_place_of_a_failed_run(failed):
     assert (failed.state, position_mw("A_LOAD")) == ("done", 80)
 
 
+def test_the_auction_that_waited_for_a_failed_run_counts_its_correction(market, failed):
+    market.advance(at(EVE, 13))
+    offer(market, "A_LOAD,more,buy,15,1,20,300", "A_FLEX,cheap,sell,15,1,70,20", session="MI-A1")
+    market.advance(at(EVE, 15, 10))
+    correct_session(STAFF, DAY, "MGP", [], "The solver is mended")
+    run_due()
+    assert result_of(DAY, "MI-A1").state == "cleared"
+    assert (position_mw("A_FLEX"), capacity_left(DAY)["SUD", "CSUD"][0]) == (-30, 0)
+
+
 @pytest.mark.both_databases
 def test_an_annulment_reverses_all_and_keeps_the_earlier_result(cleared):
     annul_session(STAFF, DAY, "MGP", "Wrong limits")

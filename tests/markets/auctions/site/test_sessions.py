@@ -2,10 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from markets.auctions.models import AuctionResult, OutcomeSheet
+from markets.auctions.models import AuctionResult
 from markets.auctions.queries.results import curves_of, published, result_of, statement_of
 from markets.auctions.services.cet import CetOffer, accepted_cet_kw, enter_cet_offers
-from markets.auctions.services.jobs import audit_session
 from markets.auctions.wording import explain
 from markets.common import clock
 from markets.common.models import Notice
@@ -15,7 +14,6 @@ from markets.positions.links import capacity_left
 from markets.positions.models import Session, Trade
 from markets.positions.prices import prices_of
 from markets.timetable.models import Run
-from markets.timetable.queries import market_day
 from tests.market import DAY, EVE, Market, at
 from tests.markets.auctions.site.offering import (
     Limited,
@@ -134,12 +132,3 @@ def test_where_no_offer_is_congruous_there_are_reasons_but_no_prices(market):
     offer(market, "A_SUN,big,sell,15,1,51,0")
     close_day_ahead(market)
     assert (outcomes()["big"].status, prices_of(DAY)) == ("incongruous", {})
-
-
-def test_the_audit_finds_a_result_that_its_inputs_do_not_give(market):
-    split_market(market)
-    close_day_ahead(market)
-    run, gate = Run.objects.get(day=DAY, job="day-ahead-auction"), market_day(DAY).gates["MGP"]
-    assert not list(audit_session(run, gate))
-    OutcomeSheet.objects.filter(portfolio="B_GAS").delete()
-    assert list(audit_session(run, gate))
