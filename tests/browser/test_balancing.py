@@ -29,7 +29,6 @@ def test_bsp_offers_and_then_sees_its_results_its_command_and_its_pay(
     expect(page.locator("#offer-report")).to_contain_text("80.00 becomes 100.00")
     expect(page.locator("#offer-corrections")).to_contain_text("GR2")
     expect(page.locator("#offer-grid [data-state]")).to_have_count(0)
-    page.screenshot(path="/tmp/bal_offers.png", full_page=True)
     assert_accessible(page)
 
     accepted(day.needs("MSD,SUD,3,15,,"))
@@ -41,7 +40,6 @@ def test_bsp_offers_and_then_sees_its_results_its_command_and_its_pay(
     expect(page.locator(".chart-frame .chart-line")).to_have_count(4)
     expect(page.locator("#session")).to_contain_text("The latest, MSD3")
     expect(page.locator("#steps-table tbody tr")).to_have_count(2)
-    page.screenshot(path="/tmp/bal_results.png", full_page=True)
     assert_accessible(page)
     with page.expect_download() as download:
         page.locator("#commands-table").get_by_text("TXT").first.click()
@@ -52,14 +50,4 @@ def test_bsp_offers_and_then_sees_its_results_its_command_and_its_pay(
     expect(page.locator("#units-table tbody td")).to_have_text(
         ["A_FLEX", "SUD", "1,500.00", "500.00", "2,000.00"]
     )
-    page.screenshot(path="/tmp/bal_statement.png", full_page=True)
     assert_accessible(page)
-    page.set_viewport_size({"width": 390, "height": 800})  # SHOT
-    page.goto(reverse("balancing:results", args=[DAY]))  # SHOT
-    page.screenshot(path="/tmp/bal_phone.png")  # SHOT
-    page.set_viewport_size({"width": 1440, "height": 600})  # SHOT
-    page.goto(reverse("balancing:totals", args=[DAY]))  # SHOT
-    page.screenshot(path="/tmp/bal_totals.png")  # SHOT
-    sign_in(market.user("TERNA"))  # SHOT
-    page.goto(reverse("balancing:terna", args=[DAY]))  # SHOT
-    page.screenshot(path="/tmp/bal_terna.png")  # SHOT

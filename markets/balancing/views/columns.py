@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django_tables2.utils import Accessor
 
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.wording import PURPOSES, step_name
@@ -58,7 +59,7 @@ class Step(columns.Choice):
         self.within = within
 
     def render(self, record: Any) -> str:  # type: ignore[override]
-        step = getattr(record, self.within) if self.within else record
+        step = Accessor(self.within).resolve(record)
         return step_name(step.scope, step.purpose)
 
 

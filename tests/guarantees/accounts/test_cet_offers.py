@@ -11,6 +11,7 @@ from guarantees.accounts.services.offers import revoke_cet_offers
 from guarantees.cover.models import Cause, Exposure, Share
 from guarantees.cover.services.payments import record_payment
 from markets.auctions.services.remedies import annul_session
+from markets.auctions.services.submit import submit_offers
 from markets.common import clock
 from markets.common.models import Notice, Submission
 from markets.common.quantities import empty_series
@@ -21,7 +22,7 @@ from markets.positions.queries import commercial_positions
 from tests.api import Api
 from tests.guarantees.accounts.desk import Desk, exposure, last_cause, refusal
 from tests.guarantees.funding import REAL_COVER
-from tests.market import DAY, EVE, STAFF, accepted, at, codes
+from tests.market import DAY, EVE, STAFF, accepted, at, codes, upload
 
 LATER = DAY + timedelta(days=7)
 
@@ -139,6 +140,9 @@ def test_a_block_is_cut_at_the_gate_and_enters_mgp(desk):
     desk.contract(-10, hour=1)
     accepted(desk.offer("A_FLEX,sell,30,1,12,0,K,1", "A_FLEX,sell,30,2,8,0,K,1"))
     assert cuts(desk) == [([10_000, 8000], "position")]
+    # The other offers are hourly, so an uneven block needs this one to even it out.
+    filler = upload("portfolio,side,minutes,period,quantity_mw,price\nA_GAS,sell,30,2,2,0\n")
+    accepted(submit_offers(desk.actors["ALFA"], filler, DAY))
     desk.clear()
     assert AccountOffer.objects.get().accepted_kw.tolist() == [10_000, 8000]
     assert result().imbalance_kw[:4].tolist() == [0, 0, -2000, -2000]

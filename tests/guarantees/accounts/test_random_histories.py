@@ -144,5 +144,6 @@ def test_the_stored_capacity_equals_one_computed_from_scratch(db, settings, seed
         for step in history.random.choices(trading, k=18):
             history.take(step)
         history.take(history.results)
+        history.take(history.pay)
     assert set(history.taken) == {"request", "confirm", "cancel", "estimate", "results", "pay"}
     assert not Run.objects.exclude(error="").exists()
