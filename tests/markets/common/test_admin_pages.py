@@ -1,37 +1,87 @@
 """Every admin page, so that a new one is covered without a word here."""
 
-import numpy as np
+from datetime import timedelta
+from decimal import Decimal
+
 import pytest
 from django.contrib import admin
 from django.urls import reverse
 
+from guarantees.accounts.services.delegations import grant_delegation
+from guarantees.cover.models import Share
+from guarantees.cover.services.adjustments import post_adjustment
+from guarantees.cover.services.payments import record_payment
+from markets.balancing.services.secondary import submit_secondary_energy
 from markets.common.admin import LedgerAdmin
 from markets.common.admin.actions import RowAction
 from markets.common.approvals.services import propose
-from markets.positions.models import Session
-from markets.positions.prices import publish_prices
+from markets.continuous.services.booking import book_cover
+from markets.continuous.services.orders import enter_order
+from markets.messaging.webhooks.services import add_webhook, send_test
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
 from tests.admin_client import AdminClient
+from tests.guarantees.accounts.desk import Desk
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
+from tests.markets.balancing.site.building import Balancing
+from tests.markets.continuous.desk import ticket
 
 
 @pytest.fixture
-def busy_market(market):
+def busy_market(db):
     """With a row in every table that the admin shows."""
-    switch_aggregation(STAFF, "UVN", DAY, True)
-    market.positions({"A_GAS": -80})
+    desk = Desk()
+    market, alfa = desk.market, desk.actors["ALFA"]
+    switch_aggregation(STAFF, "UVN", DAY + timedelta(1), True)
+    market.token("ALFA")
+    send_test(alfa, add_webhook(alfa, "https://alfa.example/hook"))
+    trade_day_ahead(desk)
+    fall_short_and_pay()
+
+    market.jump(at(EVE, 14))
     accepted(market.nominate("ALFA", {"A_GAS": 100}))
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
-    market.limits({("NORD", "CNOR"): 100})
-    publish_prices(Session.objects.get(), {"NORD": np.arange(96)}, at(EVE, 14))
-    market.delegate("A_FARM")
-    market.token("ALFA")
+    market.delegate("A_WIND")
     arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}
     propose(STAFF, "submit", arguments, "Asked", upload("unit,period,nomination_mw\nA_SUN,1,1\n"))
-    move_gate(STAFF, DAY, "check-first", at(EVE, 14, 2), "Early")
-    market.advance(at(EVE, 14, 2))
+    move_gate(STAFF, DAY, "check-first", at(EVE, 16, 50), "Early")
+
+    balancing = Balancing(market)
+    accepted(balancing.technical("A_FLEX,,40,100,5,5,8,5000"))
+    balancing.advance(at(EVE, 16))
+    trade_continuously(desk)
+    balance(balancing)
     return market
+
+
+def trade_day_ahead(desk):
+    desk.estimate(5)
+    grant_delegation(desk.actors["ALFA"], "DELTA", DAY, DAY, "", "A_WIND", 5000)
+    desk.contract(-10, hour=1)
+    accepted(desk.offer("A_PUMP,sell,60,1,10,0"))
+    desk.clear()
+
+
+def fall_short_and_pay():
+    past = DAY - timedelta(14)
+    post_adjustment(STAFF, "DELTA", Share.PCE, past, Decimal(-50_000), "A correction")
+    record_payment(STAFF, "DELTA", Share.PCE, past, Decimal(1))
+
+
+def trade_continuously(desk):
+    for operator, portfolio, side in (("ALFA", "A_GAS", "sell"), ("BETA", "B_LOAD", "buy")):
+        book_cover(desk.actors[operator], DAY, Decimal(1000))
+        enter_order(desk.actors[operator], DAY, ticket(portfolio, side, 1, 50))
+
+
+def balance(day):
+    accepted(day.offer())
+    accepted(day.needs("MSD,SUD,,50,,"))
+    accepted(day.awards("MSD1,A_FLEX,,50,5"))
+    day.advance(at(DAY, 1))
+    accepted(day.command("02:15", "02:15", 10))
+    used = upload("unit,period,up_mwh,down_mwh\nA_FLEX,1,1,0\n")
+    accepted(submit_secondary_energy(day.terna, used, DAY))
 
 
 def pages(model_admin, row):
