@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from importlib import import_module
 
 from benchmarks.database import start_django
+from benchmarks.measuring import report
 
 # Modules of this package, each with a `run()` that yields `measuring.Result`s.
 SUITES = ("kernel", "command", "gates", "matching", "trading", "auction", "pce", "balancing")
@@ -18,13 +19,7 @@ def main() -> int:
         parser.error(f"no suite {unknown[0]!r}; choose from {', '.join(SUITES)}")
 
     start_django()
-    print("| Work | Target | Measured | Met |\n| --- | --- | --- | --- |", flush=True)
-    all_met = True
-    for name in chosen:
-        for work, target, measured, met in import_module(f"benchmarks.{name}").run():
-            print(f"| {work} | {target} | {measured} | {'yes' if met else 'no'} |", flush=True)
-            all_met &= met
-    return 0 if all_met else 1
+    return report(result for name in chosen for result in import_module(f"benchmarks.{name}").run())
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import timeit
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -25,6 +25,16 @@ class Result(NamedTuple):
 class Cost(NamedTuple):
     seconds: float
     peak_bytes: int
+
+
+def report(results: Iterable[Result]) -> int:
+    """Prints a Markdown table, and gives the exit code."""
+    print("| Work | Target | Measured | Met |\n| --- | --- | --- | --- |", flush=True)
+    all_met = True
+    for work, target, measured, met in results:
+        print(f"| {work} | {target} | {measured} | {'yes' if met else 'no'} |", flush=True)
+        all_met &= met
+    return 0 if all_met else 1
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> float:

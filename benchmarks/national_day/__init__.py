@@ -1,0 +1,1 @@
+"""A day of Italy's size, played through every market on the production stack."""
