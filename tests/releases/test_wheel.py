@@ -34,7 +34,8 @@ def test_the_wheel_alone_serves_styled_pages_in_both_languages(tmp_path):
     try:
         demo.wait_for_port(port)
         site = f"http://127.0.0.1:{port}"
-        assert "Sign in" in (page := fetch(site))
+        page = fetch(site)
+        assert "Sign in" in page
         assert "Accedi" in fetch(site, "it")
         styles = [fetch(site + path) for path in re.findall(r'href="(/static/[^"]+\.css)"', page)]
         assert styles
