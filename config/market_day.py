@@ -4,7 +4,9 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
+from guarantees.accounts.services import audit as pce
 from guarantees.accounts.services import cet_check, closing, settlement
+from guarantees.cover.services.audit import audit_review
 from guarantees.cover.services.review import review_guarantees
 from markets.auctions.services import jobs as auctions
 from markets.auctions.services.audit import audit_session as audit_auction
@@ -23,18 +25,21 @@ JOBS = (
         label=_("Expiry of sureties and adjustment deadlines"),
         at=GateKind.GUARANTEES,
         work=review_guarantees,
+        audit=audit_review,
     ),
     Job(
         name="pce-expiry",
         label=_("Expiry of PCE requests"),
         at=GateKind.PCE_TRANSACTIONS,
         work=closing.expire_requests,
+        audit=pce.audit_expiry,
     ),
     Job(
         name="cet-check",
         label=_("Check of CET offers"),
         at=GateKind.CET_OFFERS,
         work=cet_check.check_cet_offers,
+        audit=pce.audit_cet_check,
         after=("pce-expiry",),
     ),
     Job(
@@ -60,6 +65,7 @@ JOBS = (
         label=_("CCT and programme imbalance"),
         at=GateKind.DAY_AHEAD,
         work=settlement.settle_after_auction,
+        audit=pce.audit_results,
         after=("day-ahead-auction",),
     ),
     Job(

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime
 from decimal import Decimal
 
 import numpy as np
@@ -18,6 +17,7 @@ from guarantees.accounts.services.postings import offer_postings
 from guarantees.cover.models import Cause, Share
 from guarantees.cover.queries.capacity import books_of
 from guarantees.cover.rules.capacity import up_to_cent
+from guarantees.cover.rules.weeks import Vat
 from guarantees.cover.services.exposure import post_exposure
 from guarantees.cover.services.recalculation import lock_operators
 from markets.auctions.rules.book import RATIO_DECIMALS
@@ -30,19 +30,19 @@ from markets.common.outbox import post_notices
 from markets.common.quantities import to_decimal
 from markets.timetable.jobs import Commit
 from markets.timetable.models import Run
+from markets.timetable.queries import rulebook_on
 from markets.timetable.rules.gates import Gate
 
 NO_COVER = gettext_noop(
     "%(day)s, %(portfolio)s, period %(period)s: the offer lacks %(missing_eur)s € of cover."
 )
 FOUND = ("admitted_kw", "cut", "zone", "of_injection_portfolio")
+ESTIMATE = "estimate_micro_eur"
 
 
 def check_cet_offers(run: Run, gate: Gate) -> Commit:
-    offers = list(AccountOffer.objects.as_of(gate.at).filter(day=gate.day).order_by("id"))
-    if not offers:
+    if not (offers := cut_at_gate(gate)):
         return lambda: {"offers": 0}
-    apply_cuts(offers, all_holdings(gate.day, gate.at), gate.day, gate.at)
 
     def commit() -> dict[str, int]:
         lock_operators({offer.holder_id for offer in offers})
@@ -50,7 +50,7 @@ def check_cet_offers(run: Run, gate: Gate) -> Commit:
         revoked = AccountOffer.objects.filter(day=gate.day, superseded_at__gte=gate.at)
         gone = set(revoked.values_list("id", flat=True))
         standing = [offer for offer in offers if offer.pk not in gone]
-        _reject_uncovered(standing, gate.day, gate.at)
+        summary = _check_cover(standing, gate)
         AccountOffer.objects.bulk_create(
             standing, update_conflicts=True, unique_fields=["id"], update_fields=FOUND
         )
@@ -59,31 +59,54 @@ def check_cet_offers(run: Run, gate: Gate) -> Commit:
         cuts = Counter(offer.holder_id for offer in standing if offer.cut)
         facts = {code: {"day": gate.day.isoformat(), "count": n} for code, n in cuts.items()}
         post_notices("accounts/cuts", gate.day.isoformat(), facts, gate.at)
-        return {"offers": len(standing), "cut": cuts.total()}
+        return {"offers": len(standing), "cut": cuts.total(), **summary}
 
     return commit
 
 
-def _reject_uncovered(offers: Sequence[AccountOffer], day: date, at: datetime) -> None:
-    if not (estimate := estimates_on([day]).get(day)):
-        return
-    case_c = defaultdict(list)
+def cut_at_gate(gate: Gate) -> list[AccountOffer]:
+    """The offers that stood, cut to their net positions and margins, and not saved."""
+    offers = list(AccountOffer.objects.as_of(gate.at).filter(day=gate.day).order_by("id"))
+    if offers:
+        apply_cuts(offers, all_holdings(gate.day, gate.at), gate.day, gate.at)
+    return offers
+
+
+def of_case_c(offers: Sequence[AccountOffer], gate: Gate) -> dict[str, list[AccountOffer]]:
+    """By holder."""
+    every_account = rulebook_on(gate.day, gate.at).rules.pce.cct_on_every_account
+    found = defaultdict(list)
     for offer in offers:
-        if offer_bears_estimate(
-            offer.account, offer.of_injection_portfolio, estimate.on_every_account
-        ):
-            case_c[offer.holder_id].append(offer)
-    for holder, book in books_of(list(case_c), Share.PCE, flow_day(at)).items():
-        lacking_eur = without_cover(
-            [Admission(offer.terms, offer.admitted_kw, None) for offer in case_c[holder]],
-            book.capacity().available_eur(day),
-            -estimate_eur(1, estimate.estimate_micro_eur) * (1 + book.terms.vat.purchase),
-        )
-        rejected = [offer for offer in case_c[holder] if offer.pk in lacking_eur]
-        for offer in rejected:
-            offer.admitted_kw, offer.cut = np.zeros_like(offer.quantity_kw), Cut.COVER
-        if faults := [_no_cover(offer, lacking_eur[offer.pk]) for offer in rejected]:
-            fa.reject(TIMETABLE, holder, fa.CET_OFFERS, at, faults)
+        if offer_bears_estimate(offer.account, offer.of_injection_portfolio, every_account):
+            found[offer.holder_id].append(offer)
+    return found
+
+
+def reject_uncovered(
+    offers: Sequence[AccountOffer], available_eur: Decimal, vat: Vat, estimate_micro_eur: int
+) -> list[Fault]:
+    """Of one holder's offers of case c. It saves nothing."""
+    lacking_eur = without_cover(
+        [Admission(offer.terms, offer.admitted_kw, None) for offer in offers],
+        available_eur,
+        -estimate_eur(1, estimate_micro_eur) * (1 + vat.purchase),
+    )
+    rejected = [offer for offer in offers if offer.pk in lacking_eur]
+    for offer in rejected:
+        offer.admitted_kw, offer.cut = np.zeros_like(offer.quantity_kw), Cut.COVER
+    return [_no_cover(offer, lacking_eur[offer.pk]) for offer in rejected]
+
+
+def _check_cover(offers: Sequence[AccountOffer], gate: Gate) -> dict[str, int]:
+    """On the estimate of this instant, which the run's summary keeps for the audit."""
+    case_c, estimate = of_case_c(offers, gate), estimates_on([gate.day]).get(gate.day)
+    if not (case_c and estimate):
+        return {}
+    for holder, book in books_of(list(case_c), Share.PCE, flow_day(gate.at)).items():
+        terms = book.capacity().available_eur(gate.day), book.terms.vat
+        if faults := reject_uncovered(case_c[holder], *terms, estimate.estimate_micro_eur):
+            fa.reject(TIMETABLE, holder, fa.CET_OFFERS, gate.at, faults)
+    return {ESTIMATE: estimate.estimate_micro_eur}
 
 
 def _no_cover(offer: AccountOffer, lacking_eur: Decimal) -> Fault:

@@ -1,39 +1,23 @@
-"""What MGP's results mean for the accounts: the CCT and programme imbalance. DTF 04 PCE, 4.4.2."""
+"""Stores a day's CCT and programme imbalance, and posts them in place of the estimates."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from decimal import Decimal
-
-import numpy as np
 
 from guarantees.accounts.models import AccountDay, AccountOffer, AccountResult, SettledDay
-from guarantees.accounts.rules import cct
-from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Direction
-from guarantees.accounts.rules.positions import Total
+from guarantees.accounts.queries.results import IMBALANCE_SESSION, outcome_of
 from guarantees.accounts.services.estimates import refresh_default
 from guarantees.accounts.services.postings import cct_postings
 from guarantees.accounts.services.validity import gate_of
 from guarantees.cover.models import Cause, Share
-from guarantees.cover.rules.weeks import ZERO
 from guarantees.cover.services.exposure import post_exposure
 from guarantees.cover.services.recalculation import lock_operators
 from markets.auctions.queries.sessions import is_imported
-from markets.auctions.services.cet import accepted_cet_kw
-from markets.common.calendar import QUARTER_MINUTES, period_count
-from markets.common.quantities import EMPTY, Integers, empty_series, to_mw
-from markets.positions.cover import Settlement, cover
-from markets.positions.models import DAY_AHEAD_SESSION, PUN_INDEX, Trade
+from markets.positions.cover import cover
+from markets.positions.models import DAY_AHEAD_SESSION
 from markets.positions.prices import prices_of
 from markets.registry.models import Operator
-from markets.registry.queries.fleet import all_units
 from markets.timetable.jobs import Commit
 from markets.timetable.models import Run
-from markets.timetable.queries import rulebook_on
 from markets.timetable.rules.gates import Gate, GateKind
-
-# The name under which programme imbalance weighs on the cover for MGP and MI.
-IMBALANCE_SESSION = "PCE"
 
 
 def settle_after_auction(run: Run, gate: Gate) -> Commit:
@@ -51,105 +35,21 @@ def follow_results(day: date, session: str, at: datetime) -> None:
 
 
 def _settle(day: date, at: datetime) -> int:
-    prices, positions = prices_of(day), list(AccountDay.objects.filter(day=day))
-    if not (prices or positions or SettledDay.objects.filter(day=day).exists()):
+    held = (model.objects.filter(day=day).exists() for model in (AccountDay, SettledDay))
+    if not (prices_of(day) or any(held)):
         return 0
     # A new default estimate bears on everyone, an operator that is making its first request too.
     lock_operators(list(Operator.objects.values_list("code", flat=True)))
-    pun = prices.get(PUN_INDEX, empty_series(period_count(day)))
-    spreads = {zone: cct.spread(zonal, pun) for zone, zonal in prices.items()}
-    SettledDay(day, *_traded_spread(day, spreads)).save()
-    if positions:
-        results = _results(day, positions, spreads, pun)
+    settled, offers, results, imbalances = outcome_of(day)
+    settled.save()
+    AccountOffer.objects.bulk_create(
+        offers, update_conflicts=True, unique_fields=["id"], update_fields=["accepted_kw"]
+    )
+    if results:
         AccountResult.objects.filter(day=day).delete()
         AccountResult.objects.bulk_create(results)
         reference = f"{DAY_AHEAD_SESSION} {day}"
         post_exposure(Share.PCE, cct_postings(day, results), Cause.RESULTS, at, reference=reference)
-        cover().settle(day, IMBALANCE_SESSION, _imbalances(day, results), at)
+        cover().settle(day, IMBALANCE_SESSION, imbalances, at)
     refresh_default(at)
-    return len(positions)
-
-
-def _results(
-    day: date, positions: Iterable[AccountDay], spreads: Mapping[str, Integers], pun: Integers
-) -> list[AccountResult]:
-    every_account = rulebook_on(day).rules.pce.cct_on_every_account
-    offers = defaultdict(list)
-    for offer in _with_acceptance(day):
-        offers[offer.holder_id, offer.account].append(offer)
-    results = []
-    for position in positions:
-        accepted_kw = np.zeros_like(pun)
-        cct_eur = dict.fromkeys(Direction, ZERO)
-        for offer in offers[position.operator_id, position.account]:
-            terms = offer.terms
-            quarters_kw = offer.accepted_kw.repeat(terms.width)
-            accepted_kw[terms.quarters] += quarters_kw * terms.direction.sign
-            if offer.zone in spreads and cct.offer_bears_cct(
-                offer.account, terms.direction, offer.of_injection_portfolio, every_account
-            ):
-                spread = spreads[offer.zone][terms.quarters]
-                cct_eur[terms.direction] += cct.cct_eur(terms.direction, quarters_kw, spread)
-        imbalance_kw = cct.programme_imbalance(position.totals_kw[Total.CONFIRMED], accepted_kw)
-        results.append(
-            AccountResult(
-                operator_id=position.operator_id,
-                account=position.account,
-                day=day,
-                accepted_kw=accepted_kw,
-                imbalance_kw=imbalance_kw,
-                cct_on_sales_eur=cct_eur[Direction.SELL],
-                cct_on_purchases_eur=cct_eur[Direction.BUY],
-                imbalance_bought_eur=cct.value_eur(np.minimum(imbalance_kw, 0), pun),
-                imbalance_sold_eur=cct.value_eur(np.maximum(imbalance_kw, 0), pun),
-            )
-        )
-    return results
-
-
-def _with_acceptance(day: date) -> list[AccountOffer]:
-    offers = list(AccountOffer.objects.current().filter(day=day, admitted_kw__isnull=False))
-    taken_kw, none_kw = accepted_cet_kw(day), np.zeros(period_count(day), dtype=np.int64)
-    for offer in offers:
-        quarters_kw = taken_kw.get((offer.holder_id, offer.code_in_mgp), none_kw)
-        offer.accepted_kw = quarters_kw[offer.terms.quarters][:: offer.terms.width]
-    return AccountOffer.objects.bulk_create(
-        offers, update_conflicts=True, unique_fields=["id"], update_fields=["accepted_kw"]
-    )
-
-
-def _imbalances(day: date, results: Iterable[AccountResult]) -> list[Settlement]:
-    bought_eur: dict[str, Decimal] = defaultdict(Decimal)
-    sold_eur: dict[str, Decimal] = defaultdict(Decimal)
-    for result in results:
-        if result.imbalance_kw.any():
-            bought_eur[result.operator_id] += result.imbalance_bought_eur
-            sold_eur[result.operator_id] += result.imbalance_sold_eur
-    return [
-        Settlement(code, day, IMBALANCE_SESSION, bought_eur[code], sold_eur[code])
-        for code in sorted(bought_eur)
-    ]
-
-
-def _traded_spread(day: date, spreads: Mapping[str, Integers]) -> tuple[Decimal, Decimal]:
-    """MGP's sales and purchases times their zone's unsigned gap to the PUN Index, and their MWh."""
-    if not spreads:
-        return ZERO, ZERO
-    zone_of = {unit.portfolio: unit.zone for unit in all_units(day)}
-    volumes_kw = {zone: np.zeros_like(spread) for zone, spread in spreads.items()}
-    standing = Trade.objects.filter(
-        session__day=day, session__name=DAY_AHEAD_SESSION, reverses=None, reversal=None
-    )
-    columns = ("portfolio", "minutes", "first_period", "quantity_kw")
-    for portfolio, minutes, first_period, quantity_kw in standing.values_list(*columns):
-        if (zone := zone_of.get(portfolio)) in volumes_kw:
-            width = minutes // QUARTER_MINUTES
-            start = (first_period - 1) * width
-            quarters_kw = np.abs(quantity_kw).repeat(width)
-            volumes_kw[zone][start : start + len(quarters_kw)] += quarters_kw
-    spread_eur, volume_mwh = ZERO, ZERO
-    for zone, spread in spreads.items():
-        known = spread != EMPTY
-        spread_eur += cct.value_eur(volumes_kw[zone][known], np.abs(spread[known]))
-        volume_mwh += to_mw(volumes_kw[zone][known].sum()) / QUARTERS_PER_HOUR
-    return spread_eur, volume_mwh
+    return len(results)

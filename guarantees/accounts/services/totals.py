@@ -29,6 +29,7 @@ class Ledger:
             Key(*key): totals_kw for *key, totals_kw in rows.values_list(*Key._fields, "totals_kw")
         }
         self.changed: Totals = {}
+        self.first_day, self.last_day = first_day, last_day
 
     def before(self, key: Key) -> Integers:
         return self.stored.get(key, no_totals(self.changed[key].shape[1]))
@@ -63,6 +64,8 @@ class Ledger:
         sign = deal.direction_of(party).sign
         for account, curve_kw in split(deal.curve_kw, deal.shares_of(party)).items():
             for day, hours_kw in by_days(curve_kw, deal.first_day, deal.last_day):
+                if not self.first_day <= day <= self.last_day:
+                    continue
                 key = Key(party, account, day)
                 if key not in self.changed:
                     self.changed[key] = self.stored.get(key, no_totals(len(hours_kw))).copy()

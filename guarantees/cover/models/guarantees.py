@@ -151,6 +151,11 @@ class Guarantee(models.Model):
         stands = self.status in (self.Status.CONFIRMED, self.Status.EXPIRED)
         return stands and self.kind == self.Kind.SURETY
 
+    @property
+    def is_rest_of_withdrawal(self) -> bool:
+        """Unlike an amendment, it had no review of its own."""
+        return self.replaces is not None and self.replaces.reviewed_at == self.reviewed_at
+
     def expires_within(self, days: int, today: date) -> bool:
         return self.last_day is not None and 0 <= (self.last_day - today).days < days
 

@@ -32,7 +32,7 @@ def enforce_deadlines(at: datetime) -> list[str]:
         if awaits_review(request):
             continue
         request.judged_at = at
-        request.suspended_at = at if _was_short(request) else None
+        request.suspended_at = at if was_short(request) else None
         request.save(update_fields=["judged_at", "suspended_at"])
         if request.suspended_at:
             suspend_at(TIMETABLE, request.operator_id, REASON, at)
@@ -48,17 +48,20 @@ def awaits_review(request: AdjustmentRequest) -> bool:
     ).exists()
 
 
-def _was_short(request: AdjustmentRequest) -> bool:
+def was_short(request: AdjustmentRequest) -> bool:
     """By the capacity at the deadline, with what had arrived by then but was confirmed later."""
     code, due_at = request.operator_id, request.due_at
     stood = latest_recalculations([code], request.share, due_at)[code].capacity
-    confirmed_since = Guarantee.objects.filter(operator=code, reviewed_at__gt=due_at)
+    confirmed_since = Guarantee.objects.filter(
+        operator=code, reviewed_at__gt=due_at, reviewed_at__lte=request.judged_at
+    )
     added_eur = sum(
         (
             _counted_eur(guarantee, due_at) - _counted_eur(guarantee.replaces, due_at)
             for guarantee in confirmed_since.select_related("replaces")
             if guarantee.arrived_at
             and is_in_time(due_at, guarantee.arrived_at, guarantee.value_date)
+            and not guarantee.is_rest_of_withdrawal
         ),
         ZERO,
     )

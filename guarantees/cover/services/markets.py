@@ -49,15 +49,19 @@ class GuaranteedCover:
     def settle(
         self, day: date, session: str, settlements: Sequence[Settlement], at: datetime
     ) -> None:
-        lines: dict[str, list[Line]] = {}
-        for settlement in settlements:
-            lines.setdefault(settlement.operator, []).extend(_traded(settlement))
         postings = [
             *_clearing(day, HELD + session, TRADED + session),
             # Of two postings for one source and day, the later stands.
-            *(Posting(code, day, TRADED + session, traded) for code, traded in lines.items()),
+            *trade_postings(day, session, settlements),
         ]
         post_exposure(Share.MARKETS, postings, Cause.RESULTS, at, reference=f"{session} {day}")
+
+
+def trade_postings(day: date, session: str, settlements: Sequence[Settlement]) -> list[Posting]:
+    lines: dict[str, list[Line]] = {}
+    for settlement in settlements:
+        lines.setdefault(settlement.operator, []).extend(_traded(settlement))
+    return [Posting(code, day, TRADED + session, traded) for code, traded in lines.items()]
 
 
 def _clearing(day: date, *sources: str) -> list[Posting]:

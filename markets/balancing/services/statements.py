@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from markets.balancing.models import BalancingCommand, SecondaryUse, UnitResult, UnitStatement
 from markets.balancing.rules.pay import settle
-from markets.balancing.rules.values import Command
+from markets.balancing.rules.values import Command, Statement
 from markets.registry.queries.fleet import narrowed
 
 
@@ -19,18 +19,23 @@ def commands_on(day: date, codes: Collection[str]) -> dict[str, list[Command]]:
     return commands
 
 
-def restate(day: date, results: Collection[UnitResult], at: datetime) -> None:
-    """Call it under `RESULTS_LOCK`, in the transaction of the change."""
+def settled(day: date, results: Collection[UnitResult]) -> list[Statement]:
+    """With the commands and secondary energy that stand now."""
     codes = [result.unit_id for result in results]
     commands = commands_on(day, codes)
     used = narrowed(SecondaryUse.objects.current().filter(day=day), "unit", codes)
     secondary = dict(used.values_list("unit", "hours"))
+    return [settle(r.unit_day, commands[r.unit_id], secondary.get(r.unit_id, ())) for r in results]
+
+
+def restate(day: date, results: Collection[UnitResult], at: datetime) -> None:
+    """Call it under `RESULTS_LOCK`, in the transaction of the change."""
+    codes = [result.unit_id for result in results]
     stated = narrowed(UnitStatement.objects.current().filter(day=day), "unit", codes)
     standing = {row.unit_id: row for row in stated}
     replaced, versions = [], []
-    for result in results:
+    for result, statement in zip(results, settled(day, results), strict=True):
         unit, earlier = result.unit_id, standing.get(result.unit_id)
-        statement = settle(result.unit_day, commands[unit], secondary.get(unit, ()))
         if earlier and earlier.statement == statement:
             continue
         # A run that was overdue takes effect at its gate, but never before what it replaces.

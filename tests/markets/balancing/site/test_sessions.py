@@ -3,7 +3,13 @@ from datetime import date
 import pytest
 from msgspec.structs import replace
 
-from markets.balancing.models import SessionResult, TernaResult, UnitResult
+from markets.balancing.models import (
+    BalancingCommand,
+    SessionResult,
+    TernaResult,
+    UnitResult,
+    UnitStatement,
+)
 from markets.balancing.queries.results import results_of, unmet_needs_of
 from markets.balancing.queries.steps import steps_of
 from markets.balancing.services.sessions import run_session
@@ -173,6 +179,23 @@ def test_audit_finds_a_result_that_was_changed(sold):
     row.unit_day = replace(row.unit_day, start_price_cents=1)
     row.save()
     assert list(differences(run)) == ["the result of A_FLEX is not what its inputs give"]
+
+
+def test_audit_finds_a_statement_or_a_command_that_was_changed(sold):
+    accepted(sold.needs("MB,SUD,2,10,,"))
+    sold.advance(at(EVE, 23))
+    accepted(sold.command("02:00", "02:00", 5))
+    msd, mb = (result.run for result in SessionResult.objects.all())
+    assert [*differences(msd), *differences(mb)] == []
+
+    row = UnitStatement.objects.current().get()
+    row.statement = replace(row.statement, total_cents=1)
+    row.save()
+    BalancingCommand.objects.exclude(superseded_at=None).delete()
+    assert [*differences(msd), *differences(mb)] == [
+        "the commands to A_FLEX are not what its result gives",
+        "the statement of A_FLEX is not what its result and commands give",
+    ]
 
 
 def test_long_day_has_25_hours_and_100_quarters(db):
