@@ -16,6 +16,7 @@ v1: list[URLPattern | URLResolver] = [
     path("", include("markets.continuous.api.urls")),
     path("", include("markets.balancing.api.urls")),
     path("", include("markets.positions.api.urls")),
+    path("", include("markets.positions.gme.api")),
     path("", include("markets.messaging.api.urls")),
     path("", include("markets.messaging.webhooks.api")),
     path("", include("markets.registry.api.urls")),

@@ -1,10 +1,14 @@
 """What the download area offers of a flow day's results, in this order."""
 
 from guarantees.accounts.views.accounts import pce_files
+from markets.auctions.queries.figures import auction_figures
 from markets.auctions.views.panels import auction_files
+from markets.balancing.queries.totals import total_figures
 from markets.balancing.views.contributions import balancing_files
 from markets.common.portal.contributions import ResultFileSource
 from markets.continuous.panels import trades_file
+from markets.positions.gme.queries import FigureSource
+from markets.positions.gme.views import gme_files
 from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
 from nominations.views.entsoe import entsoe_files
@@ -18,5 +22,9 @@ RESULT_FILES: tuple[ResultFileSource, ...] = (
     trades_file,
     pce_files,
     balancing_files,
+    gme_files,
     timetable_file,
 )
+
+# What the markets cleared here, to be written in GME's formats.
+OWN_FIGURES: tuple[FigureSource, ...] = (auction_figures, total_figures)

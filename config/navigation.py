@@ -48,6 +48,7 @@ NAVIGATION = (
             Entry(_("Market results"), "auctions:prices", days_ahead=0),
             Entry(_("Outcomes"), "auctions:outcomes", participants, days_ahead=0),
             Entry(_("Statement"), "auctions:statement", participants, days_ahead=0),
+            Entry(_("GME's formats"), "gme:results", days_ahead=0),
         ),
     ),
     Group(

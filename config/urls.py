@@ -26,11 +26,13 @@ urlpatterns = [
     path("auctions/", include("markets.auctions.urls")),
     path("balancing/", include("markets.balancing.urls")),
     path("positions/", include("markets.positions.urls")),
+    path("gme/", include("markets.positions.gme.urls")),
     path("guarantees/", include("guarantees.cover.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
     path("webhooks/", include("markets.messaging.webhooks.urls")),
     path("entsoe/api", transparency_api, name="transparency"),
+    path("request/api/v1/", include("markets.positions.gme.results_api")),
     path("api/", include("config.api_urls")),
     path("admin/", admin.site.urls),
 ]

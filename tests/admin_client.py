@@ -12,6 +12,8 @@ TABLES = {
     "margins": "registry_margins",
     "link-limits": "registry_linklimit",
     "positions": "positions_trade",
+    "prices": "positions_prices",
+    "gme-series": "gme_series",
     "nominations": "nominations_nomination",
 }
 

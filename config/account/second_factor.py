@@ -7,7 +7,6 @@ from typing import Any, cast
 import django_otp
 import segno
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.views import RedirectURLMixin, redirect_to_login
 from django.http import HttpRequest, HttpResponse
@@ -37,7 +36,7 @@ class SecondFactorMiddleware(MiddlewareMixin):
             return None
         if authenticators.authenticator_of(user):
             page = "second_factor_code"
-        elif is_obliged(user):
+        elif authenticators.is_obliged(user):
             page = "second_factor"
         else:
             return None
@@ -46,10 +45,6 @@ class SecondFactorMiddleware(MiddlewareMixin):
         if request.headers.get("HX-Request"):
             return HttpResponseClientRefresh()
         return redirect_to_login(request.get_full_path(), page)
-
-
-def is_obliged(user: User) -> bool:
-    return user.is_staff and settings.CONGRUA_STAFF_NEED_SECOND_FACTOR
 
 
 class CodeForm(forms.Form):
@@ -110,7 +105,7 @@ class Authenticator(CodeView):
         if self.is_new:
             context["key"] = b32encode(self.device.bin_key).decode()
             context["qr_code"] = segno.make(self.device.config_url).svg_data_uri(scale=4)
-        return super().get_context_data(is_obliged=is_obliged(self.user), **context)
+        return super().get_context_data(is_obliged=authenticators.is_obliged(self.user), **context)
 
     def takes(self, code: str) -> bool:
         if self.is_new:

@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "markets.continuous",
     "markets.auctions",
     "markets.positions",
+    "markets.positions.gme",
     "markets.messaging",
     "markets.messaging.webhooks",
     "markets.registry",
@@ -133,5 +134,6 @@ CONGRUA_WIRING = {
     "last_traded_days": "markets.positions.queries.last_traded_days",
     "on_change_of_title": "config.reactions.ON_CHANGE_OF_TITLE",
     "on_suspension": "config.reactions.ON_SUSPENSION",
+    "own_figures": "config.downloads.OWN_FIGURES",
     "result_files": "config.downloads.RESULT_FILES",
 }

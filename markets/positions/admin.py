@@ -9,6 +9,7 @@ from markets.common.admin.display import number, series_table
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal.formats import figure, megawatts, price
 from markets.common.quantities import to_mw
+from markets.positions.gme.resources import PriceResource
 from markets.positions.models import Prices, Session, Trade
 from markets.positions.resources import PositionResource, prices_of
 
@@ -58,13 +59,14 @@ class TradeAdmin(ImportExportMixin, LedgerAdmin):
 
 
 @admin.register(Prices)
-class PricesAdmin(VersionedAdmin):
+class PricesAdmin(ImportExportMixin, VersionedAdmin):
     list_display = ("session", "zone", "received_at")
     list_filter = ("session__name",)
     date_hierarchy = "session__day"
     ordering = ("-session__day", "session_id", "zone", "id")
     search_fields = ("zone",)
     detail_fields = ("periods",)
+    resource_classes = [PriceResource]
 
     @admin.display(description=_("periods"))
     def periods(self, prices: Prices) -> str:

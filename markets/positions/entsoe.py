@@ -15,9 +15,9 @@ from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, QUARTER_MINUTES, f
 from markets.common.quantities import PRICE_DECIMALS
 from markets.common.xml import Element, element
 from markets.positions.models import DAY_AHEAD_SESSION, Prices
+from markets.positions.prices import published_minutes
 from markets.registry.queries.eics import zone_eics
 from markets.registry.queries.tokens import user_of_token
-from markets.timetable.queries import rulebook_on
 
 PRICE_DOCUMENT, SPOT_PRICE, DAILY = "A44", "A62", "A01"
 SERIES_PER_ANSWER = 100
@@ -86,11 +86,8 @@ def _day(query: QueryDict, name: str, before: timedelta = timedelta(0)) -> date:
 def _series(rows: list[Prices], eic: str) -> Iterator[Element]:
     for number, row in enumerate(rows, 1):
         day, prices = row.session.day, row.price_micro_eur
-        minutes: int = min(rulebook_on(day).rules.auctions.day_ahead_minutes)
+        minutes = published_minutes(day, DAY_AHEAD_SESSION, [prices])
         width = minutes // QUARTER_MINUTES
-        # Imported prices can be finer than the rulebook's products.
-        if (prices[::width].repeat(width) != prices).any():
-            minutes, width = QUARTER_MINUTES, 1
         yield element(
             "TimeSeries",
             element("mRID", number),

@@ -1,12 +1,16 @@
 """The prices that the sessions published. They are public, so reading them takes no actor."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from typing import TypeAlias
 
+from django.db.models import QuerySet
+
+from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import Integers
 from markets.common.wiring import wired
 from markets.positions.models import DAY_AHEAD_SESSION, Prices, Session
+from markets.timetable.queries import rules_on
 
 # The flow day, the session's name, and the instant from which its new results hold.
 ResultsReaction: TypeAlias = Callable[[date, str, datetime], None]
@@ -18,6 +22,21 @@ def prices_of(
     """Millionths of a euro per MWh by quarter-hours, for each zone and for `PUN_INDEX`."""
     rows = Prices.objects.as_of(as_of).filter(session__day=day, session__name=session)
     return dict(rows.order_by("zone").values_list("zone", "price_micro_eur"))
+
+
+def prices_on(day: date) -> QuerySet[Prices]:
+    return Prices.objects.current().filter(session__day=day).select_related("session")
+
+
+def published_minutes(day: date, session: str, series: Iterable[Integers]) -> int:
+    """The length of the session's shortest product, unless imported figures are finer."""
+    minutes = 60
+    if rules := rules_on(day):
+        is_day_ahead = session == DAY_AHEAD_SESSION
+        auctions = rules.auctions
+        minutes = min(auctions.day_ahead_minutes if is_day_ahead else auctions.intraday_minutes)
+    periods = (each.reshape(-1, minutes // QUARTER_MINUTES) for each in series)
+    return minutes if all((each == each[:, :1]).all() for each in periods) else QUARTER_MINUTES
 
 
 def publish_prices(session: Session, by_zone: Mapping[str, Integers], at: datetime) -> None:

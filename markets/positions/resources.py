@@ -10,6 +10,7 @@ from markets.common.admin.resources import DayOption, TableResource
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_decimal, to_mw
 from markets.common.tables import Upload
+from markets.positions.gme.services.awards import import_awards
 from markets.positions.models import Trade
 from markets.positions.services.imports import POSITIONS, import_positions
 
@@ -20,6 +21,14 @@ class PositionOptions(DayOption):
         initial="MGP",
         max_length=16,
         help_text=_("For rows that name none: MGP, an intraday auction such as MI-A1, or MI-XBID."),
+    )
+    from_gme = forms.BooleanField(
+        label=_("GME's own file"),
+        required=False,
+        help_text=_(
+            "In place of these columns: BidNotification files, or the public offers table. "
+            "Several may come in a zip."
+        ),
     )
 
 
@@ -33,7 +42,9 @@ class PositionResource(TableResource):
     )
 
     def submit(self, actor: Actor, upload: Upload, **options: Any) -> Submission:
-        return import_positions(actor, upload, **options)
+        if options["from_gme"]:
+            return import_awards(actor, upload, options["day"])
+        return import_positions(actor, upload, options["day"], options["session"])
 
     def rows(self, queryset: QuerySet[Trade]) -> Iterator[Sequence[object]]:
         """The trades that stand: a reversal and what it reverses cancel out."""

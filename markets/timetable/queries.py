@@ -35,6 +35,14 @@ def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
     return rulebook
 
 
+def rules_on(day: date) -> Rules | None:
+    """None for a day before the first rulebook, which only imported history has."""
+    try:
+        return rulebook_on(day).rules
+    except Refused:
+        return None
+
+
 def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
     rulebook = rulebook_on(day, as_of)
     rules = rulebook.rules

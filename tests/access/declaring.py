@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 OWNER, INTRUDER, STAFF = "ALFA", "BETA", None
 # ALFA's units and users, any text that starts with `secret-`, and any figure with these decimals.
-PRIVATE = re.compile(r"\bA_[A-Z]+|\w+(?:@|%40)ALFA|secret-\w+|\d[.,]739")
+PRIVATE = re.compile(r"\bA_[A-Z]+|\w+(?:@|%40)ALFA|secret-\w+|(?<!:\d)\d[.,]739")
 UNUSED_ID = 987_654
 
 
@@ -40,7 +40,7 @@ class Route:
 
     @property
     def is_api(self):
-        return self.name.startswith("api:")
+        return self.name.startswith(("api:", "gme_api:"))
 
     @property
     def missing_row(self):

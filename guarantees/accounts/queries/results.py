@@ -11,12 +11,16 @@ import numpy as np
 from guarantees.accounts.models import AccountDay, AccountOffer, AccountResult, SettledDay
 from guarantees.accounts.rules import cct
 from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Direction
+from guarantees.accounts.rules.offers import accepted_at
 from guarantees.accounts.rules.positions import Total
 from guarantees.cover.rules.weeks import ZERO
+from markets.auctions.queries.sessions import is_imported
 from markets.auctions.services.cet import accepted_cet_kw
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import EMPTY, Integers, empty_series, to_mw
+from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.cover import Settlement
+from markets.positions.gme.queries import imported_volumes
 from markets.positions.models import DAY_AHEAD_SESSION, PUN_INDEX, Trade
 from markets.positions.prices import prices_of
 from markets.registry.queries.fleet import all_units
@@ -40,7 +44,7 @@ def outcome_of(day: date) -> Outcome:
     prices = prices_of(day)
     pun = prices.get(PUN_INDEX, empty_series(period_count(day)))
     spreads = {zone: cct.spread(zonal, pun) for zone, zonal in prices.items()}
-    offers = _with_acceptance(day)
+    offers = _with_acceptance(day, prices if is_imported(day, DAY_AHEAD_SESSION) else {})
     results = _results(day, offers, spreads, pun)
     settled = SettledDay(day, *_traded_spread(day, spreads))
     return Outcome(settled, offers, results, _imbalances(day, results))
@@ -83,12 +87,15 @@ def _results(
     return results
 
 
-def _with_acceptance(day: date) -> list[AccountOffer]:
+def _with_acceptance(day: date, real_prices: Mapping[str, Integers]) -> list[AccountOffer]:
     offers = list(AccountOffer.objects.current().filter(day=day, admitted_kw__isnull=False))
     taken_kw, none_kw = accepted_cet_kw(day), np.zeros(period_count(day), dtype=np.int64)
     for offer in offers:
-        quarters_kw = taken_kw.get((offer.holder_id, offer.code_in_mgp), none_kw)
-        offer.accepted_kw = quarters_kw[offer.terms.quarters][:: offer.terms.width]
+        if offer.zone in real_prices:
+            offer.accepted_kw = accepted_at(offer.terms, offer.admitted_kw, real_prices[offer.zone])
+        else:
+            quarters_kw = taken_kw.get((offer.holder_id, offer.code_in_mgp), none_kw)
+            offer.accepted_kw = quarters_kw[offer.terms.quarters][:: offer.terms.width]
     return offers
 
 
@@ -109,21 +116,32 @@ def _traded_spread(day: date, spreads: Mapping[str, Integers]) -> tuple[Decimal,
     """MGP's sales and purchases times their zone's unsigned gap to the PUN Index, and their MWh."""
     if not spreads:
         return ZERO, ZERO
+    volumes_kw = _real_volumes(day) if is_imported(day, DAY_AHEAD_SESSION) else _volumes(day)
+    spread_eur, volume_mwh = ZERO, ZERO
+    for zone in spreads.keys() & volumes_kw.keys():
+        known = spreads[zone] != EMPTY
+        spread_eur += cct.value_eur(volumes_kw[zone][known], np.abs(spreads[zone][known]))
+        volume_mwh += to_mw(volumes_kw[zone][known].sum()) / QUARTERS_PER_HOUR
+    return spread_eur, volume_mwh
+
+
+def _real_volumes(day: date) -> dict[str, Integers]:
+    """Imported trades are only some desks'. Without GME's volumes, each zone counts 1 MW."""
+    alike = dict.fromkeys(GEOGRAPHIC_ZONES, np.full(period_count(day), 1000))
+    return imported_volumes(day) or alike
+
+
+def _volumes(day: date) -> dict[str, Integers]:
     zone_of = {unit.portfolio: unit.zone for unit in all_units(day)}
-    volumes_kw = {zone: np.zeros_like(spread) for zone, spread in spreads.items()}
+    volumes_kw = {zone: np.zeros(period_count(day), np.int64) for zone in set(zone_of.values())}
     standing = Trade.objects.filter(
         session__day=day, session__name=DAY_AHEAD_SESSION, reverses=None, reversal=None
     )
     columns = ("portfolio", "minutes", "first_period", "quantity_kw")
     for portfolio, minutes, first_period, quantity_kw in standing.values_list(*columns):
-        if (zone := zone_of.get(portfolio)) in volumes_kw:
+        if portfolio in zone_of:
             width = minutes // QUARTER_MINUTES
             start = (first_period - 1) * width
             quarters_kw = np.abs(quantity_kw).repeat(width)
-            volumes_kw[zone][start : start + len(quarters_kw)] += quarters_kw
-    spread_eur, volume_mwh = ZERO, ZERO
-    for zone, spread in spreads.items():
-        known = spread != EMPTY
-        spread_eur += cct.value_eur(volumes_kw[zone][known], np.abs(spread[known]))
-        volume_mwh += to_mw(volumes_kw[zone][known].sum()) / QUARTERS_PER_HOUR
-    return spread_eur, volume_mwh
+            volumes_kw[zone_of[portfolio]][start : start + len(quarters_kw)] += quarters_kw
+    return volumes_kw

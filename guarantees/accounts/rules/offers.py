@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Direction, Holding
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.quantities import Integers
+from markets.common.quantities import EMPTY, Integers
 
 
 class Cut(StrEnum):
@@ -99,6 +100,14 @@ def without_cover(
         else:
             left_eur -= cost_eur
     return lacking
+
+
+def accepted_at(offer: Offer, admitted_kw: Integers, zonal_micro_eur: Integers) -> Integers:
+    """In an imported MGP: whole if it loses no money at its zone's real prices, or else nothing."""
+    prices, powers_kw = zonal_micro_eur[offer.quarters].tolist(), admitted_kw.repeat(offer.width)
+    margins = (price - offer.price_micro_eur for price in prices)
+    surplus = -offer.direction.sign * sum(map(mul, margins, powers_kw.tolist()))
+    return admitted_kw * (surplus >= 0 and EMPTY not in prices)
 
 
 def cover_position(

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, cast
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import ResolverMatch, reverse
-from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from markets.auctions.models import AuctionResult
@@ -22,7 +21,7 @@ STATES = {
     "upcoming": ("info", pgettext_lazy("auction", "Not open yet")),
     "open": ("good", pgettext_lazy("auction", "Open")),
     "closed": ("quiet", pgettext_lazy("auction", "Closed")),
-    "imported": ("quiet", _("Positions imported")),
+    "imported": ("quiet", pgettext_lazy("auction", "Imported")),
     "cleared": ("info", pgettext_lazy("auction", "Cleared")),
     "corrected": ("warn", pgettext_lazy("auction", "Corrected")),
     "annulled": ("bad", pgettext_lazy("auction", "Annulled")),

@@ -49,6 +49,7 @@ class TableResource(Resource):
     header: ClassVar[Sequence[str]]
     layout: ClassVar[Layout]
     explanation: ClassVar["StrOrPromise"] = ""
+    file_kinds: ClassVar["StrOrPromise"] = _("CSV, TSV or XLSX, also gzipped or zipped.")
     # Asked for beside the file, and passed to `submit` by name.
     options: ClassVar[type[forms.Form]] = forms.Form
 

@@ -29,13 +29,12 @@ class AwaitingConfirmation(CacheStorage):
 class TableImportForm(ImportForm):
     required_css_class = "required"
 
-    import_file = forms.FileField(
-        label=_("File"), help_text=_("CSV, TSV or XLSX, also gzipped or zipped.")
-    )
+    import_file = forms.FileField(label=_("File"))
 
     def __init__(self, formats: list[Any], resources: list[Any], **kwargs: Any) -> None:
         super().__init__(formats, resources, **kwargs)
         self.fields["format"].widget = forms.HiddenInput()
+        self.fields["import_file"].help_text = resources[0].file_kinds
         self.fields.update(deepcopy(resources[0].options.base_fields))
 
     def clean(self) -> None:

@@ -39,6 +39,8 @@ class Endpoint(APIView):
     write_parameters: Fields = {}
     # Fields of the answer that are shown once, and never stored for a replay.
     secrets: tuple[str, ...] = ()
+    # Off for a POST that changes nothing, and so has no answer worth keeping.
+    replays = True
 
     @property
     def actor(self) -> Actor:
@@ -66,7 +68,7 @@ class Endpoint(APIView):
         arguments, optional = self.query_fields(method)
         self.query = read_query(request.query_params, arguments, optional)
         self.arguments = {name: value for name, value in self.query.items() if name in arguments}
-        if method not in SAFE_METHODS and idempotency.HEADER in request.headers:
+        if self.replays and method not in SAFE_METHODS and idempotency.HEADER in request.headers:
             setattr(self, method.lower(), partial(self._once, getattr(self, method.lower())))
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
@@ -145,7 +147,10 @@ class TableEndpoint(Endpoint):
         return document_of(self.request.data, self.layout)
 
     def post(self, request: Request, **url: Any) -> Response:
-        sent = self.submit(self.document(), **url, **self.arguments)
-        if sent.status == Submission.Status.REJECT:
-            return problem(HTTPStatus.UNPROCESSABLE_ENTITY, sent.faults, sent.fault_count, sent.pk)
-        return Response(AcknowledgementSerializer(sent).data, HTTPStatus.CREATED)
+        return acknowledged(self.submit(self.document(), **url, **self.arguments))
+
+
+def acknowledged(sent: Submission) -> Response:
+    if sent.status == Submission.Status.REJECT:
+        return problem(HTTPStatus.UNPROCESSABLE_ENTITY, sent.faults, sent.fault_count, sent.pk)
+    return Response(AcknowledgementSerializer(sent).data, HTTPStatus.CREATED)

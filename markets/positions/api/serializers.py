@@ -1,7 +1,7 @@
 from rest_framework import serializers
 
 from markets.common.api.fields import CodeField, DayField, PriceField, SeriesField
-from markets.positions.models import Trade
+from markets.positions.models import Prices, Trade
 
 
 class PositionSerializer(serializers.Serializer):
@@ -13,6 +13,21 @@ class PositionSerializer(serializers.Serializer):
     position_mw = SeriesField(
         source="position_kw", help_text="A value per quarter-hour. A sale is negative."
     )
+
+
+class PricesSerializer(serializers.ModelSerializer):
+    day = DayField(source="session.day")
+    session = CodeField(source="session.name")
+    is_imported = serializers.BooleanField(source="session.is_imported")
+    price = SeriesField(
+        source="price_micro_eur",
+        child=PriceField(allow_null=True),
+        help_text="€/MWh per quarter-hour.",
+    )
+
+    class Meta:
+        model = Prices
+        fields = read_only_fields = ("day", "session", "zone", "is_imported", "price")
 
 
 class TradeSerializer(serializers.ModelSerializer):

@@ -9,7 +9,8 @@ from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
 from markets.positions.api import serializers
-from markets.positions.models import Trade
+from markets.positions.models import Prices, Trade
+from markets.positions.prices import prices_on
 from markets.positions.queries import Position, positions_of, trades_of
 from markets.positions.services.imports import POSITIONS, import_positions
 
@@ -45,6 +46,17 @@ class Positions(ListEndpoint, TableEndpoint):
         A second import corrects the first for the periods that it names, by a reversal.
         """
         return import_positions(self.actor, document, **defaults)
+
+
+class ZonalPrices(ListEndpoint):
+    serializer_class = serializers.PricesSerializer
+    parameters = DAY_OR_TODAY
+    filters = {"session": CodeField(source="session__name"), "zone": CodeField()}
+    ordering = ("pk",)
+
+    def rows(self, day: date) -> QuerySet[Prices]:
+        """Each auction's prices by zone, cleared or imported. The PUN Index is the zone `PUN`."""
+        return prices_on(day)
 
 
 class Trades(ListEndpoint):

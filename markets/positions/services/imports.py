@@ -1,6 +1,6 @@
 """Staff's import of the positions that a desk has on the real market."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
 
@@ -59,15 +59,20 @@ POSITIONS = Layout(
 
 
 def import_positions(
-    actor: Actor, document: Document, day: date | None = None, session: str = "MGP"
+    actor: Actor,
+    document: Document,
+    day: date | None = None,
+    session: str = "MGP",
+    read: Callable[[], Table] | None = None,
 ) -> Submission:
     """A row names a portfolio, or a unit for its share of one. A sale is negative.
 
     A second import corrects the first for the periods that it names, by a reversal.
+    `read` takes the rows of `POSITIONS` out of a document that has another format.
     """
     require_staff(actor)
     store = partial(_store, day, session.upper())
-    return submit(actor, "positions", document, POSITIONS, store, locks=["positions"])
+    return submit(actor, "positions", document, read or POSITIONS, store, locks=["positions"])
 
 
 def _store(chosen: date | None, session: str, table: Table, submission: Submission) -> Receipt:

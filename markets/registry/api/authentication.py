@@ -18,9 +18,12 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        if (user := user_of_token(secret)) is None:
+        if (user := self.user_of(secret)) is None:
             raise AuthenticationFailed(_("The token is unknown, expired or revoked."), "bad_token")
         return user, user.as_actor(Door.API)
+
+    def user_of(self, secret: str) -> User | None:
+        return user_of_token(secret)
 
     def authenticate_header(self, request: Request) -> str:
         return 'Bearer realm="Congrua"'

@@ -1,5 +1,6 @@
 """A user's second factor: an authenticator app that makes time-based codes (RFC 6238)."""
 
+from django.conf import settings
 from django.db import transaction
 from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -11,6 +12,14 @@ from markets.registry.models import User
 
 def authenticator_of(user: User) -> TOTPDevice | None:
     return TOTPDevice.objects.filter(user=user, confirmed=True).first()
+
+
+def is_obliged(user: User) -> bool:
+    return user.is_staff and settings.CONGRUA_STAFF_NEED_SECOND_FACTOR
+
+
+def needs_second_factor(user: User) -> bool:
+    return is_obliged(user) or authenticator_of(user) is not None
 
 
 @transaction.atomic

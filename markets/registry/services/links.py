@@ -1,21 +1,23 @@
 """Terna's limits on the links between the zones."""
 
+from collections.abc import Mapping
 from datetime import date
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from markets.common.actors import Actor, require_registry_keeper
 from markets.common.calendar import QUARTER_MINUTES, flow_day, period_count
 from markets.common.faults import gettext_noop
 from markets.common.models import Submission
-from markets.common.quantities import empty_series
+from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, integer, megawatts
 from markets.registry import reactions
 from markets.registry.models import LinkLimit
-from markets.registry.queries.links import link_limits
+from markets.registry.queries.links import Direction, link_limits
 
 LINK_LIMITS = Layout(
     (
@@ -48,7 +50,6 @@ def _store(chosen: date | None, minutes: int, table: Table, submission: Submissi
     findings.raise_if_any()
     for each, rows in days:
         _store_day(each, rows, submission)
-        reactions.limits_changed(each, submission.received_at)
     return Receipt(stored=frame.height)
 
 
@@ -78,21 +79,25 @@ def _validate(day: date, rows: pl.DataFrame, today: date, findings: Findings) ->
 
 
 def _store_day(day: date, rows: pl.DataFrame, submission: Submission) -> None:
-    standing = {
-        (limit.from_zone_id, limit.to_zone_id): limit
-        for limit in LinkLimit.objects.current().filter(day=day)
-    }
     limits = {}
     longest_first = rows.sort(pl.col("period").is_null(), "minutes", descending=True)
     columns = ("from_zone", "to_zone", "minutes", "period", "limit_kw")
     for source, sink, minutes, period, limit_kw in longest_first.select(columns).iter_rows():
         if (source, sink) not in limits:
-            earlier = standing.get((source, sink))
-            limits[source, sink] = earlier.limit_kw if earlier else empty_series(period_count(day))
+            limits[source, sink] = empty_series(period_count(day))
         width = minutes // QUARTER_MINUTES
         quarters = slice((period - 1) * width, period * width) if period else slice(None)
         limits[source, sink][quarters] = limit_kw
-    replaced = (limit.pk for direction, limit in standing.items() if direction in limits)
+    set_link_limits(day, limits, submission)
+
+
+def set_link_limits(day: date, named: Mapping[Direction, Integers], submission: Submission) -> None:
+    """In kW by quarter-hours. An empty one keeps its limit. The caller is the only writer."""
+    limits, replaced = dict(named), []
+    for earlier in LinkLimit.objects.current().filter(day=day):
+        if (way := (earlier.from_zone_id, earlier.to_zone_id)) in named:
+            limits[way] = np.where(named[way] == EMPTY, earlier.limit_kw, named[way])
+            replaced.append(earlier.pk)
     LinkLimit.objects.supersede(replaced, submission.received_at)
     LinkLimit.objects.bulk_create(
         LinkLimit(
@@ -105,3 +110,4 @@ def _store_day(day: date, rows: pl.DataFrame, submission: Submission) -> None:
         )
         for (source, sink), limit_kw in limits.items()
     )
+    reactions.limits_changed(day, submission.received_at)

@@ -18,6 +18,7 @@ from markets.common.approvals.services import propose
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.orders import enter_order
 from markets.messaging.webhooks.services import add_webhook, send_test
+from markets.positions.gme.services.results import import_results
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
 from tests.admin_client import AdminClient
@@ -42,6 +43,7 @@ def busy_market(db):
     accepted(market.nominate("ALFA", {"A_GAS": 100}))
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
     market.delegate("A_WIND")
+    accepted(import_results(STAFF, upload("data,ora,da,a,limite\n20170201,1,SUD,FOGN,10\n")))
     arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}
     propose(STAFF, "submit", arguments, "Asked", upload("unit,period,nomination_mw\nA_SUN,1,1\n"))
     move_gate(STAFF, DAY, "check-first", at(EVE, 16, 50), "Early")

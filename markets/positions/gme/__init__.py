@@ -1,0 +1,1 @@
+"""What GME publishes and notifies, in its own formats."""

@@ -1,0 +1,1 @@
+"""From GME's files to figures, and back. No Django, clock or I/O."""
