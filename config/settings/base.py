@@ -135,5 +135,6 @@ CONGRUA_WIRING = {
     "on_change_of_title": "config.reactions.ON_CHANGE_OF_TITLE",
     "on_suspension": "config.reactions.ON_SUSPENSION",
     "own_figures": "config.downloads.OWN_FIGURES",
+    "submission_kinds": "config.submission_kinds.SUBMISSION_KINDS",
     "result_files": "config.downloads.RESULT_FILES",
 }

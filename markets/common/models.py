@@ -1,5 +1,6 @@
 """Tables that every market uses. They name an operator by its code, which never changes."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.faults import Fault
+from markets.common.wiring import wired
 
 CODE_LENGTH = 32
 PORTFOLIO_CODE_LENGTH = 100
@@ -34,6 +36,10 @@ class MarketClock(models.Model):
         return f"Market clock, {self.offset} ahead"
 
 
+def submission_kinds() -> Mapping[str, Any]:
+    return wired("submission_kinds")
+
+
 class Submission(models.Model):
     """A document that was sent, with its acknowledgement."""
 
@@ -45,7 +51,7 @@ class Submission(models.Model):
     operator = models.CharField(_("operator"), max_length=CODE_LENGTH, blank=True)
     username = models.CharField(_("user"), max_length=150)
     door = models.CharField(_("door"), max_length=16, choices=Door)
-    kind = models.CharField(_("kind"), max_length=32)
+    kind = models.CharField(_("kind"), max_length=32, choices=submission_kinds)
     file_name = models.CharField(_("file"), max_length=255, blank=True)
     received_at = models.DateTimeField(_("received at"))
     status = models.CharField(_("status"), max_length=8, choices=Status)
@@ -62,7 +68,7 @@ class Submission(models.Model):
         indexes = [models.Index(fields=["operator", "-id"]), models.Index(fields=["received_at"])]
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.pk}: {self.status}"
+        return f"{self.get_kind_display()} #{self.pk}: {self.get_status_display()}"
 
     @property
     def faults(self) -> list[Fault]:

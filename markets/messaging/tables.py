@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.faults import Fault
-from markets.common.models import Notice, Submission
+from markets.common.models import Notice, Submission, submission_kinds
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.messaging.wording import Wording, in_words
@@ -64,7 +64,7 @@ class SubmissionTable(PortalTable):
             Submission.Status.REJECT: "bad",
         },
     )
-    kind = columns.Choice(_("Kind"))
+    kind = columns.Choice(_("Kind"), submission_kinds())
     operator = columns.Text(_("Operator"))
     username = columns.Text(_("User"))
     door = columns.Choice(_("Sent by way of"), Door.choices)

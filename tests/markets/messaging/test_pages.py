@@ -7,6 +7,7 @@ from django.urls import reverse
 from markets.common.actors import Role
 from markets.common.models import Notice
 from markets.common.outbox import post_notices
+from markets.registry.services.links import submit_link_limits
 from nominations.services.submit import submit_nominations
 from tests.market import DAY, EVE, accepted, at, upload
 
@@ -130,3 +131,14 @@ def test_every_result_that_is_offered_downloads(market, client, operator):
     assert files
     for url in (url for file in files for url in file.links.values()):
         assert client.get(url).headers["Content-Disposition"].startswith("attachment"), url
+
+
+def test_an_acknowledgement_names_its_kind_in_words(market, client):
+    submission = submit_link_limits(market.actor("TERNA"), upload("from_zone\nNORD\n"), DAY)
+    client.force_login(market.user("TERNA"))
+    assert (
+        "<dd>Link limits</dd>"
+        in client.get(reverse("messaging:submission", args=[submission.pk])).text
+    )
+    listed = client.get(reverse("messaging:submissions"), {"kind": "link-limits"}).text
+    assert re.search(r"<td[^>]*>\s*Link limits\s*</td>", listed)
