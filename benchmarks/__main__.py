@@ -8,7 +8,17 @@ from benchmarks.database import start_django
 from benchmarks.measuring import report
 
 # Modules of this package, each with a `run()` that yields `measuring.Result`s.
-SUITES = ("kernel", "command", "gates", "matching", "trading", "auction", "pce", "balancing")
+SUITES = (
+    "kernel",
+    "command",
+    "gates",
+    "matching",
+    "trading",
+    "auction",
+    "pce",
+    "balancing",
+    "limits",
+)
 
 
 def main() -> int:

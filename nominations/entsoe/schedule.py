@@ -1,13 +1,14 @@
 """From a Schedule document to the rows of a table of nominations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cache
 from re import fullmatch
+from typing import NamedTuple
 
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, flow_day, period_at
-from markets.common.faults import gettext_noop
+from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.series import MAX_DAYS
 from markets.common.tables import Records, Upload, limits
 from markets.common.xml import Node, read_xml, refusal_at
@@ -22,6 +23,22 @@ FIXED_BLOCKS, VARIABLE_BLOCKS = "A01", "A03"
 RESOLUTIONS = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
 
 
+class Point(NamedTuple):
+    mw: Decimal
+    line: int
+
+
+class Span(NamedTuple):
+    """A `Period` element, with the point that holds in each of its steps."""
+
+    unit: str
+    sign: int
+    start: datetime
+    minutes: int
+    points: list[Point]
+    line: int
+
+
 class Schedule:
     """`header` fills as it is read, so that even a refused document can be named in the answer."""
 
@@ -32,50 +49,65 @@ class Schedule:
 
     def records(self) -> Records:
         """A unit's production and consumption in one period are netted."""
-        root, children = read_xml(self.upload.content)
-        if root.name != ROOT:
-            message = gettext_noop("The document is not a %(expected)s.")
-            raise refusal_at(root, "unknown_document", message, expected=ROOT)
-        unit_of = units_by_eic()
         cells: dict[tuple[date, str, int], tuple[Decimal, int, int]] = {}
-        for child in children:
-            if child.name != "TimeSeries":
-                self.header.setdefault(child.name, child)
-                continue
-            named = child.need("marketEvaluationPoint.mRID").text
-            unit, sign = unit_of.get(named, named), SIGNS[_one_of(child, "businessType", *SIGNS)]
-            for day, period, point in self._points(child):
-                sum_mw, signs, _ = cells.get((day, unit, period), (Decimal(0), None, 0))
-                if signs not in (None, -sign):
+        for span in self._spans():
+            for day, period, point in self._periods(span):
+                sum_mw, signs, _ = cells.get((day, span.unit, period), (Decimal(0), None, 0))
+                if signs not in (None, -span.sign):
                     message = gettext_noop("Period %(period)s of %(unit)s is given twice.")
-                    raise refusal_at(point, "duplicate", message, period=period, unit=unit)
-                mw = sum_mw + sign * _quantity(point.need("quantity"))
-                cells[day, unit, period] = mw, sign + (signs or 0), point.line
-            limits.check_rows(len(cells))
+                    facts: dict[str, str | int] = {"period": period, "unit": span.unit}
+                    raise Refused(Fault("duplicate", message, facts, point.line, "Point"))
+                mw = sum_mw + span.sign * point.mw
+                cells[day, span.unit, period] = mw, span.sign + (signs or 0), point.line
         rows = [
             {"day": day, "unit": unit, "period": period, "nomination_mw": mw}
             for (day, unit, period), (mw, _, _) in cells.items()
         ]
         return Records(rows, self.upload.name, lines=[line for *_, line in cells.values()])
 
-    def _points(self, series: Node) -> Iterator[tuple[date, int, Node]]:
+    def _spans(self) -> list[Span]:
+        """A few points can stand for very many rows, so these are counted before any is made."""
+        root, children = read_xml(self.upload.content)
+        if root.name != ROOT:
+            message = gettext_noop("The document is not a %(expected)s.")
+            raise refusal_at(root, "unknown_document", message, expected=ROOT)
+        unit_of, spans, rows = units_by_eic(), [], 0
+        for child in children:
+            if child.name != "TimeSeries":
+                self.header.setdefault(child.name, child)
+                continue
+            for span in _spans_of(child, unit_of):
+                rows += len(span.points) * span.minutes // self._minutes_on(flow_day(span.start))
+                limits.check_rows(rows)
+                spans.append(span)
+        return spans
+
+    def _periods(self, span: Span) -> Iterator[tuple[date, int, Point]]:
         """The point that holds in each nomination period."""
-        _one_of(series, "measurement_Unit.name", "MAW")
-        curve = FIXED_BLOCKS
-        if series.find("curveType"):
-            curve = _one_of(series, "curveType", FIXED_BLOCKS, VARIABLE_BLOCKS)
-        for span in series.all("Period") or [series.need("Period")]:
-            minutes = RESOLUTIONS[_one_of(span, "resolution", *RESOLUTIONS)]
-            at, count = _extent(span.need("timeInterval"), minutes)
-            for point in _held(span, count, curve):
-                end = at + timedelta(minutes=minutes)
-                while at < end:
-                    length = self._minutes_on(flow_day(at))
-                    if length > minutes:
-                        message = gettext_noop("That day's periods last %(minutes)s minutes.")
-                        raise refusal_at(span, "bad_length", message, minutes=length)
-                    yield flow_day(at), period_at(at, length), point
-                    at += timedelta(minutes=length)
+        at = span.start
+        for point in span.points:
+            end = at + timedelta(minutes=span.minutes)
+            while at < end:
+                length = self._minutes_on(flow_day(at))
+                if length > span.minutes:
+                    message = gettext_noop("That day's periods last %(minutes)s minutes.")
+                    fault = Fault("bad_length", message, {"minutes": length}, span.line, "Period")
+                    raise Refused(fault)
+                yield flow_day(at), period_at(at, length), point
+                at += timedelta(minutes=length)
+
+
+def _spans_of(series: Node, unit_of: Mapping[str, str]) -> Iterator[Span]:
+    named = series.need("marketEvaluationPoint.mRID").text
+    unit, sign = unit_of.get(named, named), SIGNS[_one_of(series, "businessType", *SIGNS)]
+    _one_of(series, "measurement_Unit.name", "MAW")
+    curve = FIXED_BLOCKS
+    if series.find("curveType"):
+        curve = _one_of(series, "curveType", FIXED_BLOCKS, VARIABLE_BLOCKS)
+    for span in series.all("Period") or [series.need("Period")]:
+        minutes = RESOLUTIONS[_one_of(span, "resolution", *RESOLUTIONS)]
+        start, count = _extent(span.need("timeInterval"), minutes)
+        yield Span(unit, sign, start, minutes, list(_held(span, count, curve)), span.line)
 
 
 def _one_of(parent: Node, name: str, *codes: str) -> str:
@@ -109,16 +141,16 @@ def _instant(node: Node) -> datetime:
     raise refusal_at(node, "bad_instant", message)
 
 
-def _held(span: Node, count: int, curve: str) -> Iterator[Node]:
+def _held(span: Node, count: int, curve: str) -> Iterator[Point]:
     """Under A03 a point holds until the next. Under A01 every position has its own."""
-    points: dict[int, Node] = {}
+    points: dict[int, Point] = {}
     for point in span.all("Point"):
         text = point.need("position").text
         position = int(text) if fullmatch("[0-9]{1,6}", text) else 0
         if not 1 <= position <= count or position in points:
             message = gettext_noop("Positions run from 1 to %(count)s, each given once.")
             raise refusal_at(point, "no_such_period", message, count=count)
-        points[position] = point
+        points[position] = Point(_quantity(point.need("quantity")), point.line)
     for position in range(1, count + 1):
         if position in points:
             held = points[position]

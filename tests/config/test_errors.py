@@ -1,3 +1,4 @@
+import pytest
 from django.db import OperationalError
 from django.db.migrations.recorder import MigrationRecorder
 from django.test import Client
@@ -29,6 +30,13 @@ def test_a_form_that_is_too_large_says_so(market, client, settings):
     page = client.post(reverse("messaging:mark_read"), {"notice": "1" * 200})
     assert page.status_code == 400
     assert "too large" in page.text
+
+
+@pytest.mark.parametrize("route", ["login", "admin:registry_registration_import"])
+def test_no_page_reads_a_body_over_200_mb(db, client, route):
+    page = client.post(reverse(route), CONTENT_LENGTH=str(202 * 1024 * 1024))
+    assert page.status_code == 413
+    assert "larger than 200 MB" in page.text
 
 
 def test_a_crash_shows_a_page_without_its_cause(market, monkeypatch):

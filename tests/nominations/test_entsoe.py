@@ -158,3 +158,12 @@ def test_the_confirmation_has_the_rectified_values_and_the_anomaly_report_the_cu
     cut = "Anomaly_MarketDocument/TimeSeries"
     assert texts(report, f"{cut}/Period/Point/quantity") == ["100.000"]
     assert texts(report, f"{cut}/Reason/text")[0].startswith("Period 1, 20.000 MW.")
+
+
+def test_a_point_counts_against_the_limit_of_rows_for_every_period_that_it_holds(
+    market, monkeypatch
+):
+    monkeypatch.setattr("markets.common.tables.limits.MAX_ROWS", 96)
+    hourly = series({1: "5"}, resolution="PT60M")
+    accepted(send(market, hourly))
+    assert codes(send(market, hourly, series({1: "5"}, unit="A_SUN"))) == ["too_many_rows"]

@@ -3,6 +3,7 @@
 from markets.balancing.rules.message import read_message
 from markets.balancing.rules.values import Command, Continuation
 from markets.common.calendar import ROME
+from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import to_mw
 from markets.common.tables import (
     Document,
@@ -40,6 +41,7 @@ COMMANDS = Layout(
 )
 # What a message says beside the order itself. Left out, it follows from the binding programme.
 MESSAGE_FIELDS = [column.into for column in COMMANDS.columns if not column.required]
+MAX_MESSAGE_KB = 64
 _MESSAGE_MARKS = (b"*****", b"MESSAGGIO DI COMANDO", b"Nome UPA/UCA")
 
 
@@ -48,6 +50,9 @@ def as_table(document: Document) -> Document:
     head = document.content[:400] if isinstance(document, Upload) else b""
     if not isinstance(document, Upload) or not any(mark in head for mark in _MESSAGE_MARKS):
         return document
+    if len(document.content) > MAX_MESSAGE_KB * 1024:
+        message = gettext_noop("A command's message has %(limit)s kB at most.")
+        raise Refused(Fault("too_large", message, {"limit": MAX_MESSAGE_KB}))
     return Records([as_row(read_message(to_utf8(document.content).decode()))], document.name)
 
 

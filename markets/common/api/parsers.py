@@ -29,7 +29,8 @@ _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 
 def check_length(request: Request, max_bytes: int) -> None:
     length = request.META.get("CONTENT_LENGTH") or "0"
-    if length.isdecimal() and int(length) > max_bytes + _ENVELOPE_BYTES:
+    envelope = _ENVELOPE_BYTES if request.content_type.startswith("multipart/") else 0
+    if length.isdecimal() and int(length) > max_bytes + envelope:
         message = gettext_noop("The request is larger than %(limit)s MB. Split it.")
         raise TooLarge(Fault("too_large", message, {"limit": max_bytes // limits.MEGABYTE}))
 
@@ -44,7 +45,9 @@ class JSONParser(parsers.BaseParser):
         try:
             # Parsed, a few bytes grow into a row or a cell, so these are counted beforehand.
             limits.check_rows(content.count(b"{") - 1)
-            limits.check_cells(content.count(b",") + content.count(b"["))
+            values = content.count(b",") + content.count(b"[")
+            limits.check_cells(values)
+            limits.check_series_values(values - content.count(b":"))
         except Refused as refusal:
             raise TooLarge(refusal.faults) from None
         try:

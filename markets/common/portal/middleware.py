@@ -8,7 +8,6 @@ from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
 from markets.common.faults import Refused
-from markets.common.portal.views import PortalView
 from markets.common.tables import limits
 
 # What a form may weigh beside its file.
@@ -31,7 +30,8 @@ class UploadLimitMiddleware(MiddlewareMixin):
         self, request: HttpRequest, view: Callable[..., Any], *arguments: object
     ) -> HttpResponse | None:
         length = request.headers.get("Content-Length", "")
-        if length.isdecimal() and issubclass(getattr(view, "view_class", object), PortalView):
+        # The API, which needs no CSRF check, has its own limits and answers.
+        if length.isdecimal() and not getattr(view, "csrf_exempt", False):
             try:
                 limits.check_bytes(int(length) - FORM_BYTES)
             except Refused as refusal:

@@ -15,6 +15,7 @@ from markets.common.tables.documents import Upload
 
 WORKBOOK_PART = "xl/workbook.xml"
 _MOST_WRAPPINGS = 3
+_MOST_ENTRIES_PER_FILE = 25
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHER_WORKBOOK_PARTS = {"content.xml", "xl/workbook.bin", "Index/Document.iwa"}
 
@@ -27,6 +28,12 @@ UNSUPPORTED = Fault(
 
 def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def open_zip(content: bytes) -> zipfile.ZipFile:
+    # Opening lists every entry. Folders, clutter and the parts of stored workbooks count too.
+    limits.check_files(content.count(b"PK\x01\x02") // _MOST_ENTRIES_PER_FILE)
+    return zipfile.ZipFile(BytesIO(content))
 
 
 @contextmanager
@@ -57,7 +64,7 @@ def unpack(content: bytes, limited: bool) -> bytes:
                 with gzip.open(BytesIO(content)) as stream:
                     content = stream.read(limits.MAX_BYTES + 1 if limited else -1)
             elif is_zip(content):
-                archive = zipfile.ZipFile(BytesIO(content))
+                archive = open_zip(content)
                 if limited:
                     limits.check_bytes(sum(member.file_size for member in archive.infolist()))
                 if WORKBOOK_PART in archive.namelist():
@@ -92,7 +99,7 @@ def _members(upload: Upload) -> list[Upload]:
     if not is_zip(upload.content):
         return [upload]
     with refusing_damage():
-        archive = zipfile.ZipFile(BytesIO(upload.content))
+        archive = open_zip(upload.content)
         members = [member for member in archive.infolist() if not _is_clutter(member)]
         if len(members) < 2 or {WORKBOOK_PART, *_OTHER_WORKBOOK_PARTS} & {*archive.namelist()}:
             return [upload]

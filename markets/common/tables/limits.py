@@ -7,6 +7,8 @@ MAX_BYTES = 200 * MEGABYTE
 MAX_ROWS = 2_000_000
 # Empty cells take no room in a file but do in memory, so bytes and rows alone bound nothing.
 MAX_CELLS = 50_000_000
+# In a wide table or the arrays of a JSON body: each becomes a row, or half of one.
+MAX_SERIES_VALUES = 4_000_000
 MAX_COLUMNS = 16_384
 MAX_LINE_LENGTH = MEGABYTE
 MAX_XML_DEPTH = 50
@@ -37,3 +39,9 @@ def check_cells(cells: int) -> None:
             "The table spans more than %(limit)s cells. Split it, or delete what lies outside it."
         )
         raise Refused(Fault("too_many_cells", message, {"limit": MAX_CELLS}))
+
+
+def check_series_values(values: int) -> None:
+    if values > MAX_SERIES_VALUES:
+        message = gettext_noop("The series hold more than %(limit)s values. Split them.")
+        raise Refused(Fault("too_many_cells", message, {"limit": MAX_SERIES_VALUES}))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import polars as pl
 
 from markets.common.faults import Fault, Refused
+from markets.common.tables import limits
 from markets.common.tables.cells import ROW
 from markets.common.tables.consistency import check_key, check_order
 from markets.common.tables.containers import is_zip, unpack
@@ -39,6 +40,8 @@ def read_table(
         raise Refused([*header.faults, NO_ROWS])
 
     cells = data_rows(sheet, findings)
+    if limited:
+        limits.check_series_values(cells.height * len(header.periods))
     sources = {
         name: pl.DataFrame({ROW: cells[ROW], "cell": cells[at(place)]})
         for name, place in header.columns.items()

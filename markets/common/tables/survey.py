@@ -9,6 +9,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.cells import ERROR_PREFIX, UNCOMPUTED
 from markets.common.tables.containers import DAMAGED
 from markets.common.tables.limits import MAX_XML_DEPTH
+from markets.common.tables.nesting import too_deep_at
 
 _UNSAFE = Fault(
     "unsafe_xml",
@@ -16,6 +17,22 @@ _UNSAFE = Fault(
     {"limit": MAX_XML_DEPTH},
 )
 _KEPT_ELEMENTS = {"sheet", "Relationship", "calcPr", "sst"}
+_DOCTYPE = re.compile(rb"[^<]*+(?:<\?[^>]*+>[^<]*+)*+<!DOCTYPE")
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^<>/]*><(?:v|is|f)[ >]')
+_TAIL_BYTES = 64 * 1024
+
+
+def glance(xml: bytes) -> tuple[int, int]:
+    """The fewest rows and columns that a walk would find, or its refusal, in far less time.
+
+    It knows only how spreadsheets usually write XML, so the walk checks all this again.
+    """
+    if _DOCTYPE.match(xml) or too_deep_at(xml) is not None:
+        raise Refused(_UNSAFE)
+    last_cells = _FILLED_CELL.findall(xml[-_TAIL_BYTES:])
+    rows = [int(row) for _, row in last_cells]
+    columns = [_column_number(letters.decode()) for letters, _ in last_cells]
+    return max(rows, default=0) or xml.count(b"</v></c></row>"), max(columns, default=0)
 
 
 @dataclass

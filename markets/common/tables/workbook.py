@@ -12,11 +12,17 @@ from python_calamine import CalamineError, CalamineWorkbook
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import limits
 from markets.common.tables.cells import ROW, cell_text, shown, text_series
-from markets.common.tables.containers import DAMAGED, WORKBOOK_PART, read_member, refusing_damage
+from markets.common.tables.containers import (
+    DAMAGED,
+    WORKBOOK_PART,
+    open_zip,
+    read_member,
+    refusing_damage,
+)
 from markets.common.tables.headers import ROWS_SEARCHED, Header, find_header
 from markets.common.tables.layout import Layout
 from markets.common.tables.sheet import NO_ROWS, Sheet, at
-from markets.common.tables.survey import Survey
+from markets.common.tables.survey import Survey, glance
 from markets.common.tables.temporal import Instant
 
 _RELATIONSHIPS_PART = "xl/_rels/workbook.xml.rels"
@@ -26,17 +32,13 @@ _SHEETS_FOLDER = "xl/worksheets/"
 def sheet_names(content: bytes) -> list[str]:
     """Of the visible sheets."""
     with refusing_damage():
-        archive = zipfile.ZipFile(BytesIO(content))
+        archive = open_zip(content)
         return list(_visible_sheets(archive, _survey(archive, WORKBOOK_PART)))
 
 
 def read_workbook(content: bytes, layout: Layout, limited: bool, only: str = "") -> Sheet:
     with refusing_damage():
-        surveys = _survey_visible_sheets(zipfile.ZipFile(BytesIO(content)), only)
-    if limited:
-        limits.check_rows(sum(survey.rows for survey in surveys.values()))
-    # The loader fills the rectangle up to the farthest cell, so this limit holds for everyone.
-    limits.check_cells(sum(survey.rows * survey.columns for survey in surveys.values()))
+        surveys = _survey_visible_sheets(open_zip(content), limited, only)
     sheets = {name: _sheet(rows, layout) for name, rows in _load(content, surveys)}
     tables = [name for name, sheet in sheets.items() if sheet.cells.height]
     if len(tables) > 1:
@@ -49,28 +51,43 @@ def read_workbook(content: bytes, layout: Layout, limited: bool, only: str = "")
     return max(sheets.values(), key=lambda sheet: sheet.header.recognised)
 
 
-def _survey_visible_sheets(archive: zipfile.ZipFile, only: str) -> dict[str, Survey]:
+def _survey_visible_sheets(archive: zipfile.ZipFile, limited: bool, only: str) -> dict[str, Survey]:
     book = _survey(archive, WORKBOOK_PART)
     visible = _visible_sheets(archive, book)
     wanted = {only: visible[only]} if only else visible
     # The loader opens no sheet but those that it is asked for.
     unread = {part for part in visible.values() if part.startswith(_SHEETS_FOLDER)}
-    unread.difference_update(wanted.values())
+    parts = _xml_parts(archive, unread.difference(wanted.values()))
+    least = {name: glance(xml) for name, xml in parts.items()}
+    _check_extent([least[part] for part in wanted.values()], limited)
+
     uncomputed = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.named("calcPr"))
-    parts: dict[str, Survey] = {}
+    surveys = {name: Survey(uncomputed).walk(xml) for name, xml in parts.items()}
+    # The loader reserves room for as many strings as the file claims.
+    claims = (each for survey in surveys.values() for each in survey.named("sst"))
+    if any(int(each.get("uniqueCount", 0)) > limits.MAX_CELLS for each in claims):
+        raise Refused(DAMAGED)
+    sheets = {name: surveys[part] for name, part in wanted.items()}
+    _check_extent([(sheet.rows, sheet.columns) for sheet in sheets.values()], limited)
+    return sheets
+
+
+def _xml_parts(archive: zipfile.ZipFile, unread: set[str]) -> dict[str, bytes]:
+    parts = {}
     for member in archive.infolist():
         name = member.filename.lower().replace("\\", "/")
         if name in parts:
             raise Refused(DAMAGED)
         if name.endswith((".xml", ".rels")) and name not in unread:
-            parts[name] = Survey(uncomputed).walk(read_member(archive, member))
-            # The loader reserves room for as many strings as the file claims.
-            if any(
-                int(each.get("uniqueCount", 0)) > limits.MAX_CELLS
-                for each in parts[name].named("sst")
-            ):
-                raise Refused(DAMAGED)
-    return {name: parts[part] for name, part in wanted.items()}
+            parts[name] = read_member(archive, member)
+    return parts
+
+
+def _check_extent(rows_and_columns: list[tuple[int, int]], limited: bool) -> None:
+    if limited:
+        limits.check_rows(sum(rows for rows, _ in rows_and_columns))
+    # The loader fills the rectangle up to the farthest cell, so this limit holds for everyone.
+    limits.check_cells(sum(rows * columns for rows, columns in rows_and_columns))
 
 
 def _survey(archive: zipfile.ZipFile, part: str) -> Survey:

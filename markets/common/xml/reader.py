@@ -7,6 +7,7 @@ from xml.parsers import expat
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import limits
+from markets.common.tables.nesting import too_deep_at
 
 MAX_TAGS = 10_000_000
 # Within one child of the root, which is held in memory whole.
@@ -65,8 +66,15 @@ def read_xml(content: bytes) -> tuple[Node, Iterator[Node]]:
     if content.count(b"<") > MAX_TAGS:
         message = gettext_noop("The file has more than %(limit)s tags. Split it.")
         raise Refused(Fault("too_many_elements", message, {"limit": MAX_TAGS}))
+    if (offset := too_deep_at(content)) is not None:
+        raise _too_deep(content.count(b"\n", 0, offset) + 1)
     nodes = _Parser().parse(content)
     return next(nodes), nodes
+
+
+def _too_deep(line: int) -> Refused:
+    message = gettext_noop("Elements nest more than %(limit)s deep.")
+    return Refused(Fault("too_deep", message, {"limit": limits.MAX_XML_DEPTH}, line))
 
 
 class _Parser:
@@ -103,8 +111,7 @@ class _Parser:
         depth = len(self.open)
         self.elements_in_item = 1 if depth == 1 else self.elements_in_item + 1
         if depth >= limits.MAX_XML_DEPTH:
-            message = gettext_noop("Elements nest more than %(limit)s deep.")
-            raise self._refusal("too_deep", message, limit=limits.MAX_XML_DEPTH)
+            raise _too_deep(self.expat.CurrentLineNumber)
         if self.elements_in_item > MAX_ELEMENTS_PER_ITEM:
             message = gettext_noop("One item has more than %(limit)s elements.")
             raise self._refusal("too_many_elements", message, limit=MAX_ELEMENTS_PER_ITEM)

@@ -21,6 +21,7 @@ from markets.common.tables import (
     code,
     day,
     integer,
+    limits,
     megawatts,
 )
 from markets.registry.models import Margins
@@ -127,7 +128,9 @@ def _validated(
     minutes = timetable.rules.nominations.minutes
     check_periods(numbered, findings, day=timetable.day, minutes=minutes, series_key=["unit"])
     periods = pl.DataFrame({"period": [g.period for g in timetable.of_kind(GateKind.NOMINATIONS)]})
-    whole_days = rows.filter(pl.col("period").is_null()).drop("period").join(periods, how="cross")
+    whole_days = rows.filter(pl.col("period").is_null()).drop("period")
+    limits.check_rows(numbered.height + whole_days.height * periods.height)
+    whole_days = whole_days.join(periods, how="cross")
     rows = pl.concat([numbered, whole_days.select(numbered.columns)])
     refuse_repeats(rows, ["unit", "period"], findings)
     return rows

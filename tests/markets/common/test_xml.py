@@ -31,6 +31,7 @@ def test_namespaces_and_encodings_change_nothing(encoding):
         (b'\n<!DOCTYPE a [<!ENTITY e "ee">]><a>&e;</a>', "has_dtd", 2),
         ("<!DOCTYPE a><a/>".encode("utf-16"), "has_dtd", 1),
         (b"<a>\n" * 51, "too_deep", 51),
+        (b"<a><!-- -->\n" * 51, "too_deep", 51),
         (b"<a " + b" ".join(b'k%d=""' % n for n in range(101)) + b"/>", "too_many_attributes", 1),
         (b"<a><b>" + b"<c/>" * 200_000, "too_many_elements", 1),
         (b"<" * 10_000_001, "too_many_elements", None),

@@ -71,3 +71,9 @@ def test_a_closed_period_keeps_its_margins(market):
     sent = market.margins(SIGNED + "A_GAS,1,0,80\nA_GAS,2,0,80")
     assert (sent.status, codes(sent)) == ("Partial", ["gate_closed"])
     assert (limits_mw(quarter=1), limits_mw(quarter=2)) == ((0, 200), (0, 80))
+
+
+def test_a_row_for_the_whole_day_counts_as_96_against_the_limit(market, monkeypatch):
+    monkeypatch.setattr("markets.common.tables.limits.MAX_ROWS", 96)
+    accepted(market.margins(SIGNED + "A_GAS,,0,80"))
+    assert codes(market.margins(SIGNED + "A_GAS,,0,80\nA_SUN,1,0,5")) == ["too_many_rows"]

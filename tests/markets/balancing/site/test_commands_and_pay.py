@@ -51,6 +51,8 @@ def test_malformed_message_or_impossible_command_is_refused_and_what_stood_stays
     damaged = write_message(standing.command).replace("STAI", "VAI")
     (fault,) = submit_commands(sold.terna, upload(damaged)).faults
     assert (fault.row, fault.column) == (11, "Stato Continuazione Comando")
+    padded = write_message(standing.command) + "\n" * 64 * 1024
+    assert codes(submit_commands(sold.terna, upload(padded))) == ["too_large"]
     assert codes(sold.command("22:00", "22:10", 41)) == ["command_outside_limits"]
     assert (commands_seen(sold.bsp, DAY).get(), sold.statement()) == (standing, statement)
 

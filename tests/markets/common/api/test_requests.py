@@ -107,6 +107,12 @@ def test_odd_body_is_refused_by_name(alfa, body, content_type, expected):
     assert refusal(alfa.post("tokens/", body, content_type)) == expected
 
 
+def test_json_series_are_counted_before_the_body_is_parsed(alfa, monkeypatch):
+    monkeypatch.setattr("markets.common.tables.limits.MAX_SERIES_VALUES", 96)
+    body = '{"rows": [{"unit": "A_GAS", "nomination_mw": [' + '"1",' * 100
+    assert refusal(alfa.post("nominations/", body)) == (413, "too_many_cells", None)
+
+
 def test_unknown_path_and_method_are_problems_too(alfa):
     assert refusal(alfa.client.get(f"{ROOT}nothing/")) == (404, "not_found", None)
     assert refusal(alfa.client.delete(f"{ROOT}units/")) == (405, "method_not_allowed", None)

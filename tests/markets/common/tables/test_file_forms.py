@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from markets.common.tables import Layout, code, limits, megawatts, number, text
+from markets.common.tables import Layout, code, encodings, limits, megawatts, number, text
 from tests.markets.common.tables.samples import (
     CLEAN,
     HEADER,
@@ -152,3 +152,22 @@ def test_the_row_limit_holds_but_not_for_commands(monkeypatch, sent):
 def test_a_small_file_cannot_claim_a_vast_grid():
     sent = HEADER.strip() + "," * 10_000 + "\n" * 100_000
     assert faults(sent) == [(None, None, "too_many_cells")]
+
+
+def test_the_values_of_a_wide_table_are_limited_but_not_for_commands(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SERIES_VALUES", 4)
+    two_rows = "unit,zone,1,2\nA,SUD,1,2\n,,,\nB,SUD,3,4\n"
+    assert read(two_rows).frame.height == 4
+    assert faults(two_rows + "C,SUD,5,6\n") == [(None, None, "too_many_cells")]
+    assert read(two_rows + "C,SUD,5,6\n", limited=False).frame.height == 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_character_may_straddle_the_pieces_in_which_a_file_is_decoded(monkeypatch, encoding):
+    monkeypatch.setattr(encodings, "MEGABYTE", 1)
+    assert meaning(CLEAN.encode(encoding)) == MEANING
+
+
+def test_a_zip_of_countless_entries_is_refused_before_they_are_listed(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILES", 1)
+    assert faults(zipped({str(n): b"" for n in range(50)})) == [(None, None, "too_many_files")]

@@ -92,8 +92,10 @@ def test_two_sheets_with_the_table_are_refused():
     [
         (b"<worksheet", b'<!DOCTYPE worksheet [<!ENTITY a "b">]><worksheet'),
         (b"<sheetData>", b"<a>" * 50 + b"</a>" * 50 + b"<sheetData>"),
+        (b"<worksheet", b"<!-- --><!DOCTYPE worksheet><worksheet"),
+        (b"<sheetData>", b"<!-- -->" + b"<a>" * 50 + b"</a>" * 50 + b"<sheetData>"),
     ],
-    ids=["DTD", "depth"],
+    ids=["DTD", "depth", "DTD after a comment", "depth after a comment"],
 )
 def test_xml_with_a_dtd_or_over_50_levels_is_refused(old, new):
     assert faults(edited(workbook(SHEET), old, new)) == [(None, None, "unsafe_xml")]
