@@ -1,5 +1,6 @@
-import markets.common.models
 from django.db import migrations, models
+
+import markets.common.models
 
 
 class Migration(migrations.Migration):
