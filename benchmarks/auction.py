@@ -1,11 +1,6 @@
-"""The clearing of an auction, beside one bare linear programme and beside ASSUME.
-
-ASSUME needs an environment of its own: CONGRUA_ASSUME_PYTHON names its interpreter.
-"""
+"""The clearing of an auction, beside one bare linear programme and beside ASSUME."""
 
 import json
-import os
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,6 +19,7 @@ from benchmarks.measuring import (
     size,
     speed_up,
 )
+from benchmarks.peers import NOT_RUN, run_peer
 from markets.auctions.rules.book import TIME_LIMIT_SECONDS, Book
 from markets.auctions.rules.clearing import clear
 from markets.auctions.rules.clearing.market import Market
@@ -33,7 +29,6 @@ from markets.auctions.rules.verifier import verify
 
 OFFERS = 240_000
 LIMITS = invent_limits()
-PEER_VARIABLE = "CONGRUA_ASSUME_PYTHON"
 MEMORY_LIMIT = 1000 * MEGABYTE
 # The search ends early enough for prices, rounding and the verifier to fit in the minute.
 SEARCH_SECONDS = 50
@@ -99,18 +94,14 @@ def _congrua(book: Book, time_limit: float = TIME_LIMIT_SECONDS) -> Run:
 
 
 def _assume(offers: Path, limits: Path) -> Run | None:
-    if not (python := os.environ.get(PEER_VARIABLE)):
-        return None
-    script = Path(__file__).with_name("assume_peer.py")
-    # ASSUME leaves a log in its working folder.
-    output = subprocess.check_output([python, "-P", script, offers, limits], cwd=offers.parent)
-    return Run(**json.loads(output.splitlines()[-1]))
+    printed = run_peer("assume_peer.py", offers, limits)
+    return Run(**json.loads(printed)) if printed else None
 
 
 def _against(peer: Run | None, work: str, seconds: float, times: int) -> Result:
     if peer:
         return speed_up(work, seconds, "ASSUME", peer.seconds, times)
-    measured = f"{duration(seconds)}; ASSUME was not run: set {PEER_VARIABLE}"
+    measured = f"{duration(seconds)}; {NOT_RUN}"
     return Result(work, f"{times} times as fast as ASSUME", measured, False)
 
 

@@ -1,13 +1,12 @@
 """MI-XBID's engine alone, in CPU time, beside the `order-matching` package."""
 
 import json
-import subprocess
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from benchmarks.measuring import ROOT, Result
+from benchmarks.measuring import Result
+from benchmarks.peers import NOT_RUN, run_peer
 from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.orders import LOT_KW, OrderSide, Terms
@@ -66,11 +65,10 @@ def _at_least(work: str, rate: float, target: int) -> Result:
 def _against_the_package(orders: Sequence[Terms]) -> Result:
     work, target = "The matching engine", "50 times as fast as `order-matching`"
     sent = [(each.side, each.quantity_kw // LOT_KW, each.price_micro_eur / EURO) for each in orders]
-    command = [sys.executable, "-P", ROOT / "benchmarks" / "order_matching_baseline.py"]
-    baseline = subprocess.run(command, input=json.dumps(sent), capture_output=True, text=True)
-    if baseline.returncode:
-        return Result(work, target, f"not measured: {baseline.stderr.splitlines()[-1]}", False)
-    seconds, lots = baseline.stdout.split()
+    printed = run_peer("order_matching_baseline.py", sent=json.dumps(sent))
+    if printed is None:
+        return Result(work, target, NOT_RUN, False)
+    seconds, lots = printed.split()
     if int(lots) != _match(orders)[1]:
         raise SystemExit("The engine and `order-matching` trade different quantities.")
     ours, theirs = _rate(orders), len(orders) / float(seconds)

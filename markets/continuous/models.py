@@ -127,7 +127,7 @@ class Booking(models.Model):
         verbose_name_plural = _("bookings of cover")
         constraints = [
             models.UniqueConstraint(
-                name="one_booking_per_quarter_hour", fields=["day", "operator", "quarter_at"]
+                name="one_booking_per_quarter_hour", fields=["operator", "quarter_at"]
             )
         ]
 

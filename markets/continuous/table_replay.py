@@ -7,6 +7,7 @@ import polars as pl
 
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.link_table import MOST_QUARTERS, limits_kw, noting_new_zones, read_limits
 from markets.common.quantities import MAX_KW, to_decimal
 from markets.common.tables import (
     Document,
@@ -16,7 +17,6 @@ from markets.common.tables import (
     code,
     integer,
     keyword,
-    megawatts,
     number,
     read_table,
     write_csv,
@@ -31,38 +31,28 @@ from markets.continuous.rules.orders import (
     OrderSide,
     State,
     Terms,
-    Way,
 )
 
-MOST_QUARTERS = 100
 MAX_CENTS = MAX_PRICE_MICRO_EUR // TICK_MICRO_EUR
 SIDES = {"acquisto": OrderSide.BUY, "vendita": OrderSide.SELL}
+ACTIONS = {"nuovo": "new", "revoca": "revoke"}
 
 # A revocation needs only its order, so the other cells may be empty.
 ORDERS = Layout(
     (
-        code("order"),
+        code("order", aliases=("ordine",)),
         code("zone", upper=True, blank=True),
         keyword("side", OrderSide, SIDES, blank=True),
         integer("minutes", 15, 60, blank=True),
         integer("period", 1, MOST_QUARTERS, blank=True),
         number("quantity_mw", 1, 1, MAX_KW // LOT_KW, blank=True),
         number("price", 2, -MAX_CENTS, MAX_CENTS, blank=True),
-        keyword("execution", Execution, required=False),
-        number("peak_mw", 1, 1, MAX_KW // LOT_KW, required=False),
+        keyword("execution", Execution, required=False, aliases=("esecuzione",)),
+        number("peak_mw", 1, 1, MAX_KW // LOT_KW, required=False, aliases=("picco",)),
         code("operator", required=False),
         code("portfolio", max_length=100, required=False),
-        keyword("action", ("new", "revoke"), required=False),
+        keyword("action", ("new", "revoke"), ACTIONS, required=False, aliases=("azione",)),
     )
-)
-LIMITS = Layout(
-    (
-        code("from_zone", upper=True),
-        code("to_zone", upper=True),
-        integer("period", 1, MOST_QUARTERS, blank=True),
-        megawatts("limit_mw", low=0),
-    ),
-    key=("from_zone", "to_zone", "period"),
 )
 TRADES = ("buy_order", "sell_order", "minutes", "period", "quantity_mw", "price")
 IS_NEW = pl.col("action").cast(pl.String).fill_null("new") == "new"
@@ -73,9 +63,11 @@ def replay_table(orders: Document, limits: Document | None) -> tuple[bytes, list
     engine, notes = Engine(), []
     if limits:
         capacity = _read_limits(limits)
-        engine.set_capacity(_capacity_kw(capacity.frame))
+        capacity_kw = limits_kw(capacity.frame, MOST_QUARTERS)
+        engine.set_capacity({way: line.tolist() for way, line in capacity_kw.items()})
         notes += capacity.notes
     table = read_table(orders, ORDERS, limited=False, check=_check_orders)
+    notes += noting_new_zones(table, "zone").notes
     numbers: dict[str, int] = {}
     for row in table.frame.iter_rows(named=True):
         if row["action"] != "revoke":
@@ -83,7 +75,7 @@ def replay_table(orders: Document, limits: Document | None) -> tuple[bytes, list
             engine.enter(_terms(numbers[row["order"]], row))
         elif numbers[row["order"]] in engine.orders:
             engine.end(numbers[row["order"]], State.REVOKED)
-    return write_csv(TRADES, _trades(engine, list(numbers))), notes + table.notes
+    return write_csv(TRADES, _trades(engine, list(numbers))), notes
 
 
 def _terms(number: int, row: dict[str, Any]) -> Terms:
@@ -154,26 +146,7 @@ def _check_orders(table: Table) -> None:
 
 def _read_limits(document: Document) -> Table:
     try:
-        return read_table(document, LIMITS, limited=False, check=_check_limits)
+        return read_limits(document)
     except Refused as refusal:
         heading = Fault("bad_limits", gettext_noop("The table of limits can't be taken."))
         raise Refused([heading, *refusal.faults], refusal.total + 1) from refusal
-
-
-def _check_limits(table: Table) -> None:
-    findings = Findings()
-    loops = table.frame.filter(pl.col("from_zone") == pl.col("to_zone"))
-    findings.add_rows(loops, "unknown_link", gettext_noop("A link joins two zones."), "to_zone")
-    findings.raise_if_any()
-
-
-def _capacity_kw(limits: pl.DataFrame) -> dict[Way, list[int]]:
-    """A row for one period prevails over one for all."""
-    capacity_kw: dict[Way, list[int]] = {}
-    rows = limits.sort("period").select("from_zone", "to_zone", "period", "limit_kw")
-    for source, sink, period, limit_kw in rows.iter_rows():
-        if period is None:
-            capacity_kw[source, sink] = [limit_kw] * MOST_QUARTERS
-        else:
-            capacity_kw.setdefault((source, sink), [0] * MOST_QUARTERS)[period - 1] = limit_kw
-    return capacity_kw

@@ -5,7 +5,8 @@ import polars as pl
 
 from markets.auctions.rules.book import Book, Limits, PriceLimits
 from markets.auctions.rules.offers import IS_SALE, MICRO_PER_CENT
-from markets.common.quantities import EMPTY, Integers
+from markets.common.link_table import limits_kw
+from markets.common.quantities import EMPTY
 from markets.common.vocabulary import VIRTUAL_ZONES
 
 
@@ -37,16 +38,4 @@ def market_of(
         price_limits=prices,
         **numbers,
     )
-    return book, {} if links is None else _limits(links, book.periods)
-
-
-def _limits(links: pl.DataFrame, periods: int) -> Limits:
-    """A row for one period overrides the row for all, wherever it stands."""
-    limits: dict[tuple[str, str], Integers] = {}
-    rows = links.sort("period", nulls_last=False).select(
-        "from_zone", "to_zone", "period", "limit_kw"
-    )
-    for source, target, period, limit_kw in rows.iter_rows():
-        series = limits.setdefault((source, target), np.zeros(periods, np.int64))
-        series[slice(None) if period is None else slice(period - 1, period)] = limit_kw
-    return limits
+    return book, {} if links is None else limits_kw(links, book.periods)

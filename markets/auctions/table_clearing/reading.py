@@ -1,6 +1,4 @@
-"""The tables of offers and of limits, and what can be wrong with their rows."""
-
-from dataclasses import replace
+"""The table of offers, and what can be wrong with its rows."""
 
 import polars as pl
 
@@ -15,8 +13,8 @@ from markets.auctions.rules.offers import (
 )
 from markets.common import tables
 from markets.common.faults import gettext_noop
+from markets.common.link_table import noting_new_zones
 from markets.common.tables import Document, Findings, Layout, Table
-from markets.common.vocabulary import GEOGRAPHIC_ZONES, VIRTUAL_ZONES
 
 LENGTHS = (15, 30, 60)
 LONGEST_DAY_MINUTES = 25 * 60
@@ -33,16 +31,6 @@ BLOCK_FACTS = {
     "submitted_at": "submitted_at",
 }
 
-LIMITS = Layout(
-    (
-        tables.code("from_zone", upper=True, aliases=("da", "from")),
-        tables.code("to_zone", upper=True, aliases=("a", "to")),
-        tables.integer("period", 1, LAST_PERIOD, required=False),
-        tables.megawatts("limit_mw", low=0, aliases=("limite",)),
-    ),
-    key=("from_zone", "to_zone", "period"),
-)
-
 _LENGTH = gettext_noop("A period lasts 15, 30 or 60 minutes, not %(minutes)s.")
 _LATE = gettext_noop("No day has a period %(period)s of %(minutes)s minutes.")
 _NO_PRICE = gettext_noop("A sale needs a price.")
@@ -50,7 +38,6 @@ _REPEATED = gettext_noop(
     "Offer %(offer)s is also in row %(first)s. Only a block, with its min_ratio, has several rows."
 )
 _BLOCK_DIFFERS = gettext_noop("Block %(offer)s has another value here than in row %(first)s.")
-_TO_ITSELF = gettext_noop("A link joins two zones, but both ends are %(to_zone)s.")
 
 
 def read_offers(document: Document, prices: PriceLimits) -> Table:
@@ -70,20 +57,7 @@ def read_offers(document: Document, prices: PriceLimits) -> Table:
     )
     layout = Layout(columns, key=("offer", "period"))
     table = tables.read_table(document, layout, limited=False, check=_require_sound_offers)
-    return _noting_new_zones(table, "zone")
-
-
-def read_limits(document: Document) -> Table:
-    table = tables.read_table(document, LIMITS, limited=False, check=_require_two_ends)
-    return _noting_new_zones(table, "from_zone", "to_zone")
-
-
-def _noting_new_zones(table: Table, *columns: str) -> Table:
-    """Any zone may be cleared, but a misspelt one must not become an island in silence."""
-    findings = Findings()
-    for column in columns:
-        findings.add_unknown(table.frame, column, [*GEOGRAPHIC_ZONES, *VIRTUAL_ZONES])
-    return replace(table, notes=table.notes + findings.faults)
+    return noting_new_zones(table, "zone")
 
 
 def _require_sound_offers(table: Table) -> None:
@@ -106,11 +80,4 @@ def _require_sound_offers(table: Table) -> None:
         differs = pl.col(name).ne_missing(pl.col(name).first().over("offer"))
         rows = several.filter("block", differs)
         findings.add_rows(rows, "inconsistent_block", _BLOCK_DIFFERS, header)
-    findings.raise_if_any()
-
-
-def _require_two_ends(table: Table) -> None:
-    findings = Findings()
-    loops = table.frame.filter(pl.col("from_zone") == pl.col("to_zone"))
-    findings.add_rows(loops, "link_to_itself", _TO_ITSELF, "to_zone")
     findings.raise_if_any()

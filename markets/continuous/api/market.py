@@ -81,6 +81,6 @@ class Bookings(Endpoint):
 
     @extend_schema(request=serializers.NewXbidBookingSerializer, responses={201: serializer_class})
     def post(self, request: Request) -> Response:
-        """Books cover, at most once per quarter-hour of the clock for each flow day."""
+        """Books cover, at most once per quarter-hour of the clock, whatever the flow day."""
         booking = book_cover(self.actor, **self.body(serializers.NewXbidBookingSerializer))
         return self.answer(booked_cover(self.actor, booking.day), HTTPStatus.CREATED)

@@ -202,7 +202,7 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "bookings of cover",
                 "constraints": [
                     models.UniqueConstraint(
-                        fields=("day", "operator", "quarter_at"),
+                        fields=("operator", "quarter_at"),
                         name="one_booking_per_quarter_hour",
                     )
                 ],

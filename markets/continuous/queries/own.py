@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 from decimal import ROUND_UP, Decimal
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
@@ -21,7 +21,6 @@ class BookedCover(NamedTuple):
     in_use_eur: Decimal
     # What the operator could book on top.
     available_eur: Decimal
-    # When the quarter-hour of the last booking ends.
     next_booking_at: datetime | None
 
     @property
@@ -47,6 +46,12 @@ def standing_booking(operator: str, day: date) -> Booking:
     )
 
 
+def next_booking_at(operator: str) -> datetime | None:
+    """When the quarter-hour of its last booking ends, whichever flow day that was for."""
+    latest = Booking.objects.filter(operator=operator).aggregate(at=Max("quarter_at"))["at"]
+    return latest and latest + timedelta(minutes=QUARTER_MINUTES)
+
+
 def in_use_eur(exposure: Exposure, booking: Booking) -> Decimal:
     """Rounded up, so that booking this much is enough."""
     return exposure.cover_eur(booking.operator_id, *booking.vat_rates).quantize(CENT, ROUND_UP)
@@ -58,5 +63,5 @@ def booked_cover(actor: Actor, day: date) -> BookedCover:
         used_eur = in_use_eur(market.exposure, booking)
     allowances = cover().available([actor.operator], day) if actor.operator else {}
     available_eur = sum((each.amount_eur for each in allowances.values()), Decimal(0))
-    next_at = booking.quarter_at + timedelta(minutes=QUARTER_MINUTES) if booking.pk else None
+    next_at = next_booking_at(actor.operator)
     return BookedCover(day, booking.amount_eur, used_eur, available_eur, next_at)

@@ -65,9 +65,8 @@ class Engine:
         self._uncross()
 
     def change(self, number: int, left_kw: int, price_micro_eur: int) -> None:
-        """A new price or more MW loses the place in the queue; fewer MW keeps it."""
         order = self._changed[number] = self.orders[number]
-        keeps_place = price_micro_eur == order.price_micro_eur and left_kw <= order.left_kw
+        keeps_place = order.keeps_place(left_kw, price_micro_eur)
         order.left_kw, order.price_micro_eur = left_kw, price_micro_eur
         order.shown_kw = min(order.shown_kw, left_kw)
         if order.state is State.OPEN and not keeps_place:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from markets.continuous.rules.book import Level
-from markets.continuous.rules.commands import Capacity, Command, End, Hibernate, execute
+from markets.continuous.rules.commands import Capacity, Change, Command, End, Hibernate, execute
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.exposure import Exposure
 from markets.continuous.rules.hours import Hours, Phase
@@ -33,6 +33,8 @@ class Market:
     def apply(self, command: Command, at: datetime, mark: int) -> tuple[list[Match], list[Order]]:
         """Takes the next event. Gives its trades, and the orders that it changed."""
         self.sequence, self.at, self.mark = self.sequence + 1, at, mark
+        if isinstance(command, Change) and (paused := self._paused.get(command.number)):
+            self._requeue(paused, command)
         execute(self.engine, command)
         if isinstance(command, Capacity):
             self.auction_flows, self._capacity_changed_by = command.auction_flows, self.sequence
@@ -77,6 +79,10 @@ class Market:
     def changed_after(self, product: Product, sequence: int) -> bool:
         changes = (self._changed_by[quarter] for quarter in product.quarters)
         return product in self.engine.books and max(self._capacity_changed_by, *changes) > sequence
+
+    def _requeue(self, paused: Order, change: Change) -> None:
+        if not paused.keeps_place(change.left_kw, change.price_micro_eur):
+            self._paused[change.number] = self._paused.pop(change.number)
 
     def _follow(self, order: Order) -> None:
         terms, number = order.terms, order.terms.number

@@ -103,6 +103,10 @@ class Order(msgspec.Struct, eq=False, gc=False):
     state: State = State.OPEN
     reason: Reason = Reason.NONE
 
+    def keeps_place(self, left_kw: int, price_micro_eur: int) -> bool:
+        """A new price or more MW loses the place in the queue; fewer MW keeps it."""
+        return price_micro_eur == self.price_micro_eur and left_kw <= self.left_kw
+
 
 class Leg(NamedTuple):
     """Power sent along one path."""

@@ -1,17 +1,18 @@
 """Booking cover for MI-XBID. GME's 2024 consultation, 2.4.1."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
 
 from markets.common import journal
 from markets.common.actors import Actor, require_trader
-from markets.common.calendar import QUARTER_MINUTES, clock_label, flow_day, period_at, period_start
+from markets.common.calendar import clock_label, flow_day, period_at, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import lock, operator_lock
 from markets.common.quantities import CENT
 from markets.continuous.models import VAT_DECIMALS, Booking
-from markets.continuous.queries.own import in_use_eur, standing_booking
+from markets.continuous.queries.own import in_use_eur, next_booking_at
 from markets.continuous.services import validity
 from markets.continuous.services.trading import TradingDay, trading
 from markets.positions.cover import Hold, cover
@@ -29,6 +30,8 @@ def book_cover(actor: Actor, day: date, amount_eur: Decimal) -> Booking:
         raise Refused(Fault("out_of_range", message, {"limit": int(MOST_EUR)}, column="amount_eur"))
     with trading(day) as trading_day, transaction.atomic():
         validity.require_admitted(actor.operator, trading_day)
+        # The limit of one booking holds across the flow days, which have a lock each.
+        lock(operator_lock(actor.operator))
         now = trading_day.now
         allowance = cover().available([actor.operator], day)[actor.operator]
         booking = Booking(
@@ -55,9 +58,8 @@ def _fault_in(booking: Booking, trading_day: TradingDay) -> Fault | None:
         return validity.not_open(hours)
     if hours.ends_at <= hours.now:
         return Fault("gate_closed", gettext_noop("Trading for this flow day has ended."))
-    if standing_booking(booking.operator_id, booking.day).quarter_at == booking.quarter_at:
+    if (next_at := next_booking_at(booking.operator_id)) and booking.at < next_at:
         message = gettext_noop("Cover is booked once per quarter-hour: again from %(time)s.")
-        next_at = booking.quarter_at + timedelta(minutes=QUARTER_MINUTES)
         return Fault("too_soon", message, {"time": clock_label(next_at)})
     used_eur = in_use_eur(trading_day.market.exposure, booking)
     if booking.amount_eur < used_eur:

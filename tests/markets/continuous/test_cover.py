@@ -4,9 +4,10 @@ import pytest
 
 from markets.continuous.queries.own import booked_cover
 from markets.continuous.services import orders
+from markets.continuous.services.booking import book_cover
 from markets.positions.cover import Allowance, Hold, Settlement, Unlimited
 from markets.timetable.models import Run
-from tests.market import DAY, at
+from tests.market import DAY, EVE, at
 from tests.markets.continuous.desk import Desk, refused
 
 
@@ -65,6 +66,14 @@ def test_cover_is_booked_once_per_quarter_hour_and_what_is_in_use_stays(desk):
     desk.wait(1)
     desk.book("BETA", 500)
     assert Taxed.told[2:] == [Hold("BETA", DAY, "MI-XBID", amount) for amount in (61, 500)]
+
+
+def test_the_one_booking_of_a_quarter_hour_counts_for_every_flow_day(desk):
+    desk.book("BETA", 200)
+    assert refused(book_cover, desk.actor("BETA"), EVE, Decimal(50)) == ["too_soon"]
+    assert booked_cover(desk.actor("BETA"), EVE).next_booking_at == at(EVE, 16, 15)
+    desk.wait(15)
+    assert book_cover(desk.actor("BETA"), EVE, Decimal(50)).amount_eur == 50
 
 
 def test_trades_are_settled_when_the_last_product_closes(desk):

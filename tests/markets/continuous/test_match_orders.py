@@ -70,3 +70,17 @@ def test_bad_row_is_refused_with_its_place(row, column):
     with pytest.raises(Refused) as refusal:
         trades("S,N,sell,15,1,1,40", row)
     assert [(fault.row, fault.column) for fault in refusal.value.faults] == [(3, column)]
+
+
+def test_italian_tables_read_alike_and_a_misspelt_zone_is_noted():
+    orders = """\
+ordine;zona;lato;minuti;periodo;quantità;prezzo;esecuzione;azione
+S;nord;vendita;15;1;2,5;40,10;;nuovo
+R;nord;vendita;15;1;2,5;30;;
+R;;;;;;;;revoca
+X;cnorr;acquisto;15;1;9;50;;
+B;cnor;acquisto;15;1;9;50;ioc;
+"""
+    printed, [note] = replay_table(upload(orders), upload("da;a;limite\nNORD;CNOR;1,5\n"))
+    assert printed.decode().splitlines()[1:] == ["B,S,15,1,1.5,40.10"]
+    assert "Did you mean CNOR?" in note.describe()

@@ -84,3 +84,13 @@ def test_pause_ends_with_the_checks_and_the_capacity_that_the_auction_left(desk)
     desk.advance(at(EVE, 22, 31))
     assert (state(too_large), state(asleep)) == (("hibernated", "margin"), ("hibernated", ""))
     assert stored_trades() == [(4, 3, 3000, 50_000_000)]
+
+
+def test_change_during_a_pause_loses_the_place_in_the_queue_as_at_any_other_time(desk):
+    grown, shrunk, untouched = (sell(desk, 60, mw=2) for _ in range(3))
+    skip_to(desk, at(EVE, 21, 45))
+    orders.change_order(desk.actor("ALFA"), grown, left_kw=3000)
+    orders.change_order(desk.actor("ALFA"), shrunk, left_kw=1000)
+    skip_to(desk, at(EVE, 22, 31))
+    desk.order("B_LOAD", "buy", 6, 50)
+    assert [trade[1] for trade in stored_trades()] == [o.number for o in (shrunk, untouched, grown)]

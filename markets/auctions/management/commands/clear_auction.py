@@ -7,14 +7,15 @@ from typing import Any
 import polars as pl
 from django.core.management.base import CommandError, CommandParser
 
-from markets.auctions.rules.book import MICRO, TIME_LIMIT_SECONDS, ClearingFailed, PriceLimits
+from markets.auctions.rules.book import MICRO, TIME_LIMIT_SECONDS, Book, ClearingFailed, PriceLimits
 from markets.auctions.rules.clearing import clear
 from markets.auctions.rules.verifier import verify
 from markets.auctions.table_clearing.market import market_of
-from markets.auctions.table_clearing.reading import read_limits, read_offers
+from markets.auctions.table_clearing.reading import LONGEST_DAY_MINUTES, read_offers
 from markets.auctions.table_clearing.writing import result_files, summary_json
 from markets.common.faults import Refused
 from markets.common.file_command import STANDARD_STREAM, FileCommand, write_whole
+from markets.common.link_table import read_limits
 from markets.common.tables import Table, Upload
 from markets.timetable.rules.rulebooks import BUILT_IN
 
@@ -29,6 +30,17 @@ def seconds_argument(text: str) -> float:
     except ValueError:
         pass
     raise ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
+def _require_same_periods(links: pl.DataFrame, book: Book) -> None:
+    """Limits by quarter-hours beside hourly offers would be taken for other hours."""
+    beyond = links.filter(pl.col("period") * book.period_minutes > LONGEST_DAY_MINUTES)
+    if beyond.height:
+        row, period = beyond.select("row", "period").row(0)
+        raise CommandError(
+            f"Row {row} of the limits, column period: no day has a period {period} of "
+            f"{book.period_minutes} minutes. Limits count in the shortest length among the offers."
+        )
 
 
 class Command(FileCommand):
@@ -72,6 +84,8 @@ class Command(FileCommand):
         offers = self._table(options["offers"], lambda upload: read_offers(upload, prices))
         links = None if options["limits"] is None else self._table(options["limits"], read_limits)
         book, limits = market_of(offers, links, prices)
+        if links is not None:
+            _require_same_periods(links, book)
         folder = Path(options["folder"])
         try:
             # Before the clearing, so that a wrong folder doesn't waste it.

@@ -176,6 +176,7 @@ def test_a_code_cannot_become_a_formula_or_a_second_cell(run):
         (["S,SUD,sell,15,1,5,9,"], ["SUD,SUD,,5"], "limits.csv.*both ends are SUD"),
         (["S,SUD,sell,15,1,5,9,"], ["SUD,NORD,,5", "SUD,NORD,,6"], "repeats row 2"),
         (["S,SUD,sell,15,1,5,9,"], ["SUD,NORD,,-5"], "limit_mw"),
+        (["S,SUD,sell,60,1,5,9,"], ["SUD,NORD,96,5"], "Row 2 of the limits.*96 of 60 minutes"),
     ],
 )
 def test_bad_input_is_refused_with_its_place_and_cause(run, tmp_path, offers, limits, words):
