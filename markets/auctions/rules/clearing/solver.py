@@ -21,6 +21,10 @@ OPTIONS: dict[str, bool | int | float | str] = {
 }
 # Prices and rounding take moments. Should one ever stall, the run fails and doesn't hang.
 STALLED_SECONDS = 120.0
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+# The first starts from the last basis, the others afresh. The dual method can give up on a price
+# that has no bound.
+ATTEMPTS = (DUAL_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX)
 NO_OPTIMUM = (
     HighsModelStatus.kInfeasible,
     HighsModelStatus.kUnbounded,
@@ -70,7 +74,8 @@ class Program:
         """Whether there is an optimum."""
         if not self.highs.getNumCol():
             return bool(np.all(np.abs(self.highs.getLp().row_lower_) < SAME_POWER_KW / KW_PER_MW))
-        for _attempt in ("from the last basis", "afresh"):
+        for method in ATTEMPTS:
+            checked(self.highs.setOptionValue("simplex_strategy", method))
             self.highs.run()
             status = self.highs.getModelStatus()
             if status == HighsModelStatus.kOptimal or status in NO_OPTIMUM:

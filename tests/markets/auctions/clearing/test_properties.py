@@ -20,6 +20,13 @@ def test_welfare_is_that_of_the_best_valid_choice_of_blocks(seed):
     assert clearing.gap == 0
 
 
+@pytest.mark.parametrize("seed", range(300, 340))
+def test_a_thin_book_clears_though_its_prices_may_have_no_bound(seed):
+    zones = ("NORD", "CNOR", "SUD")[: 1 + seed % 3]
+    book, limits = market_of(*random_market(seed, 2 + seed % 11, seed % 5, 1 + seed % 2, zones))
+    assert verify(book, limits, clear(book, limits)) == []
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_whole_day_of_all_lengths_and_blocks_passes_the_verifier(seed):
     book, limits = market_of(*random_market(seed, 6000, blocks=10, hours=23 + seed % 3))
