@@ -94,8 +94,8 @@ class OfferTable(_Offers):
 
     min_ratio = columns.Number(_("Min. ratio"))
     check = columns.Choice(_("Checks"), CHECKS, CHECK_TONES)
-    why = columns.Prose(_("Why"), orderable=False, default="")
     action = columns.Fragment(_("Action"), "auctions/revoke.html")
+    why = columns.Prose(_("Why"), orderable=False, default="")
 
 
 class PredefinedTable(_Offers):
@@ -115,8 +115,8 @@ class OutcomeTable(_Offers):
 
     accepted_mw = columns.Megawatts(_("Taken"), accessor="row__accepted_kw")
     status = columns.Choice(_("Outcome"), STATUS_LABELS, STATUS_TONES, accessor="row__status")
-    why = columns.Prose(_("Why"), orderable=False)
     action = columns.Fragment(_("Action"), "auctions/ask_what_if.html")
+    why = columns.Prose(_("Why"), orderable=False)
 
 
 def offer_table(

@@ -2,9 +2,13 @@
 
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
+from markets.continuous.queries.probes import over_ids, probe
 from markets.continuous.queries.remembered import Remembered
 from markets.continuous.rules.hours import AUCTIONS, Hours
 from markets.positions.models import CONTINUOUS_SESSION, LinkUse, Session
+from markets.registry.models import Operator
 from markets.timetable.models import Run
 from markets.timetable.queries import market_day
 
@@ -26,9 +30,21 @@ def _has_published(day: date, auction: str) -> bool:
 
 def auction_flows(day: date) -> int:
     """Flows are insert-only, so their number changes whenever the auctions' use of links does."""
-    others = Session.objects.filter(day=day).exclude(name=CONTINUOUS_SESSION)
-    return LinkUse.objects.filter(session__in=others).count()
+    return _flow_count(day)[0]
+
+
+@probe
+def _flow_count(day: date) -> list[QuerySet]:
+    return [over_ids("COUNT", LinkUse.objects.filter(session__in=other_sessions(day)))]
+
+
+def other_sessions(day: date) -> QuerySet[Session]:
+    return Session.objects.filter(day=day).exclude(name=CONTINUOUS_SESSION)
 
 
 def session_on(day: date) -> Session | None:
     return Session.objects.filter(day=day, name=CONTINUOUS_SESSION).first()
+
+
+def is_in_good_standing(operator: str) -> bool:
+    return not Operator.objects.filter(code=operator, is_suspended=True).exists()

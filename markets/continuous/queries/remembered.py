@@ -4,7 +4,10 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from django.db.models import QuerySet
+
 from markets.common.models import JournalEntry
+from markets.continuous.queries.probes import probe
 from markets.continuous.rules.market import Market
 
 Answer = TypeVar("Answer")
@@ -32,7 +35,13 @@ _by_market: WeakKeyDictionary[Market, Remembered] = WeakKeyDictionary()
 
 def remembered_for(market: Market) -> Remembered:
     """Call it under the flow day's lock."""
-    latest_entry = JournalEntry.objects.order_by("-pk").values_list("pk", "at").first()
+    latest_entry = _latest_entry()
     if market not in _by_market or _by_market[market].latest_entry != latest_entry:
         _by_market[market] = Remembered(latest_entry)
     return _by_market[market]
+
+
+@probe
+def _latest_entry() -> list[QuerySet]:
+    """With its instant, since SQLite gives the id of an entry that was rolled back to the next."""
+    return [JournalEntry.objects.order_by("-pk").values(field)[:1] for field in ("pk", "at")]

@@ -1,32 +1,23 @@
 """The checks at entry: the portfolio's margins, then the operator's booked cover."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping
 from decimal import ROUND_DOWN, ROUND_UP
 
 from markets.common.faults import Fault, gettext_noop
 from markets.common.quantities import CENT, mw_text
 from markets.continuous.models import Booking
+from markets.continuous.queries.rooms import Room
 from markets.continuous.rules.exposure import Exposure
 from markets.continuous.rules.orders import Order, OrderSide, Terms
-from markets.positions.models import CONTINUOUS_SESSION
-from markets.positions.queries import commercial_positions
-from markets.registry.queries.portfolios import portfolios_on
-from markets.registry.rules.titles import UnitOnDay
 
 OVER_MARGIN, OVER_COVER = "over_margin", "over_cover"
 
 
 class Checks:
-    """For one operator's orders on the portfolios of these units, under the flow day's lock."""
+    """For one operator's orders on these portfolios, under the flow day's lock."""
 
-    def __init__(
-        self, day: date, held: Sequence[UnitOnDay], booking: Booking, taken: Exposure
-    ) -> None:
-        self.portfolios = portfolios_on(day, held)
-        # The day's own trades are in `taken`, so that an order costs no more as they add up.
-        earlier_kw = commercial_positions(day, list(self.portfolios), without=CONTINUOUS_SESSION)
-        self._earlier_kw = dict(zip(self.portfolios, earlier_kw, strict=True))
+    def __init__(self, portfolios: Mapping[str, Room], booking: Booking, taken: Exposure) -> None:
+        self.portfolios = portfolios
         self._booking = booking
         self._taken = taken
         self._pending = Exposure()
@@ -52,11 +43,8 @@ class Checks:
 
     def _over_margin(self, terms: Terms, power_kw: int) -> Fault | None:
         code, side = terms.portfolio, terms.side
-        portfolio, earlier_kw = self.portfolios[code], self._earlier_kw[code]
-        if side is OrderSide.SELL:
-            margin_kw = portfolio.up_kw + earlier_kw
-        else:
-            margin_kw = portfolio.down_kw - earlier_kw
+        room = self.portfolios[code]
+        margin_kw = room.sell_kw if side is OrderSide.SELL else room.buy_kw
         room_kw = min(
             int(margin_kw[quarter])
             - self._taken.taken_kw(code, side, quarter)

@@ -14,10 +14,16 @@ from markets.common.faults import Refused, Unavailable
 from markets.common.locks import lock
 from markets.common.stamps import STAMP_LOCK, receiving
 from markets.continuous.models import Event, Order
-from markets.continuous.queries.conditions import auction_flows, hours_on, session_on
+from markets.continuous.queries.conditions import (
+    auction_flows,
+    hours_on,
+    is_in_good_standing,
+    session_on,
+)
 from markets.continuous.queries.log import Memory, live_market
 from markets.continuous.queries.own import standing_booking
 from markets.continuous.queries.remembered import remembered_for
+from markets.continuous.queries.rooms import rooms_of
 from markets.continuous.rules.commands import Capacity, Command, Hibernate, Wake
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.market import Market
@@ -44,9 +50,12 @@ class TradingDay:
 
     def checks(self, operator: str, portfolios: Collection[str]) -> Checks:
         units = self._remembered(units_concerning, operator, self.day)
-        held = [unit for unit in units if unit.holder == operator and unit.portfolio in portfolios]
+        held = tuple(u for u in units if u.holder == operator and u.portfolio in portfolios)
         booking = self._remembered(standing_booking, operator, self.day)
-        return Checks(self.day, held, booking, self.market.exposure)
+        return Checks(rooms_of(self.day, held, self._remembered), booking, self.market.exposure)
+
+    def admits(self, operator: str) -> bool:
+        return self._remembered(is_in_good_standing, operator)
 
     def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
         if not self.market.sequence and not isinstance(command, Capacity):

@@ -16,7 +16,6 @@ from markets.continuous.rules.orders import (
     Product,
 )
 from markets.continuous.services.trading import TradingDay
-from markets.registry.models import Operator
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def require_admitted(operator: str, trading_day: TradingDay) -> None:
     if trading_day.session and trading_day.session.is_imported:
         message = gettext_noop("MI-XBID of %(day)s was imported, so it can't be traded here.")
         raise Refused(Fault("session_taken", message, {"day": str(trading_day.day)}))
-    if Operator.objects.filter(code=operator, is_suspended=True).exists():
+    if not trading_day.admits(operator):
         raise Refused(Fault("suspended", gettext_noop("A suspended operator can't trade.")))
 
 
