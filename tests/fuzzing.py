@@ -5,21 +5,39 @@ it doesn't is kept in the working folder. Atheris is in the `fuzz` extra.
 """
 
 import gzip
+import os
 import sys
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 
 import atheris
+import django
 
-with atheris.instrument_imports(include=["markets"]):
+with atheris.instrument_imports(include=["markets", "nominations"]):
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    django.setup()
+
     from markets.balancing.rules.message import read_message, write_message
     from markets.balancing.rules.values import Command, Continuation
     from markets.common.faults import Refused
+    from markets.common.pipe.envelope import Envelope, item_of
+    from markets.common.pipe.values import number
+    from markets.common.tables import Upload
+    from markets.common.tables.encodings import to_utf8
     from markets.common.xml import read_xml
+    from markets.positions.gme.formats import files as gme
+    from markets.timetable.rules.rulebooks import BUILT_IN, built_in_name_on
+    from nominations.entsoe import schedule
     from tests.markets.common.tables import samples
     from tests.markets.common.tables.test_properties import EVERY_KIND
+    from tests.nominations import test_entsoe
+
+# All that a schedule's reader asks of the database.
+schedule.units_by_eic = dict
+schedule.rulebook_on = lambda day: SimpleNamespace(rules=BUILT_IN[built_in_name_on(day)])
 
 
 def table(content):
@@ -32,11 +50,20 @@ def table(content):
 
 
 def xml(content):
-    list(read_xml(content)[1])
+    root, children = read_xml(content)
+    list(children)
+    if root.name == schedule.ROOT:
+        schedule.Schedule(Upload("schedule", content)).records()
+    elif root.name == gme.ROOT:
+        gme.document_of(Upload("results", content))
+    else:
+        for transaction in Envelope(content).transactions():
+            for value in item_of(transaction).children:
+                number(value)
 
 
 def command(content):
-    read = read_message(content.decode("latin-1"))
+    read = read_message(to_utf8(content).decode())
     assert read_message(write_message(read)) == read
 
 
@@ -59,6 +86,12 @@ SEEDS = {
         b'<?xml version="1.0" encoding="ISO-8859-1"?><a xmlns="urn:a" k="v"><b>\xe0&amp;</b></a>',
         b'<!DOCTYPE a [<!ENTITY e "e">]><a><![CDATA[x]]><!-- c --><?p?>&#65;</a>',
         "<a><p:b xmlns:p='p' p:k='1'/></a>".encode("utf-16"),
+        test_entsoe.schedule(test_entsoe.series({1: "50", 3: "-5"}, resolution="PT60M")).encode(),
+        b"<NewDataSet><Prezzi><Data>20260310</Data><NORD>1,5</NORD></Prezzi></NewDataSet>",
+        b'<PIPEDocument ReferenceNumber="1"><TradingPartnerDirectory><Sender><TradingPartner>'
+        b"<CompanyIdentifier>A</CompanyIdentifier></TradingPartner></Sender>"
+        b"</TradingPartnerDirectory><PIPTransaction><BidSubmittal><BidQuantity>1.250,5"
+        b"</BidQuantity></BidSubmittal></PIPTransaction></PIPEDocument>",
     ],
     command: [write_message(COMMAND).encode()],
 }
@@ -74,8 +107,8 @@ def main(name, seconds="600"):
             str(refusal).encode()
 
     with TemporaryDirectory() as corpus:
-        for number, seed in enumerate(SEEDS[reader]):
-            Path(corpus, str(number)).write_bytes(seed)
+        for place, seed in enumerate(SEEDS[reader]):
+            Path(corpus, str(place)).write_bytes(seed)
         options = [f"-max_total_time={seconds}", "-seed=1", "-timeout=60", "-print_final_stats=1"]
         atheris.Setup([sys.argv[0], corpus, *options], try_one)
         atheris.Fuzz()
