@@ -1,7 +1,9 @@
 """The home page: the panels that the apps put on it, in this order."""
 
+from functools import partial
 from typing import Any
 
+from config.gate_pages import gate_pages
 from guarantees.accounts.views.accounts import requests_panel
 from guarantees.cover.views.capacity import guarantee_capacity
 from markets.auctions.views.panels import auction_panel
@@ -16,7 +18,7 @@ from markets.timetable.panels import next_gates
 from nominations.views.warnings import coming_changes
 
 PANELS: tuple[PanelSource, ...] = (
-    next_gates,
+    partial(next_gates, gate_pages),
     coming_changes,
     live_orders,
     auction_panel,

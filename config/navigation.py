@@ -14,8 +14,12 @@ def operators(actor: Actor) -> bool:
     return bool(actor.operator) and not actor.is_terna
 
 
+def operators_and_staff(actor: Actor) -> bool:
+    return operators(actor) or actor.is_staff
+
+
 def traders(actor: Actor) -> bool:
-    return actor.may_trade
+    return operators(actor) and actor.may_trade
 
 
 def managers(actor: Actor) -> bool:
@@ -43,20 +47,22 @@ NAVIGATION = (
         _("Auctions"),
         (
             Entry(_("Offer grid"), "auctions:grid", operators, days_ahead=1),
-            Entry(_("Offers"), "auctions:offers", participants, days_ahead=1),
-            Entry(_("Predefined offers"), "auctions:predefined", participants),
+            Entry(_("Offers"), "auctions:offers", operators_and_staff, days_ahead=1),
+            Entry(_("Predefined offers"), "auctions:predefined", operators_and_staff),
             Entry(_("Market results"), "auctions:prices", days_ahead=0),
-            Entry(_("Outcomes"), "auctions:outcomes", participants, days_ahead=0),
-            Entry(_("Statement"), "auctions:statement", participants, days_ahead=0),
+            Entry(_("Outcomes"), "auctions:outcomes", operators_and_staff, days_ahead=0),
+            Entry(_("Statement"), "auctions:statement", operators_and_staff, days_ahead=0),
             Entry(_("GME's formats"), "gme:results", days_ahead=0),
         ),
     ),
     Group(
         _("Nominations"),
         (
-            Entry(_("Grid"), "nominations:grid", participants, days_ahead=1),
-            Entry(_("Warnings"), "nominations:warnings", participants, days_ahead=1),
-            Entry(_("Rectified nominations"), "nominations:results", participants, days_ahead=0),
+            Entry(_("Grid"), "nominations:grid", operators_and_staff, days_ahead=1),
+            Entry(_("Warnings"), "nominations:warnings", operators_and_staff, days_ahead=1),
+            Entry(
+                _("Rectified nominations"), "nominations:results", operators_and_staff, days_ahead=0
+            ),
         ),
     ),
     Group(
@@ -70,7 +76,10 @@ NAVIGATION = (
             Entry(_("Delegations"), "accounts:delegations", operators),
         ),
     ),
-    Group(_("MI-XBID"), (Entry(_("Trading"), "continuous:trading", participants, days_ahead=0),)),
+    Group(
+        _("MI-XBID"),
+        (Entry(_("Trading"), "continuous:trading", operators_and_staff, days_ahead=0),),
+    ),
     Group(
         _("Balancing"),
         (
@@ -86,7 +95,7 @@ NAVIGATION = (
         _("Positions"),
         (
             Entry(_("Positions"), "positions:day", participants, days_ahead=1),
-            Entry(_("Trades"), "positions:trades", participants, days_ahead=1),
+            Entry(_("Trades"), "positions:trades", operators_and_staff, days_ahead=1),
         ),
     ),
     Group(

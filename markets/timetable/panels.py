@@ -1,25 +1,34 @@
 """What the timetable adds to the desk and to the downloads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime
+from typing import TypeAlias
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from markets.common.actors import Actor
+from markets.common.calendar import flow_day
 from markets.common.portal.contributions import Panel, ResultFile
 from markets.timetable.queries import gates_after, gates_on
-from markets.timetable.rules.gates import Gate
+from markets.timetable.rules.gates import Gate, GateKind
 from markets.timetable.tables import GateRow
 
+# Gives the address of the page on which to act before a gate.
+GatePage: TypeAlias = Callable[[Gate], str]
 
-def next_gates(actor: Actor, now: datetime) -> Panel:
+
+def next_gates(
+    pages_of: Callable[[Actor], Mapping[GateKind, GatePage]], actor: Actor, now: datetime
+) -> Panel:
     """The next of each kind, or the periods' gates would crowd out the auctions."""
+    pages = pages_of(actor)
     soonest: dict[str, Gate] = {}
     for gate in gates_after(now):
-        soonest.setdefault(gate.kind, gate)
-    rows = [GateRow(gate, now) for gate in soonest.values()]
-    return Panel("timetable/next_gates.html", {"rows": rows})
+        if gate.kind in pages:
+            soonest.setdefault(gate.kind, gate)
+    tiles = [(GateRow(gate, now), pages[gate.kind](gate)) for gate in soonest.values()]
+    return Panel("timetable/next_gates.html", {"tiles": tiles, "today": flow_day(now)})
 
 
 def timetable_file(actor: Actor, day: date) -> Iterator[ResultFile]:

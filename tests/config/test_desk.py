@@ -1,6 +1,7 @@
 import pytest
 from django.urls import reverse
 
+from config.gate_pages import gate_pages
 from markets.common.actors import Role
 from markets.timetable.panels import next_gates
 from tests.market import DAY, EVE, at
@@ -12,6 +13,8 @@ def test_every_link_of_the_navigation_opens(market, client, operator):
     tabs = client.get(reverse("desk")).context["frame"].tabs
     urls = [link.url for tab in tabs for link in tab.links]
     assert len(urls) >= 5
+    gates = next_gates(gate_pages, market.actor(operator), at(EVE, 14))
+    urls = {*urls, *(url for _, url in gates.context["tiles"])}
     statuses = {url: client.get(url, follow=True).status_code for url in urls}
     assert statuses == dict.fromkeys(urls, 200)
 
@@ -32,7 +35,10 @@ def test_the_navigation_keeps_the_day_that_is_shown(market, client):
 
 
 def test_the_desk_counts_down_to_the_next_gate_of_each_kind(market):
-    rows = next_gates(market.actor("ALFA"), at(EVE, 14)).context["rows"]
+    tiles = next_gates(gate_pages, market.actor("ALFA"), at(EVE, 14)).context["tiles"]
+    rows, urls = zip(*tiles, strict=True)
+    assert urls[0] == reverse("nominations:grid", args=[EVE])
+    assert reverse("auctions:grid", args=[DAY, "MI-A1"]) in urls
     shown = [(row.label, row.gate.at) for row in rows]
     # Period 61 starts at 15:00, and closes 57 minutes earlier.
     assert shown[0] == ("Nominations, period 61", at(EVE, 14, 3))
@@ -40,3 +46,9 @@ def test_the_desk_counts_down_to_the_next_gate_of_each_kind(market):
     assert ("Preliminary check", at(EVE, 17)) in shown
     assert ("MGP", at(DAY, 12)) in shown
     assert len({row.gate.kind for row in rows}) == len(rows)
+
+
+def test_terna_is_offered_no_page_for_trading(market, client):
+    client.force_login(market.user("TERNA"))
+    tabs = client.get(reverse("desk")).context["frame"].tabs
+    assert {"PCE", "MI-XBID", "Nominations", "Guarantees"}.isdisjoint(tab.label for tab in tabs)
