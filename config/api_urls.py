@@ -18,6 +18,7 @@ v1: list[URLPattern | URLResolver] = [
     path("", include("markets.positions.api.urls")),
     path("", include("markets.positions.gme.api")),
     path("", include("markets.messaging.api.urls")),
+    path("pipe/", include("markets.messaging.pipe.api")),
     path("", include("markets.messaging.webhooks.api")),
     path("", include("markets.registry.api.urls")),
     path("", include("markets.timetable.api.urls")),

@@ -126,6 +126,7 @@ NAVIGATION = (
         (
             Entry(_("Acknowledgements"), "messaging:submissions", participants),
             Entry(_("Results"), "messaging:results", participants, days_ahead=0),
+            Entry(_("PIPE files"), "pipe:files", participants),
         ),
     ),
     Group(_("Admin"), (Entry(_("Admin"), "admin:index", staff),)),

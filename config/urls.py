@@ -30,6 +30,7 @@ urlpatterns = [
     path("guarantees/", include("guarantees.cover.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
+    path("pipe/", include("markets.messaging.pipe.urls")),
     path("webhooks/", include("markets.messaging.webhooks.urls")),
     path("entsoe/api", transparency_api, name="transparency"),
     path("request/api/v1/", include("markets.positions.gme.results_api")),

@@ -34,11 +34,12 @@ class Fault:
 
 
 class Refused(Exception):
-    """An input that can't be taken. It keeps the first faults in full, and counts them all."""
+    """An input that can't be taken. `faults` are the first, to be shown; `total` counts all."""
 
     def __init__(self, faults: Fault | Iterable[Fault], total: int | None = None) -> None:
         found = [faults] if isinstance(faults, Fault) else list(faults)
-        self.faults = sorted(found, key=lambda fault: fault.row or 0)[:FAULTS_IN_FULL]
+        self.all_faults = sorted(found, key=lambda fault: fault.row or 0)
+        self.faults = self.all_faults[:FAULTS_IN_FULL]
         self.total = len(found) if total is None else total
         lines = [fault.describe() for fault in self.faults]
         if self.total > len(self.faults):

@@ -40,7 +40,7 @@ def by_day(
     days = sorted(frame["day"].drop_nulls().unique())
     if len(days) > MAX_DAYS:
         findings.add_rows(
-            frame.filter(pl.col("day") == days[MAX_DAYS]).head(1),
+            findings.once(frame.filter(pl.col("day") >= days[MAX_DAYS])),
             "too_many_days",
             gettext_noop("A table holds %(limit)s flow days at most."),
             "day",

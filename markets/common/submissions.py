@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from django.db import transaction
 
 from markets.common import clock, journal
 from markets.common.actors import Actor
-from markets.common.faults import Fault, Forbidden, Refused, Unavailable
+from markets.common.faults import Fault, Forbidden, Refused, Unavailable, gettext_noop
 from markets.common.models import Submission
 from markets.common.outbox import announce_acknowledgement
 from markets.common.stamps import receiving
-from markets.common.tables import Document, Findings, Layout, Records, Table, read_table
+from markets.common.tables import Document, Findings, Items, Layout, Records, Table, read_table
+
+# Each round finds the faulty items of one stage of the checks, and tries the others again.
+MAX_ROUNDS = 20
 
 
 @dataclass
@@ -41,12 +45,16 @@ def submit(
     """
     submission = _blank(actor, kind, document)
     try:
-        table = read_table(document, layout) if isinstance(layout, Layout) else layout()
-        submission.note_data = Submission.as_data(table.notes)
+        if isinstance(document, Items) and isinstance(layout, Layout):
+            take = partial(_store_by_item, document, layout, store)
+        else:
+            table = read_table(document, layout) if isinstance(layout, Layout) else layout()
+            submission.note_data = Submission.as_data(table.notes)
+            take = partial(store, table)
         with receiving(*locks, alone=alone) as submission.received_at:
             submission.status = Submission.Status.ACCEPT
             submission.save()
-            _acknowledge(actor, submission, store(table, submission), document)
+            _acknowledge(actor, submission, take(submission), document)
     except (Forbidden, Unavailable):
         raise
     except Refused as refusal:
@@ -61,6 +69,36 @@ def refuse_unread(actor: Actor, kind: str, document: Document, refusal: Refused)
     return submission
 
 
+def _store_by_item(
+    items: Items,
+    layout: Layout,
+    store: Callable[[Table, Submission], Receipt],
+    submission: Submission,
+) -> Receipt:
+    """Stores the items that have no fault. The receipt counts items, not rows."""
+    receipt = Receipt()
+    for _ in range(MAX_ROUNDS):
+        if not items.standing:
+            break
+        try:
+            with transaction.atomic():
+                stored = store(read_table(items.sound(), layout), submission)
+        except Unavailable:
+            raise
+        except Refused as refusal:
+            items.refuse(refusal.all_faults)
+        else:
+            items.leave_out(stored.refused.faults)
+            receipt = Receipt(len(items.standing), notes=[*map(items.on_line, stored.notes)])
+            break
+    else:
+        message = gettext_noop("The file has too many kinds of fault for this item to be checked.")
+        items.refuse([Fault("too_many_faults", message)])
+    faults = [*items.refused.values(), *(late[0] for late in items.late.values())]
+    receipt.refused.extend(faults, len(faults))
+    return receipt
+
+
 def _blank(actor: Actor, kind: str, document: Document) -> Submission:
     return Submission(
         operator=actor.operator,
@@ -72,7 +110,7 @@ def _blank(actor: Actor, kind: str, document: Document) -> Submission:
 
 
 def _placed(faults: list[Fault], document: Document) -> list[Fault]:
-    if not (isinstance(document, Records) and document.lines):
+    if isinstance(document, Items) or not (isinstance(document, Records) and document.lines):
         return faults
     return [replace(f, row=document.lines[f.row - 1]) if f.row else f for f in faults]
 

@@ -13,6 +13,12 @@ from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.messaging.wording import Wording, in_words
 
+STATUS_TONES = {
+    Submission.Status.ACCEPT: "good",
+    Submission.Status.PARTIAL: "warn",
+    Submission.Status.REJECT: "bad",
+}
+
 
 @dataclass(frozen=True)
 class NoticeRow:
@@ -55,15 +61,7 @@ class SubmissionTable(PortalTable):
         linkify=lambda record: reverse("messaging:submission", args=[record.pk]),
     )
     received_at = columns.Instant(_("Received"))
-    status = columns.Choice(
-        _("Status"),
-        Submission.Status.choices,
-        {
-            Submission.Status.ACCEPT: "good",
-            Submission.Status.PARTIAL: "warn",
-            Submission.Status.REJECT: "bad",
-        },
-    )
+    status = columns.Choice(_("Status"), Submission.Status.choices, STATUS_TONES)
     kind = columns.Choice(_("Kind"), submission_kinds())
     operator = columns.Text(_("Operator"))
     username = columns.Text(_("User"))

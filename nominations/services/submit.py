@@ -46,7 +46,7 @@ def cells_to_register(
 
 
 def _store(actor: Actor, day: date | None, table: Table, submission: Submission) -> Receipt:
-    receipt = Receipt()
+    receipt = Receipt(refused=table.findings())
     for timetable, cells in cells_to_register(actor, table, day, submission.received_at, receipt):
         _supersede(timetable, cells, submission)
     return receipt

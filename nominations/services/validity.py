@@ -54,7 +54,7 @@ def valid_rows(
 
     An empty cell does neither. Raises `Refused` with all faults, late rows aside.
     """
-    findings = Findings()
+    findings = table.findings()
     days = []
     for flow_day, rows in by_day(table.frame, chosen, findings):
         timetable = market_day(flow_day)
@@ -92,7 +92,7 @@ def _check_rows(
     opens_at = timetable.of_kind(GateKind.NOMINATIONS)[0].opens_at
     if opens_at and now < opens_at:
         findings.add_rows(
-            rows.head(1),
+            findings.once(rows),
             "gate_not_open",
             gettext_noop("Nominations for %(day)s open at %(opens_at)s."),
             "day",
@@ -111,7 +111,7 @@ def _check_titles(
     rules = timetable.rules.nominations
     by_gme = {unit.code for unit in units if follows_position(unit.type, unit.side, rules)}
     others = {unit.code for unit in units if unit.nominator != actor.operator} - by_gme
-    first_rows = rows.select("unit", "row").unique("unit", keep="first")
+    first_rows = findings.once(rows.select("unit", "row"), per="unit")
     findings.add_rows(
         first_rows.filter(pl.col("unit").is_in(list(by_gme))),
         "nominated_by_gme",

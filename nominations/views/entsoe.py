@@ -4,11 +4,11 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
 from markets.common.actors import Actor
 from markets.common.portal.contributions import ResultFile
+from markets.common.portal.downloads import attachment
 from markets.common.portal.views import DayView
 from nominations.entsoe.reports import Report
 from nominations.queries.results import checks_of
@@ -20,8 +20,7 @@ class ReportFile(DayView):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         content = getattr(Report(self.actor, self.day), self.report)()
-        name = content_disposition_header(True, f"{self.report}-{self.day}.xml")
-        return HttpResponse(content, "application/xml", headers={"Content-Disposition": name})
+        return attachment(f"{self.report}-{self.day}.xml", content, "application/xml")
 
 
 def entsoe_files(actor: Actor, day: date) -> Iterator[ResultFile]:

@@ -28,7 +28,7 @@ from markets.common.models import Submission
 from markets.common.series import by_day
 from markets.common.stamps import receiving
 from markets.common.submissions import Receipt, submit
-from markets.common.tables import Document, Findings, Layout, Table, check_periods
+from markets.common.tables import Document, Layout, Table, check_periods
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.timetable.rules.gates import GateKind
 
@@ -64,7 +64,7 @@ def revoke_cet_offers(actor: Actor, day: date, portfolio: str = "") -> Submissio
 def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
     operator, now = submission.operator, submission.received_at
     require_active(operator)
-    findings, receipt = Findings(), Receipt()
+    findings, receipt = table.findings(), Receipt()
     for day, rows in by_day(_as_in_mgp(table, operator), chosen, findings):
         require_open(gate_of(day, GateKind.CET_OFFERS), now, "day")
         named = rows["portfolio"].unique().to_list()

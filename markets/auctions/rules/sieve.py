@@ -1,36 +1,11 @@
 """Separates a table's faulty offers from its sound ones."""
 
-from collections.abc import Iterable
-
 import polars as pl
 
 from markets.auctions.rules.offers import IS_BLOCK
 from markets.auctions.rules.replacing import BLOCK
-from markets.common.faults import FAULTS_IN_FULL, Fault, gettext_noop
-from markets.common.tables import Findings
-
-
-class ItemisedFindings(Findings):
-    """Keeps every fault, since a partial acknowledgement owes an outcome to each item."""
-
-    @property
-    def faults(self) -> list[Fault]:
-        return sorted(self._faults, key=lambda fault: fault.row or 0)
-
-    def extend(self, first: Iterable[Fault], total: int) -> None:
-        self._faults.extend(first)
-        self.total += total
-
-    def add_rows(
-        self,
-        frame: pl.DataFrame,
-        code: str,
-        message: str,
-        column: str | None = None,
-        **facts: object,
-    ) -> None:
-        for part in frame.iter_slices(FAULTS_IN_FULL):
-            super().add_rows(part, code, message, column, **facts)
+from markets.common.faults import gettext_noop
+from markets.common.tables import Findings, ItemisedFindings
 
 
 class Sieve:
@@ -58,8 +33,8 @@ class Sieve:
             return
         rest = self.rows.filter(IS_BLOCK).join(faulty, on=BLOCK, how="semi")
         self.rows = self.rows.join(rest, on="row", how="anti", maintain_order="left")
-        # Where one fault refuses the whole table, the rest of the block needs no word of its own.
-        if isinstance(self._findings, ItemisedFindings):
+        # Where one fault refuses the whole table or item, the rest needs no word of its own.
+        if isinstance(self._findings, ItemisedFindings) and not self._findings.items:
             message = gettext_noop("Another row of block %(offer)s is refused.")
             self._findings.add_rows(_once_each(rest), "block_refused", message, "offer")
 

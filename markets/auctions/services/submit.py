@@ -12,7 +12,7 @@ from markets.auctions.queries.sessions import Auction, auctions_on, is_imported,
 from markets.auctions.rules import validity
 from markets.auctions.rules.offers import MICRO_PER_CENT, Packed, Source, microseconds, unpack
 from markets.auctions.rules.replacing import REPLACE, REVOKE, REVOKES, merged
-from markets.auctions.rules.sieve import ItemisedFindings, Sieve
+from markets.auctions.rules.sieve import Sieve
 from markets.auctions.rules.unreadable import without_unreadable
 from markets.auctions.services.sheets import store_sheets
 from markets.common.actors import Actor, require_trader
@@ -22,7 +22,14 @@ from markets.common.locks import operator_lock
 from markets.common.models import Submission
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
-from markets.common.tables import Document, Findings, Records, Table, check_periods
+from markets.common.tables import (
+    Document,
+    Findings,
+    ItemisedFindings,
+    Records,
+    Table,
+    check_periods,
+)
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.registry.models import Operator
 from markets.registry.queries.fleet import units_concerning
@@ -45,12 +52,12 @@ def submit_offers(
     and the acknowledgement lists every refused row.
     """
     require_trader(actor)
-    findings = ItemisedFindings() if each_alone else Findings()
-    set_aside = unpack([])
+    itemised, set_aside = ItemisedFindings(), unpack([])
     if each_alone and isinstance(document, Records):
-        document, set_aside = without_unreadable(document, findings)
+        document, set_aside = without_unreadable(document, itemised)
 
     def store(table: Table, submission: Submission) -> Receipt:
+        findings = itemised if each_alone else table.findings()
         stored = _store(table, submission, day, session.upper(), findings, set_aside)
         if not each_alone:
             findings.raise_if_any()
@@ -124,6 +131,9 @@ def _by_session(
     """The rows of each open session, and then the predefined ones, which have no day."""
     for day, of_day in by_day(rows.filter(~_PREDEFINED), chosen, findings):
         auctions = auctions_on(day)
+        # GME's files call MI-A1 by its earlier name, MI1, or else MIA1.
+        spellings = {name.replace(part, ""): name for name in auctions for part in ("-A", "-")}
+        of_day = of_day.with_columns(pl.col("session").replace(spellings))
         for name in sorted(of_day["session"].unique()):
             sieve = Sieve(of_day.filter(session=name), findings)
             if name in auctions:

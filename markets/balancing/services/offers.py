@@ -49,7 +49,7 @@ def _store(
         not Operator.objects.get(code=submission.operator).is_suspended,
         gettext_noop("A suspended operator can't offer."),
     )
-    receipt, of_table = Receipt(), Findings()
+    receipt, of_table = Receipt(refused=table.findings()), table.findings()
     found = list(batches(table.frame, chosen, market, of_table))
     for _, day, rows in found:
         intake.refuse_repeated_rows(rows, STEP_KEY, of_table)
@@ -111,7 +111,7 @@ class _Taking:
         if now >= opens_at:
             return intake.in_time(rows, hours, self.receipt), hours
         self.refusals.add_rows(
-            rows.head(1),
+            self.refusals.once(rows),
             "gate_not_open",
             gettext_noop("Offers for %(market)s of %(flow_day)s open on %(opens)s."),
             "day",

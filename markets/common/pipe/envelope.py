@@ -11,6 +11,7 @@ from markets.common.xml import Element, Node, element, read_xml, refusal_at, wri
 NAMESPACE = "urn:XML-PIPE"
 DOCUMENT, DIRECTORY, TRANSACTION = "PIPEDocument", "TradingPartnerDirectory", "PIPTransaction"
 REFERENCE_LENGTH = 30
+REASON_TEXT_LENGTH = 500
 
 
 class Partner(NamedTuple):
@@ -75,6 +76,11 @@ def write_envelope(
         **attributes,
     )
     return write_xml(document, "ISO-8859-1")
+
+
+def reject_information(reason: str, text: str) -> Element:
+    parts = element("Reason", reason), element("ReasonText", text[:REASON_TEXT_LENGTH])
+    return element("RejectInformation", parts)
 
 
 def _reference(root: Node) -> str:

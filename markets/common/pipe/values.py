@@ -3,17 +3,23 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from functools import lru_cache
+from sys import intern
+from typing import Any, NoReturn
 
 from markets.common.faults import Refused, gettext_noop
+from markets.common.pipe.items import Row
 from markets.common.tables.cells import Unreadable, cell_text, shown
 from markets.common.tables.kinds import Kind
 from markets.common.tables.notation import Notation
+from markets.common.tables.temporal import Day
+from markets.common.tables.words import Flag
 from markets.common.xml import Node, refusal_at
 
 _COMMA, _POINT = Notation(",", example="12,5"), Notation(".", example="12.5")
 _PLAIN = Notation(grouped=False)
 _EITHER_WAY = re.compile(r"\W?[1-9][0-9]{0,2}\.[0-9]{3}")
+_OF_QUANTITY = frozenset({"Period"})
 
 
 def number(node: Node, attribute: str | None = None) -> Decimal:
@@ -37,22 +43,75 @@ def typed(kind: Kind, node: Node, value: object = None) -> Any:
         raise Refused(objection.fault(cell, node.line, node.name)) from None
 
 
-def parts_of(node: Node, names: frozenset[str], many: str = "") -> dict[str, Node]:
-    """Its children by name, but for those named `many`.
+def day_of(node: Node) -> date:
+    return _day(node.text) or typed(Day(), node)
+
+
+@lru_cache
+def _day(text: str) -> date | None:
+    """A file repeats its few days in every item."""
+    try:
+        return Day().read(text, _PLAIN)
+    except Unreadable:
+        return None
+
+
+def is_yes(node: Node, attribute: str, default: bool) -> bool:
+    if (text := node.attributes.get(attribute)) is None:
+        return default
+    return text == "Yes" or (text != "No" and typed(Flag(), node, text))
+
+
+def megawatts_of(node: Node, minutes: int = 60) -> Decimal:
+    """The mean power over a period of this length."""
+    match node.attributes.get("UnitOfMeasure", "MWh").strip().upper():
+        case "MW":
+            return number(node)
+        case "MWH":
+            return number(node) * (60 // minutes)
+    message = gettext_noop("It must be one of %(codes)s.")
+    raise refusal_at(node, "unknown_keyword", message, codes="MWh, MW")
+
+
+def series_of(node: Node, column: str) -> list[Row]:
+    """A row for each `<Quantity Period="1">`, which holds MW."""
+    rows = []
+    for quantity in node.all("Quantity") or [node.need("Quantity")]:
+        period = Parts(quantity, _OF_QUANTITY).attribute("Period")
+        rows.append(Row(quantity.line, {"period": period, column: number(quantity)}))
+    return rows
+
+
+class Parts(dict[str, Node]):
+    """An element's children by name, but for those that may come `many` times.
 
     A child or an attribute that isn't in `names` is refused: passed over, a misspelt price would
-    leave a purchase at any price.
+    leave a purchase at any price. So is a child that is asked for, and is missing or empty.
     """
-    parts = {child.name: child for child in node.children if child.name != many}
-    if not (parts.keys() <= names and node.attributes.keys() <= names):
-        name = min((parts.keys() | node.attributes.keys()) - names)
-        message = gettext_noop("%(parent)s takes no %(name)s.")
-        at = parts.get(name, node)
-        raise refusal_at(at, "unknown_element", message, parent=node.name, name=shown(name))
-    if len(parts) < len(node.children):
-        for name in parts:
-            node.find(name)
-    return parts
+
+    def __init__(self, node: Node, names: frozenset[str], *many: str) -> None:
+        single = [child for child in node.children if child.name not in many]
+        super().__init__({child.name: child for child in single})
+        self.node = node
+        if not (self.keys() <= names and node.attributes.keys() <= names):
+            name = min((self.keys() | node.attributes.keys()) - names)
+            message = gettext_noop("%(parent)s takes no %(name)s.")
+            facts = {"parent": node.name, "name": shown(name)}
+            raise refusal_at(self.get(name, node), "unknown_element", message, **facts)
+        if len(self) < len(single):
+            for name in self:
+                node.find(name)
+
+    def __missing__(self, name: str) -> NoReturn:
+        message = gettext_noop("%(parent)s lacks %(name)s.")
+        raise refusal_at(self.node, "missing_value", message, parent=self.node.name, name=name)
+
+    def text(self, name: str) -> str:
+        """A large file repeats its few codes, which then share their memory."""
+        return intern(self[name].text) or self.__missing__(name)
+
+    def attribute(self, name: str) -> str:
+        return intern(self.node.attributes.get(name, "").strip()) or self.__missing__(name)
 
 
 def number_text(value: Decimal) -> str:

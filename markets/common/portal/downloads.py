@@ -15,7 +15,9 @@ def table_download(
     name: str, file_format: str, header: Sequence[str], rows: Iterable[Sequence[object]]
 ) -> HttpResponse:
     write, content_type = FORMATS[file_format]
-    disposition = content_disposition_header(True, f"{name}.{file_format}")
-    return HttpResponse(
-        write(header, rows), content_type, headers={"Content-Disposition": disposition}
-    )
+    return attachment(f"{name}.{file_format}", write(header, rows), content_type)
+
+
+def attachment(name: str, content: bytes, content_type: str, status: int = 200) -> HttpResponse:
+    disposition = content_disposition_header(True, name)
+    return HttpResponse(content, content_type, status, headers={"Content-Disposition": disposition})

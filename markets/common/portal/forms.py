@@ -64,7 +64,7 @@ class UploadForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        file, cells = self.cleaned_data["file"], self.cleaned_data["cells"]
+        file, cells = self.cleaned_data["file"], self.cleaned_data.get("cells", "")
         if bool(file) == bool(cells.strip()):
             raise forms.ValidationError(gettext("Choose a file or paste cells: one of the two."))
         if file:

@@ -13,8 +13,9 @@ from markets.common.tables.columns import (
     text,
 )
 from markets.common.tables.documents import Document, Records, Upload
-from markets.common.tables.findings import Findings
+from markets.common.tables.findings import Findings, ItemisedFindings
 from markets.common.tables.formulas import escape_text
+from markets.common.tables.items import Items
 from markets.common.tables.layout import Layout, Table
 from markets.common.tables.periods import check_periods
 from markets.common.tables.reader import read_table
@@ -24,6 +25,8 @@ __all__ = [
     "Column",
     "Document",
     "Findings",
+    "ItemisedFindings",
+    "Items",
     "Layout",
     "Records",
     "Table",

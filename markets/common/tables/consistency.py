@@ -8,7 +8,7 @@ from markets.common.faults import Fault, gettext_noop
 from markets.common.quantities import to_decimal
 from markets.common.tables.cells import ROW
 from markets.common.tables.columns import Column
-from markets.common.tables.findings import Findings, first_rows
+from markets.common.tables.findings import Findings
 from markets.common.tables.layout import Layout
 from markets.common.tables.numeric import Number
 
@@ -30,7 +30,7 @@ def check_key(
     )
     message = gettext_noop("This row repeats row %(first)s: both have %(key)s.")
     faults = []
-    for row in first_rows(repeats).iter_rows(named=True):
+    for row in findings.first_rows(repeats).iter_rows(named=True):
         named = ", ".join(f"{column.name} {_written(column, row)}" for column in columns)
         faults.append(
             Fault("duplicate_row", message, {"first": row["_first"], "key": named}, row[ROW])
@@ -43,7 +43,7 @@ def check_order(frame: pl.DataFrame, low: Column, high: Column, findings: Findin
     wrong = wrong.unique(maintain_order=True)
     message = gettext_noop("%(low_column)s %(low)s is above %(high_column)s %(high)s.")
     faults = []
-    for row in first_rows(wrong).iter_rows(named=True):
+    for row in findings.first_rows(wrong).iter_rows(named=True):
         facts = {
             "low_column": low.name,
             "low": _written(low, row),

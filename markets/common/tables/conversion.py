@@ -8,7 +8,7 @@ import polars as pl
 from markets.common.faults import Fault, gettext_noop
 from markets.common.tables.cells import NO_TEXT, ROW, Unreadable, require_text, trim
 from markets.common.tables.columns import Column
-from markets.common.tables.findings import Findings, first_rows
+from markets.common.tables.findings import Findings
 from markets.common.tables.formulas import unescape
 from markets.common.tables.layout import PERIOD
 from markets.common.tables.notation import Notation
@@ -68,7 +68,7 @@ class Converter:
     def _report(self, column: Column, bad: pl.DataFrame, labels: Mapping[int, str] | None) -> None:
         self.failed[column.name] = bad[ROW]
         faults: list[Fault] = []
-        for place in first_rows(bad).iter_rows(named=True):
+        for place in self.findings.first_rows(bad).iter_rows(named=True):
             try:
                 self._read(column, place["cell"])
             except Unreadable as objection:

@@ -1,8 +1,9 @@
 """Collects faults, so that a sender hears of all of them at once."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -46,7 +47,7 @@ class Findings:
         """A fault per row. The message's facts come from `facts`, or else from the row."""
         names = re.findall(r"%\((\w+)\)", message)
         faults = []
-        for row in first_rows(frame).iter_rows(named=True):
+        for row in self.first_rows(frame).iter_rows(named=True):
             known = row | facts
             stated = {name: _fact(known[name]) for name in (*names, *facts)}
             faults.append(Fault(code, message, stated, row[ROW], column))
@@ -59,25 +60,56 @@ class Findings:
         names = sorted(map(str, known))
         is_known = pl.col(column).cast(pl.String).is_in(pl.Series(names, dtype=pl.String).implode())
         unknown = frame.select(column, ROW).drop_nulls(column).filter(~is_known)
-        distinct = unknown.group_by(column, maintain_order=True).agg(pl.col(ROW).min())
+        distinct = self.once(unknown.sort(ROW, maintain_order=True), per=column)
+        hint_for = cache(lambda value: nearest(value, names))
         faults = []
-        for value, row in first_rows(distinct).iter_rows():
+        for value, row in self.first_rows(distinct).iter_rows():
             message = gettext_noop("“%(value)s” is unknown.")
             facts = {"value": shown(str(value))}
-            if near := nearest(str(value), names):
+            if near := hint_for(str(value)):
                 message = gettext_noop("“%(value)s” is unknown. Did you mean %(nearest)s?")
                 facts["nearest"] = near
             faults.append(Fault(code, message, facts, row, column))
         self.extend(faults, distinct.height)
+
+    def first_rows(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The rows whose faults can be among those shown in full."""
+        return frame.sort(ROW, maintain_order=True).head(FAULTS_IN_FULL)
+
+    def once(self, frame: pl.DataFrame, per: str | None = None) -> pl.DataFrame:
+        """Of rows that share a fault, the one to report it on: the first, or each value's first."""
+        return frame.unique(per, keep="first", maintain_order=True) if per else frame.head(1)
 
     def raise_if_any(self) -> None:
         if self:
             raise Refused(self.faults, self.total)
 
 
-def first_rows(frame: pl.DataFrame) -> pl.DataFrame:
-    """The rows whose faults can be among those shown in full."""
-    return frame.sort(ROW, maintain_order=True).head(FAULTS_IN_FULL)
+class ItemisedFindings(Findings):
+    """Keeps every fault, since a partial acknowledgement owes an outcome to each item.
+
+    `items` has the item of each row. Without it, each row is one.
+    """
+
+    def __init__(self, items: Sequence[int] = ()) -> None:
+        super().__init__()
+        self.items = items
+
+    @property
+    def faults(self) -> list[Fault]:
+        return sorted(self._faults, key=lambda fault: fault.row or 0)
+
+    def extend(self, first: Iterable[Fault], total: int) -> None:
+        self._faults.extend(first)
+        self.total += total
+
+    def first_rows(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return frame.sort(ROW, maintain_order=True)
+
+    def once(self, frame: pl.DataFrame, per: str | None = None) -> pl.DataFrame:
+        if not self.items or frame.is_empty():
+            return frame
+        return frame.filter(pl.Series(self.items).gather(frame[ROW] - 1).is_first_distinct())
 
 
 def _fact(value: object) -> str | int:

@@ -1,11 +1,13 @@
 """What a table must look like, and what reading one gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from markets.common.faults import Fault
 from markets.common.tables.columns import Column
+from markets.common.tables.findings import Findings, ItemisedFindings
 
 PERIOD = "period"
 
@@ -39,3 +41,9 @@ class Table:
     wide_periods: int | None = None
     present: frozenset[str] = frozenset()
     wide_from: int = 1
+    # The item of each row, where the document was `Items`.
+    items: Sequence[int] = field(default=(), repr=False)
+
+    def findings(self) -> Findings:
+        """Empty ones, which keep as many faults as the acknowledgement of this table needs."""
+        return ItemisedFindings(self.items) if self.items else Findings()

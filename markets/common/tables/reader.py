@@ -12,7 +12,8 @@ from markets.common.tables.containers import is_zip, unpack
 from markets.common.tables.conversion import Converter
 from markets.common.tables.delimited import read_delimited
 from markets.common.tables.documents import Document, Records
-from markets.common.tables.findings import Findings
+from markets.common.tables.findings import Findings, ItemisedFindings
+from markets.common.tables.items import Items
 from markets.common.tables.layout import PERIOD, Layout, Table
 from markets.common.tables.notation import Notation, Numbers, settle
 from markets.common.tables.numeric import Integer, Number
@@ -34,7 +35,8 @@ def read_table(
     header = sheet.header
     if not header.is_complete or not (header.columns or header.periods):
         raise Refused(header.faults or NO_ROWS)
-    findings = Findings()
+    items = document.numbers if isinstance(document, Items) else ()
+    findings = ItemisedFindings(items) if items else Findings()
     findings.extend(header.faults, len(header.faults))
     if sheet.cells.is_empty():
         raise Refused([*header.faults, NO_ROWS])
@@ -65,6 +67,7 @@ def read_table(
         max(header.periods, default=None),
         present,
         min(header.periods, default=1),
+        items,
     )
     if check and not header.faults and not table.frame.is_empty():
         _run(check, table, findings)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from markets.common.faults import Refused
 from markets.common.pipe.envelope import Envelope, Partner, item_of, write_envelope
-from markets.common.pipe.values import number, number_text, parts_of
+from markets.common.pipe.values import Parts, number, number_text
 from markets.common.xml import Node, element, read_xml
 
 
@@ -93,4 +93,4 @@ def test_a_faulty_envelope_is_refused_at_its_line(text, fault):
 )
 def test_no_part_of_an_item_is_passed_over(item, fault):
     (node,) = read_xml(f"<r>{item}</r>".encode())[1]
-    assert fault_of(parts_of, node, frozenset("a"), "m") == fault
+    assert fault_of(Parts, node, frozenset("a"), "m") == fault

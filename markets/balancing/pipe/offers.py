@@ -1,0 +1,69 @@
+"""GME's `BidSubmittal` for MSD and MB: one unit's hour, with an `Offer` for each step."""
+
+from markets.balancing.models import OfferKind
+from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
+from markets.balancing.services.offers import submit_offers
+from markets.common.faults import gettext_noop
+from markets.common.pipe.items import ItemType, Row
+from markets.common.pipe.values import Parts, day_of, is_yes, megawatts_of, number
+from markets.common.xml import Node, refusal_at
+
+MARKETS = {
+    **dict.fromkeys((OfferKind.MSD.value, *SUB_PHASES), OfferKind.MSD.value),
+    **dict.fromkeys((OfferKind.MB.value, *MB_SESSIONS), OfferKind.MB.value),
+}
+ELEMENTS = {
+    "day": "Date",
+    "market": "Market",
+    "unit": "UnitReferenceNumber",
+    "period": "Hour",
+    "scope": "Scope",
+    "purpose": "Purpose",
+    "quantity_mw": "BidQuantity",
+    "price": "EnergyPrice",
+}
+_OF_BID = frozenset({"Market", "Date", "Hour", "UnitReferenceNumber"})
+_OF_BID |= {"PredefinedOffer", "ReplacementIndicator", "MarketParticipantNumber"}
+_OF_OFFER = frozenset({"PresentedOffer", "Purpose", "Scope"})
+_OF_OFFER |= {"BidQuantity", "EnergyPrice", "SourceOffer"}
+
+
+def is_for_balancing(bid: Node) -> bool:
+    for child in bid.children:
+        if child.name == "Market":
+            return child.text.upper() in MARKETS
+    return False
+
+
+def read_bid(bid: Node) -> list[Row]:
+    parts = Parts(bid, _OF_BID, "Offer")
+    if not is_yes(bid, "ReplacementIndicator", default=True):
+        message = gettext_noop("An hour's offer always replaces the one that stood.")
+        raise refusal_at(bid, "not_replacing", message)
+    place = {**_market_and_day(parts), "unit": parts.text("UnitReferenceNumber")}
+    place["period"] = parts.text("Hour")
+    return [Row(each.line, place | _step(each)) for each in bid.all("Offer") or [parts["Offer"]]]
+
+
+def _market_and_day(parts: Parts) -> dict[str, object]:
+    market = MARKETS[parts.text("Market").upper()]
+    if not is_yes(parts.node, "PredefinedOffer", default=False):
+        return {"market": market, "day": day_of(parts["Date"])}
+    if market != OfferKind.MSD:
+        raise refusal_at(parts.node, "not_msd", gettext_noop("Only MSD takes predefined offers."))
+    return {"market": OfferKind.PREDEFINED.value, "day": None}
+
+
+def _step(offer: Node) -> dict[str, object]:
+    """GME's files list every step, and fill those that aren't presented with zeros."""
+    parts = Parts(offer, _OF_OFFER)
+    is_presented, quantity = is_yes(offer, "PresentedOffer", default=True), parts.get("BidQuantity")
+    return {
+        "scope": parts.attribute("Scope"),
+        "purpose": parts.attribute("Purpose"),
+        "quantity_mw": megawatts_of(quantity) if is_presented and quantity else None,
+        "price": number(parts["EnergyPrice"]) if is_presented else None,
+    }
+
+
+BALANCING_OFFERS = ItemType({"BidSubmittal": read_bid}, submit_offers, ELEMENTS, is_for_balancing)

@@ -1,0 +1,124 @@
+"""Sorts a file's items by type, into the tables that the markets' services take."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from sys import intern
+from typing import Any, NamedTuple, Self
+
+from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.pipe.envelope import Envelope, item_of
+from markets.common.pipe.items import ItemType
+from markets.common.tables import Items, Upload, limits
+from markets.common.tables.cells import shown
+from markets.common.xml import Node, refusal_at
+
+# Each item has its own entry in the answer, which is held in memory whole.
+MAX_ITEMS = 500_000
+
+
+class Entry(NamedTuple):
+    """What the answer repeats of an item."""
+
+    element: str
+    # The `ReferenceNumber` of its transaction.
+    reference: str | None
+    # Its `MarketParticipantNumber`.
+    code: str | None
+
+
+@dataclass
+class _Batch:
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    refused: dict[int, Fault] = field(default_factory=dict)
+
+
+class Contents:
+    """A file as it was read. Items count from 1. With a `refusal`, it has none."""
+
+    def __init__(self, upload: Upload) -> None:
+        self.upload, self.envelope = upload, Envelope(upload.content)
+        self.entries: list[Entry] = []
+        self.tables: dict[ItemType, Items] = {}
+        # The items that no type claims.
+        self.strays: dict[int, Fault] = {}
+        self.refusal: Refused | None = None
+        self.row_count = 0
+
+    def read(self, types: Sequence[ItemType]) -> Self:
+        try:
+            self._read(types)
+        except Refused as refusal:
+            self.refuse(refusal)
+        return self
+
+    def refuse(self, refusal: Refused) -> None:
+        self.entries, self.tables, self.strays, self.row_count = [], {}, {}, 0
+        self.refusal = refusal
+
+    def faults(self) -> dict[int, list[Fault]]:
+        """By item, once the tables have been submitted. A fault's column is its element."""
+        found = {number: [fault] for number, fault in self.strays.items()}
+        for kind, items in self.tables.items():
+            refused = {number: [fault] for number, fault in items.refused.items()}
+            for number, faults in (items.late | refused).items():
+                found[number] = [
+                    replace(f, column=kind.elements.get(f.column or "", f.column)) for f in faults
+                ]
+        return dict(sorted(found.items()))
+
+    def standing_in_part(self) -> set[int]:
+        return {number for items in self.tables.values() for number in items.late}
+
+    def _read(self, types: Sequence[ItemType]) -> None:
+        batches: dict[ItemType, _Batch] = defaultdict(_Batch)
+        for number, transaction in enumerate(self.envelope.transactions(), 1):
+            check_items(number)
+            self.entries.append(_entry(transaction))
+            try:
+                kind = _type_of(item := item_of(transaction), types)
+            except Refused as refusal:
+                self.strays[number] = refusal.faults[0]
+            else:
+                self._add(item, number, kind, batches[kind])
+        if not self.entries:
+            raise Refused(Fault("no_rows", gettext_noop("The file holds no PIPTransaction.")))
+        for kind, batch in batches.items():
+            self.tables[kind] = Items(name=self.upload.name, **vars(batch))
+
+    def _add(self, item: Node, number: int, kind: ItemType, batch: _Batch) -> None:
+        try:
+            rows = kind.readers[item.name](item)
+        except Refused as refusal:
+            batch.refused[number] = refusal.faults[0]
+            return
+        self.row_count += len(rows)
+        limits.check_rows(self.row_count)
+        for line, cells in rows:
+            batch.rows.append(cells)
+            batch.lines.append(line)
+            batch.numbers.append(number)
+
+
+def check_items(count: int) -> None:
+    if count > MAX_ITEMS:
+        message = gettext_noop("The upload has more than %(limit)s items. Split it.")
+        raise Refused(Fault("too_many_rows", message, {"limit": MAX_ITEMS}))
+
+
+def _type_of(item: Node, types: Sequence[ItemType]) -> ItemType:
+    for kind in types:
+        if item.name in kind.readers and kind.claims(item):
+            return kind
+    names = ", ".join(sorted({name for kind in types for name in kind.readers}))
+    message = gettext_noop("It must be one of %(codes)s.")
+    raise refusal_at(item, "unknown_document", message, codes=names)
+
+
+def _entry(transaction: Node) -> Entry:
+    item = transaction.children[0] if transaction.children else transaction
+    reference = transaction.attributes.get("ReferenceNumber")
+    code = item.attributes.get("MarketParticipantNumber")
+    return Entry(intern(item.name[:60]), reference and shown(reference), code and shown(code))
