@@ -4,6 +4,7 @@ import gzip
 import lzma
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -88,10 +89,12 @@ def unpack_all(upload: Upload) -> list[Upload]:
 
 
 def pack(files: Iterable[tuple[str, bytes]]) -> bytes:
-    output = BytesIO()
+    """A name that comes again goes into a numbered folder, where it overwrites nothing."""
+    output, seen = BytesIO(), Counter[str]()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files:
-            archive.writestr(name, content)
+            seen[key := name.casefold()] += 1
+            archive.writestr(name if seen[key] == 1 else f"{seen[key]}/{name}", content)
     return output.getvalue()
 
 
@@ -101,7 +104,7 @@ def _members(upload: Upload) -> list[Upload]:
     with refusing_damage():
         archive = open_zip(upload.content)
         members = [member for member in archive.infolist() if not _is_clutter(member)]
-        if len(members) < 2 or {WORKBOOK_PART, *_OTHER_WORKBOOK_PARTS} & {*archive.namelist()}:
+        if not members or {WORKBOOK_PART, *_OTHER_WORKBOOK_PARTS} & {*archive.namelist()}:
             return [upload]
         limits.check_files(len(members))
         limits.check_bytes(sum(member.file_size for member in members))
