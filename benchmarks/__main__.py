@@ -18,6 +18,7 @@ SUITES = (
     "pce",
     "balancing",
     "limits",
+    "pipe",
 )
 
 

@@ -1,4 +1,4 @@
-"""`python -m tests.fuzzing table|xml|command [SECONDS]` fuzzes a reader with Atheris.
+"""`python -m tests.fuzzing table|xml|pipe|command [SECONDS]` fuzzes a reader with Atheris.
 
 A reader must answer any input with a value or with a refusal that can be shown. An input for which
 it doesn't is kept in the working folder. Atheris is in the `fuzz` extra.
@@ -12,18 +12,23 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import atheris
 import django
 
-with atheris.instrument_imports(include=["markets", "nominations"]):
+with atheris.instrument_imports(include=["markets", "guarantees", "nominations"]):
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
 
+    from config.documents import PIPE_ITEMS
     from markets.balancing.rules.message import read_message, write_message
     from markets.balancing.rules.values import Command, Continuation
     from markets.common.faults import Refused
-    from markets.common.pipe.envelope import Envelope, item_of
+    from markets.common.pipe.acknowledgement import Verdict
+    from markets.common.pipe.envelope import MARKET, Envelope, item_of
+    from markets.common.pipe.kit import kit_files
+    from markets.common.pipe.reading import Contents
     from markets.common.pipe.values import number
     from markets.common.tables import Upload
     from markets.common.tables.encodings import to_utf8
@@ -62,6 +67,12 @@ def xml(content):
                 number(value)
 
 
+def pipe(content):
+    """Whatever comes, its answer is XML."""
+    answer = Verdict(Contents(Upload("", content)).read(PIPE_ITEMS)).write(MARKET, "1", START)
+    ElementTree.fromstring(answer)
+
+
 def command(content):
     read = read_message(to_utf8(content).decode())
     assert read_message(write_message(read)) == read
@@ -93,6 +104,7 @@ SEEDS = {
         b"</TradingPartnerDirectory><PIPTransaction><BidSubmittal><BidQuantity>1.250,5"
         b"</BidQuantity></BidSubmittal></PIPTransaction></PIPEDocument>",
     ],
+    pipe: [content for name, content in kit_files() if name.startswith("samples/")],
     command: [write_message(COMMAND).encode()],
 }
 

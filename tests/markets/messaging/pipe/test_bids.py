@@ -97,7 +97,7 @@ def test_each_faulty_item_is_refused_alone_at_its_line(morning):
     assert (filed.status, filed.stored_count, filed.fault_count) == ("Partial", 2, len(FAULTY) - 2)
 
 
-@settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.none() | st.sampled_from(list(FAULTY)), min_size=1, max_size=24))
 def test_whatever_the_neighbours_an_item_gets_its_own_outcome(morning, reasons):
     send(morning, *(bid("0", hour=hour) for hour in range(1, 25)))

@@ -74,7 +74,7 @@ def test_nothing_is_stored_unless_its_answer_is(morning, monkeypatch):
     monkeypatch.setattr(services, "partner_of", lambda actor: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         send(morning, bid())
-    assert not (OfferSheet.objects.exists() or PipeFile.objects.exists())
+    assert (OfferSheet.objects.count(), PipeFile.objects.count()) == (0, 0)
 
 
 def test_a_file_with_a_fault_of_its_own_is_refused_whole_naming_the_line_or_limit(morning):

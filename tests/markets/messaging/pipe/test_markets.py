@@ -64,7 +64,7 @@ def test_an_hour_of_msd_or_mb_stands_or_falls_whole(market):
     items = {
         hour(4): None,
         hour(5, "100,5", "100,555"): "too_many_decimals",
-        hour(6, *no_start): "no_start_up_offer",
+        hour(6, *no_start): "start_up_missing",
         hour(7, "MSD1", "MB2"): "gate_not_open",
         hour(8, "MSD1", "MB2"): "gate_not_open",
         hour(4, "MSD1", "MSD"): "duplicate_row",

@@ -37,7 +37,12 @@ def pick(rows, *names, **wanted):
 def cleared(morning):
     """NORD clears at 104.50 in the first hour, and SUD at 20."""
     split_market(morning)
-    offer(morning, "A_SUN,half,sell,30,2,0.001,1", "A_WIND,<big>,sell,15,1,51,1")
+    offer(
+        morning,
+        "A_SUN,first,sell,30,1,0.001,1",
+        "A_SUN,half,sell,30,2,0.001,1",
+        "A_WIND,<big>,sell,15,1,51,1",
+    )
     close_day_ahead(morning)
     return morning
 
