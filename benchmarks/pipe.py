@@ -61,7 +61,7 @@ def _lines(one_in: int) -> Iterator[str]:
 
 
 def _measure(path: Path) -> None:
-    """The memory is the whole process's, Django and the client's copy of the file included."""
+    """The memory is the whole process's, Django included."""
     start_django()
     from django.test import Client
 
@@ -74,9 +74,12 @@ def _measure(path: Path) -> None:
         accepted(market.register(header + "".join(units)))
         client = Client(headers={"Authorization": f"Bearer {market.token('ALFA')}"})
         client.get("/api/v1/me/")
-        started = time.perf_counter()
-        fa = client.post("/api/v1/pipe/files/", path.read_bytes(), "application/xml").content
-        seconds = time.perf_counter() - started
+        # Streamed as a server would, since the test client keeps two copies of a body.
+        with path.open("rb") as body:
+            request = {"wsgi.input": body, "CONTENT_LENGTH": str(path.stat().st_size)}
+            started = time.perf_counter()
+            fa = client.post("/api/v1/pipe/files/", b"<", "application/xml", **request).content
+            seconds = time.perf_counter() - started
     standing = fa.count(b'<TransactionAcknowledgement Status="Accept"')
     path.with_suffix(".json").write_text(json.dumps([engine, seconds, standing]))
 

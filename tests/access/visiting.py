@@ -13,6 +13,7 @@ from django.test import Client
 from django.urls import reverse
 
 from markets.common import clock
+from tests.markets.common.tables.samples import unzipped
 
 WRITE = re.compile(r'\s*(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) "?(\w+)', re.IGNORECASE)
 # A browser's session is no market data.
@@ -82,7 +83,12 @@ class Visitor:
 
 
 def _text(response):
-    return html.unescape(response.getvalue().decode(errors="replace"))
+    content = response.getvalue()
+    if response.get("Content-Type") == "application/zip":
+        content = b"\n".join(
+            name.encode() + b"\n" + each for name, each in unzipped(content).items()
+        )
+    return html.unescape(content.decode(errors="replace"))
 
 
 def _rows(table):

@@ -20,20 +20,11 @@ def test_a_trader_sends_a_zip_and_follows_a_refused_bid(page, sign_in, assert_ac
     outcome = page.get_by_role("region", name="Outcome")
     expect(outcome).to_contain_text("Items refused: 2 of 3.")
     assert_accessible(page)
-    page.screenshot(path="/tmp/pipe-1.png", full_page=True)
 
     outcome.get_by_role("link", name="night.xml", exact=True).click()
     expect(page.locator("main")).to_contain_text("The day has no period 25 of 60 minutes.")
     assert_accessible(page)
-    page.screenshot(path="/tmp/pipe-2.png", full_page=True)
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the FA").click()
     assert download.value.suggested_filename == "FA_night.xml"
     assert FA(download.value.path().read_bytes()).status == "Partial"
-    from markets.registry.models import User
-    from tests.market import PASSWORD
-
-    sign_in(Market.user(None, None))
-    page.goto(reverse("admin:pipe_pipefile_changelist"))
-    page.get_by_role("link", name="night.xml").click()
-    page.screenshot(path="/tmp/pipe-3.png", full_page=True)

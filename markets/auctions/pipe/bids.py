@@ -25,6 +25,8 @@ ELEMENTS = {
     "minutes": "TimeResolution",
     "period": "Period",
     "quantity_mw": "Quantity",
+    "BidSubmittal period": "Hour/Period",
+    "BidSubmittal quantity_mw": "BidQuantity",
     "price": "EnergyPrice",
     "min_ratio": "MinimumAcceptanceRatio",
 }

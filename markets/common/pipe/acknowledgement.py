@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 
 from markets.common.faults import Fault, gettext_noop
 from markets.common.pipe.envelope import Partner, reject_information, write_envelope
@@ -48,6 +49,7 @@ class Verdict:
         )
 
     def _elements(self, translate: Callable[[str], str]) -> Iterator[Element]:
+        translate = cache(translate)
         yield from (_rejection(fault, translate) for fault in self.of_file)
         for number, entry in enumerate(self.contents.entries, 1):
             faults = self.by_item.get(number, ())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from markets.common.calendar import ROME
 from markets.common.faults import gettext_noop
-from markets.common.xml import Element, Node, element, read_xml, refusal_at, write_xml
+from markets.common.xml import Element, Node, element, read_xml, refusal_at, write_long_xml
 
 NAMESPACE = "urn:XML-PIPE"
 DOCUMENT, DIRECTORY, TRANSACTION = "PIPEDocument", "TradingPartnerDirectory", "PIPTransaction"
@@ -68,14 +68,13 @@ def write_envelope(
     document = element(
         root,
         element(DIRECTORY, _party("Sender", MARKET), _party("Recipient", to)),
-        content,
         xmlns=NAMESPACE,
         ReferenceNumber=reference,
         CreationDate=f"{at.astimezone(ROME):%Y%m%d%H%M%S}",
         Version="1.0",
         **attributes,
     )
-    return write_xml(document, "ISO-8859-1")
+    return write_long_xml(document, content, "ISO-8859-1")
 
 
 def reject_information(reason: str, text: str) -> Element:

@@ -25,9 +25,12 @@ class ItemType:
     readers: Mapping[str, Callable[[Node], list[Row]]]
     # Takes all of a file's items of this type, and marks those that it refuses.
     submit: Callable[["Actor", Items], "Submission | None"]
-    # The element that each of the table's columns comes from.
+    # The element that each of the table's columns comes from. A key may start with the item's name.
     elements: Mapping[str, str] = field(default_factory=dict)
     # For an element that several markets share.
     claims: Callable[[Node], bool] = lambda item: True
     # The other operators whose locks `submit` takes.
     parties: Callable[["Actor", Items], Iterable[str]] = lambda actor, items: ()
+
+    def element_of(self, item: str, column: str | None) -> str | None:
+        return self.elements.get(f"{item} {column}") or self.elements.get(column or "", column)

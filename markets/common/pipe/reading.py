@@ -64,9 +64,8 @@ class Contents:
         for kind, items in self.tables.items():
             refused = {number: [fault] for number, fault in items.refused.items()}
             for number, faults in (items.late | refused).items():
-                found[number] = [
-                    replace(f, column=kind.elements.get(f.column or "", f.column)) for f in faults
-                ]
+                item = self.entries[number - 1].element
+                found[number] = [replace(f, column=kind.element_of(item, f.column)) for f in faults]
         return dict(sorted(found.items()))
 
     def standing_in_part(self) -> set[int]:

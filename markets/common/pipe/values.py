@@ -18,6 +18,7 @@ from markets.common.xml import Node, refusal_at
 
 _COMMA, _POINT = Notation(",", example="12,5"), Notation(".", example="12.5")
 _PLAIN = Notation(grouped=False)
+_USUAL = re.compile(r"-?[0-9]{1,15}(?:,[0-9]{1,15})?")
 _EITHER_WAY = re.compile(r"\W?[1-9][0-9]{0,2}\.[0-9]{3}")
 _OF_QUANTITY = frozenset({"Period"})
 
@@ -25,6 +26,8 @@ _OF_QUANTITY = frozenset({"Period"})
 def number(node: Node, attribute: str | None = None) -> Decimal:
     """Exactly as written, with a decimal comma. A point passes where it can mean only one thing."""
     text = node.attributes.get(attribute, "") if attribute else node.text
+    if _USUAL.fullmatch(text):
+        return Decimal(text.replace(",", "."))
     if _EITHER_WAY.fullmatch(text):
         message = gettext_noop("“%(value)s” can be read in two ways. Use a decimal comma alone.")
         raise refusal_at(node, "ambiguous_decimal_mark", message, value=text)

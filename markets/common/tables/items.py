@@ -34,7 +34,7 @@ class Items(Records):
         for fault in faults:
             for row in [fault.row] if fault.row else self._rows_on(fault.facts.get("day")):
                 if (number := self.numbers[row - 1]) not in self.refused:
-                    self.refused[number] = self.on_line(replace(fault, row=row))
+                    self.refused[number] = self.on_line(fault, row)
 
     def leave_out(self, faults: Iterable[Fault]) -> None:
         """For rows that block no others. An item that has no others is refused."""
@@ -48,11 +48,11 @@ class Items(Records):
             else:
                 self.refuse(own)
 
-    def on_line(self, fault: Fault) -> Fault:
-        facts = fault.facts
+    def on_line(self, fault: Fault, row: int | None = None) -> Fault:
+        facts, row = fault.facts, row or fault.row
         if fault.code.startswith("duplicate") and "first" in facts:
             facts = {**facts, "first": self.lines[int(facts["first"]) - 1]}
-        return replace(fault, facts=facts, row=fault.row and self.lines[fault.row - 1])
+        return Fault(fault.code, fault.message, facts, row and self.lines[row - 1], fault.column)
 
     def _rows_on(self, day: object) -> Sequence[int]:
         on_day = [

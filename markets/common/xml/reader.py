@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from xml.parsers import expat
 
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -77,6 +78,11 @@ def _too_deep(line: int) -> Refused:
     return Refused(Fault("too_deep", message, {"limit": limits.MAX_XML_DEPTH}, line))
 
 
+@lru_cache
+def _local(name: str) -> str:
+    return name.rpartition(" ")[2]
+
+
 class _Parser:
     def __init__(self) -> None:
         self.expat = expat.ParserCreate(namespace_separator=" ")
@@ -115,12 +121,12 @@ class _Parser:
         if self.elements_in_item > MAX_ELEMENTS_PER_ITEM:
             message = gettext_noop("One item has more than %(limit)s elements.")
             raise self._refusal("too_many_elements", message, limit=MAX_ELEMENTS_PER_ITEM)
-        if len(attributes) > MAX_ATTRIBUTES:
-            message = gettext_noop("An element has more than %(limit)s attributes.")
-            raise self._refusal("too_many_attributes", message, limit=MAX_ATTRIBUTES)
         if attributes:
-            attributes = {key.rpartition(" ")[2]: text for key, text in attributes.items()}
-        node = Node(name.rpartition(" ")[2], self.expat.CurrentLineNumber, attributes)
+            if len(attributes) > MAX_ATTRIBUTES:
+                message = gettext_noop("An element has more than %(limit)s attributes.")
+                raise self._refusal("too_many_attributes", message, limit=MAX_ATTRIBUTES)
+            attributes = {_local(key): text for key, text in attributes.items()}
+        node = Node(_local(name), self.expat.CurrentLineNumber, attributes, "", [])
         if depth != 1:
             (self.open[-1].children if depth else self.ready).append(node)
         self.open.append(node)

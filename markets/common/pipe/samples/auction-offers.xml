@@ -19,7 +19,7 @@
       <Market>MGP</Market>
       <Date>20260310</Date>
       <Hour>9</Hour>
-      <UnitReferenceNumber>A_GAS</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_GAS</UnitReferenceNumber>
       <BidQuantity UnitOfMeasure="MWh">80,5</BidQuantity>
       <EnergyPrice>97,25</EnergyPrice>
     </BidSubmittal>
@@ -30,7 +30,7 @@
       <Date>20260310</Date>
       <Period>50</Period>
       <TimeResolution>PT15</TimeResolution>
-      <UnitReferenceNumber>A_LOAD</UnitReferenceNumber>
+      <UnitReferenceNumber>UC_LOAD</UnitReferenceNumber>
       <BidQuantity UnitOfMeasure="MW">12</BidQuantity>
     </BidSubmittal>
   </PIPTransaction>
@@ -38,7 +38,7 @@
     <BlockSubmittal Purpose="Sell" MarketParticipantNumber="evening">
       <Market>MGP</Market>
       <Date>20260310</Date>
-      <UnitReferenceNumber>A_GAS</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_GAS</UnitReferenceNumber>
       <TimeResolution>PT60</TimeResolution>
       <EnergyPrice>110</EnergyPrice>
       <MinimumAcceptanceRatio>0,5</MinimumAcceptanceRatio>

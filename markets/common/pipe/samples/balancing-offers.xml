@@ -19,7 +19,7 @@
       <Market>MSD1</Market>
       <Date>20260310</Date>
       <Hour>3</Hour>
-      <UnitReferenceNumber>A_FLEX</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_FLEX</UnitReferenceNumber>
       <Offer PresentedOffer="Yes" Purpose="Sell" Scope="GR1">
         <BidQuantity UnitOfMeasure="MWh">10</BidQuantity>
         <EnergyPrice>100,5</EnergyPrice>

@@ -17,7 +17,7 @@
   <PIPTransaction>
     <CETOfferSubmittal>
       <Date>20260310</Date>
-      <UnitReferenceNumber>A_GAS</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_GAS</UnitReferenceNumber>
       <Offer Purpose="Sell">
         <TimeResolution>PT60</TimeResolution>
         <EnergyPrice>0</EnergyPrice>

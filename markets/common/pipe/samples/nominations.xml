@@ -17,7 +17,7 @@
   <PIPTransaction>
     <NominationSubmittal>
       <Date>20260310</Date>
-      <UnitReferenceNumber>A_GAS</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_GAS</UnitReferenceNumber>
       <Quantity Period="33">80,5</Quantity>
       <Quantity Period="34">80,5</Quantity>
       <Quantity Period="35">0</Quantity>
@@ -26,7 +26,7 @@
   <PIPTransaction>
     <NominationRevocation>
       <Date>20260310</Date>
-      <UnitReferenceNumber>A_SUN</UnitReferenceNumber>
+      <UnitReferenceNumber>UP_SUN</UnitReferenceNumber>
       <FirstPeriod>1</FirstPeriod>
       <LastPeriod>24</LastPeriod>
     </NominationRevocation>

@@ -1,5 +1,6 @@
 """PIPE files as a desk's system writes them, and their answers as it reads them."""
 
+import re
 from functools import cache
 from itertools import count
 
@@ -48,7 +49,8 @@ def nomination(mw_by_period, unit="A_GAS", day=DAY):
 
 
 def sample(name):
-    return (FOLDER / "samples" / f"{name}.xml").read_bytes()
+    """With the units of the tests' market."""
+    return re.sub(b">U[PC]_", b">A_", (FOLDER / "samples" / f"{name}.xml").read_bytes())
 
 
 def sample_item(name, *replacements):

@@ -44,7 +44,7 @@ def test_of_gmes_sample_the_bid_with_five_decimals_is_refused_and_the_other_stan
     accepted(market.register(unit + "UnC2,ALFA,NORD,UVZ,withdrawal,consumption,-9,0"))
     fa = send_file(market, (reference_data / "pipe" / "BidSubmittalMGP.xml").read_bytes())
     assert (fa.status, fa.reasons) == ("Partial", [None, "too_many_decimals"])
-    assert fa.texts == ["line 30, Quantity: 2.44838 has too many decimals: the most is 3."]
+    assert fa.texts == ["line 30, BidQuantity: 2.44838 has too many decimals: the most is 3."]
     assert standing(market, day=day) == [(60, 1, 2534, 53_400_000)]
 
 
