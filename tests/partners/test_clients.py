@@ -66,6 +66,8 @@ def test_the_guides_examples_and_a_generated_client_nominate_and_read_the_result
     printed = run("bash", "-euo", "pipefail", "-c", examples("sh", site), cwd=tmp_path)
     assert '"Accept"' in printed
     assert '"basis": "final"' in printed
+    assert 'OriginalReferenceNumber="first-bids" Status="Accept"' in printed
+    assert b"<AwardedQuantity" in (tmp_path / "results.xml").read_bytes()
 
     assert generated("nominate") == "Accept\n"
     status, result, prices = run(

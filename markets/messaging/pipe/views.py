@@ -41,7 +41,7 @@ class FileTable(PortalTable):
     operator = columns.Text(_("Operator"), accessor="operator__code")
     username = columns.Text(_("User"))
     items = columns.Number(_("Items"), accessor="item_count")
-    refused = columns.Number(_("Refused"), accessor="refused_count")
+    refused = columns.Number(_("Refused items"), accessor="refused_count")
     fa = columns.Fragment("FA", "pipe/fa_link.html")
 
 

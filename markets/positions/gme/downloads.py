@@ -3,10 +3,9 @@
 from datetime import date
 
 from django.http import Http404, HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
-from markets.common.portal.downloads import FORMATS
+from markets.common.portal.downloads import FORMATS, attachment
 from markets.positions.gme.formats import writing
 from markets.positions.gme.formats.datasets import DATASETS, Dataset
 from markets.positions.gme.queries import published_days
@@ -37,5 +36,4 @@ def results_download(
         span = "_".join(dict.fromkeys((str(days[0].day), str(days[-1].day))))
         name = f"{days[0].session}_{chosen.data_name}_{span}.{format}"
         content = _WRITERS[format](chosen, days)
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(content, CONTENT_TYPES[name.rpartition(".")[2]], headers=headers)
+    return attachment(name, content, CONTENT_TYPES[name.rpartition(".")[2]])

@@ -1,10 +1,13 @@
 from decimal import Decimal
 from re import findall
 
+import polars as pl
 import pytest
 from django.urls import reverse
 from lxml import etree
 
+from markets.common.tables import Upload
+from markets.positions.gme.formats.awards import read_awards
 from tests.api import ROOT, Api
 from tests.market import DAY, EVE, accepted, at
 from tests.markets.auctions.site.offering import close_day_ahead, offer, split_market
@@ -90,6 +93,16 @@ def test_an_auction_tells_what_became_of_each_of_the_operators_offers(cleared, c
     link = reverse("pipe:notification", args=[DAY, "MGP"])
     assert link in client.get(reverse("messaging:results", args=[DAY])).text
     assert client.get(link).content == content
+
+
+def test_notifications_read_back_as_the_positions_that_the_auction_gave(cleared):
+    awards = read_awards(Upload("all.zip", download(cleared, "ALFA").content)).frame
+    taken = awards.filter(pl.col("position_kw") != 0)
+    assert taken.select("code", "minutes", "period", "position_kw").rows() == [
+        ("A_FLEX", 60, 1, -30_000),
+        ("A_LOAD", 60, 1, 80_000),
+        *(("A_SUN", 15, quarter, -1) for quarter in range(1, 5)),
+    ]
 
 
 def test_balancing_tells_each_steps_energy_reserve_and_pay(balanced):
