@@ -17,6 +17,7 @@ from markets.common.admin.actions import RowAction
 from markets.common.approvals.services import propose
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.orders import enter_order
+from markets.messaging.pipe.services import receive
 from markets.messaging.webhooks.services import add_webhook, send_test
 from markets.positions.gme.services.results import import_results
 from markets.registry.services.aggregation import switch_aggregation
@@ -36,6 +37,7 @@ def busy_market(db):
     switch_aggregation(STAFF, "UVN", DAY + timedelta(1), True)
     market.token("ALFA")
     send_test(alfa, add_webhook(alfa, "https://alfa.example/hook"))
+    receive(alfa, upload("<PIPEDocument/>", "bids.xml"))
     trade_day_ahead(desk)
     fall_short_and_pay()
 
