@@ -1,8 +1,8 @@
 """Congrua's own PIPE items for nominations, as rows of their table."""
 
 from markets.common.faults import gettext_noop
-from markets.common.pipe.items import ItemType, Row
-from markets.common.pipe.values import Parts, day_of, series_of, typed
+from markets.common.pipe.items import ItemType
+from markets.common.pipe.values import Parts, Row, day_of, series_of, typed
 from markets.common.xml import Node, refusal_at
 from nominations.services import validity
 from nominations.services.submit import submit_nominations

@@ -9,8 +9,8 @@ from guarantees.accounts.services.steps import other_parties, submit_steps
 from guarantees.accounts.services.validity import Terms
 from markets.auctions.pipe import bids
 from markets.common.faults import gettext_noop
-from markets.common.pipe.items import ItemType, Row
-from markets.common.pipe.values import Parts, day_of, number, series_of, typed
+from markets.common.pipe.items import ItemType
+from markets.common.pipe.values import Parts, Row, day_of, number, series_of, typed
 from markets.common.tables import Records
 from markets.common.tables.numeric import Number
 from markets.common.xml import Node, refusal_at

@@ -3,9 +3,10 @@
 from markets.auctions.rules.replacing import ADD, REPLACE, REVOKE
 from markets.auctions.services.submit import submit_offers
 from markets.common.faults import gettext_noop
-from markets.common.pipe.items import ItemType, Row
+from markets.common.pipe.items import ItemType
 from markets.common.pipe.values import (
     Parts,
+    Row,
     day_of,
     is_yes,
     megawatts_of,

@@ -4,8 +4,8 @@ from markets.balancing.models import OfferKind
 from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
 from markets.balancing.services.offers import submit_offers
 from markets.common.faults import gettext_noop
-from markets.common.pipe.items import ItemType, Row
-from markets.common.pipe.values import Parts, day_of, is_yes, megawatts_of, number
+from markets.common.pipe.items import ItemType
+from markets.common.pipe.values import Parts, Row, day_of, is_yes, megawatts_of, number
 from markets.common.xml import Node, refusal_at
 
 MARKETS = {

@@ -2,21 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
 
+from markets.common.actors import Actor
+from markets.common.models import Submission
+from markets.common.pipe.values import Row
 from markets.common.tables import Items
 from markets.common.xml import Node
-
-if TYPE_CHECKING:
-    from markets.common.actors import Actor
-    from markets.common.models import Submission
-
-
-class Row(NamedTuple):
-    """A row of the table that the market's service takes, and its line in the file."""
-
-    line: int
-    cells: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +15,13 @@ class ItemType:
     # By the name of an item's element. A reader gives at least one row, or raises `Refused`.
     readers: Mapping[str, Callable[[Node], list[Row]]]
     # Takes all of a file's items of this type, and marks those that it refuses.
-    submit: Callable[["Actor", Items], "Submission | None"]
+    submit: Callable[[Actor, Items], Submission | None]
     # The element that each of the table's columns comes from. A key may start with the item's name.
     elements: Mapping[str, str] = field(default_factory=dict)
     # For an element that several markets share.
     claims: Callable[[Node], bool] = lambda item: True
     # The other operators whose locks `submit` takes.
-    parties: Callable[["Actor", Items], Iterable[str]] = lambda actor, items: ()
+    parties: Callable[[Actor, Items], Iterable[str]] = lambda actor, items: ()
 
     def element_of(self, item: str, column: str | None) -> str | None:
         return self.elements.get(f"{item} {column}") or self.elements.get(column or "", column)

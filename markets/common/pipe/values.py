@@ -5,10 +5,9 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from sys import intern
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from markets.common.faults import Refused, gettext_noop
-from markets.common.pipe.items import Row
 from markets.common.tables.cells import Unreadable, cell_text, shown
 from markets.common.tables.kinds import Kind
 from markets.common.tables.notation import Notation
@@ -21,6 +20,13 @@ _PLAIN = Notation(grouped=False)
 _USUAL = re.compile(r"-?[0-9]{1,15}(?:,[0-9]{1,15})?")
 _EITHER_WAY = re.compile(r"\W?[1-9][0-9]{0,2}\.[0-9]{3}")
 _OF_QUANTITY = frozenset({"Period"})
+
+
+class Row(NamedTuple):
+    """A row of the table that the market's service takes, and its line in the file."""
+
+    line: int
+    cells: dict[str, Any]
 
 
 def number(node: Node, attribute: str | None = None) -> Decimal:
