@@ -18,11 +18,18 @@ from markets.common.calendar import local_instant
 from markets.common.quantities import mw_text
 from nominations.queries.programmes import hourly_programmes
 
-STARTED, STOPPED, RIVAL = "UP_DARSENA_1", "UP_TIRRENA_1", "UP_PADANA_2"
+STARTED, STOPPED, RIVAL = "UP_DARSENA_1", "UP_TIRRENA_1", "UP_PADANA_1"
 # In €/MWh: the first step up, and the first step down. The cheapest of each is the BSP's.
-PRICES_EUR = {STARTED: (172, 60), STOPPED: (215, 84), RIVAL: (230, 45)}
+PRICES_EUR = {STARTED: (172, 60), STOPPED: (215, 84), RIVAL: (230, 30)}
 FLEET = {unit.code: unit for unit in UNITS if unit.code in PRICES_EUR}
-PMIN_SHARE = 0.4
+# Below the least that the auctions leave either plant, whatever the weather.
+PMIN_SHARE = 0.25
+# Low enough that stopping one plant for the night earns Terna more than turning two down.
+START_UP_EUR = 9_000
+# The shortest stop that a thermal plant may be given.
+NIGHT_HOURS = range(2, 6)
+# By the clock hour from which it holds.
+SHORT_MW = {7: 230, 8: 320, 9: 360, 10: 320, 11: 230, 18: 180, 19: 210}
 
 
 def predefine(day: date) -> None:
@@ -46,7 +53,7 @@ def _steps(unit: DemoUnit, extra_eur: int) -> Iterator[dict[str, object]]:
     purchases = {"GR1": 0, "GR2": -6, "AS": -10, "RS": -20}
     steps = [(scope, "sell", up_eur + extra_eur + more) for scope, more in sales.items()]
     steps += [(scope, "buy", down_eur + less) for scope, less in purchases.items()]
-    steps += [("AC", "sell", 18_000)] if unit.code != STARTED else []
+    steps += [("AC", "sell", START_UP_EUR)] if unit.code != STARTED else []
     for scope, purpose, price_eur in steps:
         row = {"unit": unit.code, "period": None, "scope": scope, "purpose": purpose}
         quantity_mw = unit.size_mw // 5 if scope.startswith("GR") else None
@@ -71,17 +78,14 @@ def send_technical_data(day: date) -> None:
 
 
 def send_needs(day: date) -> None:
-    """The north is short in the morning, and the centre has one plant too many at night."""
-    morning = [hour_from(day, clock_hour) for clock_hour in range(7, 12)]
-    short = {"market": "MSD", "zone": FLEET[STARTED].zone, "secondary_mw": 15}
-    rows = [
-        short | {"period": hour, "energy_mw": energy_mw, "tertiary_up_mw": 60}
-        for hour, energy_mw in zip(morning, (230, 320, 360, 320, 230), strict=True)
-    ]
+    """The centre has one plant too many at night, and the north is short at both peaks."""
     (pmi_kw,) = hourly_programmes(day, [balancing_units(day)[STOPPED]], clock.now()).tolist()
-    running = [(hour, power_kw) for hour, power_kw in enumerate(pmi_kw, 1) if power_kw]
     long = {"market": "MSD", "zone": FLEET[STOPPED].zone}
-    rows += [long | {"period": hour, "energy_mw": mw_text(-kw)} for hour, kw in running[-3:]]
+    short = {"market": "MSD", "zone": FLEET[STARTED].zone, "secondary_mw": 15, "tertiary_up_mw": 60}
+    rows = [
+        *(long | {"period": hour, "energy_mw": mw_text(-pmi_kw[hour - 1])} for hour in NIGHT_HOURS),
+        *(short | {"period": hour_from(day, at), "energy_mw": mw} for at, mw in SHORT_MW.items()),
+    ]
     must_pass(submit_needs(TERNA, table(rows), day))
 
 
