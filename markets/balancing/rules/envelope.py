@@ -59,11 +59,18 @@ def extra_starts(unit_day: UnitDay, powers_kw: list[int]) -> int:
     return max(0, count_starts(pmi_kw[0] > 0, powers_kw) - count_starts(pmi_kw[0] > 0, pmi_kw))
 
 
+def standing_starts(unit_day: UnitDay, session: Session) -> int:
+    """The extra starts that earlier sessions have caused, and that are no cost of this one."""
+    past, rest = unit_day.hours[: session.first_hour - 1], unit_day.hours[session.first_hour - 1 :]
+    powers_kw = [hour.award(session.market).power_kw for hour in past]
+    return extra_starts(unit_day, powers_kw + [h.valid(session.market).reference_kw for h in rest])
+
+
 class Envelope:
     """Its mappings go by hour. Hour 0 stands for the end of the day before."""
 
     def __init__(self, unit_day: UnitDay, session: Session) -> None:
-        self.unit_day = unit_day
+        self.unit_day, self.session = unit_day, session
         self.hours = range(session.first_hour, len(unit_day.hours) + 1)
         self.valid = {n: hour.valid(session.market) for n, hour in enumerate(unit_day.hours, 1)}
         self.past_kw = [

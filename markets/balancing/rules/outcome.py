@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from markets.balancing.rules.days import resting_award
-from markets.balancing.rules.envelope import extra_starts
+from markets.balancing.rules.envelope import extra_starts, standing_starts
 from markets.balancing.rules.quantities import hourly_cost_millicents
 from markets.balancing.rules.rounding import half_up
 from markets.balancing.rules.values import Award, Market, Problem, Service
@@ -30,7 +30,7 @@ def awards_by_unit(problem: Problem, awards: Iterable[Award]) -> dict[str, list[
 
 
 def cost_cents(problem: Problem, awards: Iterable[Award]) -> int:
-    """The session's hours as bid, and the day's starts beyond those in PMI."""
+    """The session's hours as bid, and the starts beyond those in PMI that it adds or spares."""
     market, past = problem.session.market, problem.session.first_hour - 1
     by_unit = awards_by_unit(problem, awards)
     millicents = 0
@@ -38,7 +38,8 @@ def cost_cents(problem: Problem, awards: Iterable[Award]) -> int:
         powers_kw = [award.power_kw for award in by_unit[unit_day.unit.code]]
         for hour, power_kw in zip(unit_day.hours[past:], powers_kw[past:], strict=True):
             millicents += hourly_cost_millicents(hour.valid(market), power_kw)
-        millicents += 1000 * (unit_day.start_price_cents or 0) * extra_starts(unit_day, powers_kw)
+        starts = extra_starts(unit_day, powers_kw) - standing_starts(unit_day, problem.session)
+        millicents += 1000 * (unit_day.start_price_cents or 0) * starts
     return half_up(millicents, 1000)
 
 

@@ -13,13 +13,13 @@ from markets.balancing.rules.solver import Model, Solution, Terms, mw
 from markets.balancing.rules.unit_model import UnitModel
 from markets.balancing.rules.values import Problem, Result, Service
 
-TIME_LIMIT_S = 50.0
+TIME_LIMIT_S = 40.0
 GAP = 0.005
 _HALF_KW = mw(0.5)
 
 
 def select(problem: Problem, time_limit_s: float = TIME_LIMIT_S, gap: float = GAP) -> Result:
-    """The best result found in the time, or `NoSelection`. It stops within `gap` of the bound."""
+    """Looks for a better result until it is within `gap` of the bound, or the time is over."""
     problem = replace(problem, needs=problem.needs or ())
     session = problem.session
     if not problem.unit_days:

@@ -7,11 +7,10 @@ from typing import TypeAlias
 import highspy
 import numpy as np
 
+from markets.balancing.rules.diving import CRUMB, Diver, Switch, minimum_eur
+
 KW_PER_MW = 1000
 INFINITY = highspy.kHighsInf
-_CRUMB = 1e-6
-# A share of the cost, below which a dive doesn't try the other way.
-_SMALL_RISE = 1e-4
 
 # Pairs of a column and its coefficient.
 Terms: TypeAlias = list[tuple[int, float]]
@@ -43,7 +42,7 @@ class Model:
         self.constant_eur = 0.0
         self.costs_eur: list[float] = []
         self._bounds: list[tuple[float, float]] = []
-        self._switches: list[int] = []
+        self._switches: list[Switch] = []
         self._row_bounds: list[tuple[float, float]] = []
         self._row_starts = [0]
         self._terms: Terms = []
@@ -53,10 +52,10 @@ class Model:
         self.costs_eur.append(cost_eur)
         return len(self._bounds) - 1
 
-    def switch(self, off: bool, on: bool, cost_eur: float) -> int:
+    def switch(self, off: bool, on: bool, cost_eur: float, zone: str, size_mwh: float) -> int:
         column = self.column(float(on), cost_eur, low=float(not off))
         if off and on:
-            self._switches.append(column)
+            self._switches.append(Switch(column, zone, size_mwh))
         return column
 
     def row(
@@ -67,20 +66,20 @@ class Model:
         self._row_bounds.append((low, high))
 
     def solve(self, seconds: float, gap: float, start: list[float] | None = None) -> Solution:
-        """A dive from the relaxation is often close enough. If not, branching starts from it."""
+        """Dives from the relaxation are often close enough. If not, branching starts from them."""
         bounds = np.array(self._bounds)
-        relaxed = self._load(bounds, 1, [], seconds, 0)
-        bound_eur = _minimum_eur(relaxed)
-        if bound_eur == INFINITY:
-            bound_eur = -INFINITY
-        elif (cost_eur := _dive(relaxed, self._switches, bound_eur)) < INFINITY:
-            dived = list(relaxed.getSolution().col_value)
-            if cost_eur - bound_eur <= gap * abs(cost_eur):
-                return Solution(dived, bound_eur, relaxed.getRunTime())
+        relaxed = self._load(bounds, 1, [], INFINITY, 0)
+        if (bound_eur := minimum_eur(relaxed)) == INFINITY:
+            raise NoSelection(relaxed.modelStatusToString(relaxed.getModelStatus()))
+        diver = Diver(relaxed, self._switches)
+        found, spent_s = diver.search(seconds, gap), relaxed.getRunTime()
+        if found:
+            dived = found.values.tolist()
             start = min(start or dived, dived, key=lambda values: np.dot(values, self.costs_eur))
+            if diver.is_within(found, gap) or spent_s >= seconds:
+                return Solution(start, bound_eur, spent_s)
 
-        spent_s = relaxed.getRunTime()
-        highs = self._load(bounds, 1, self._switches, max(seconds - spent_s, seconds / 10), gap)
+        highs = self._load(bounds, 1, diver.columns, seconds - spent_s if found else seconds, gap)
         if start:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
         values = _run(highs)
@@ -95,9 +94,10 @@ class Model:
         """
         bounds = np.array(self._bounds)
         if solution:
-            bounds[self._switches] = np.rint(np.array(solution.values)[self._switches])[:, None]
+            columns = [switch.column for switch in self._switches]
+            bounds[columns] = np.rint(np.array(solution.values)[columns])[:, None]
         values = np.array(_run(self._load(bounds, KW_PER_MW, [], seconds, 0)))
-        if np.abs(values - np.rint(values)).max() > _CRUMB:
+        if np.abs(values - np.rint(values)).max() > CRUMB:
             values = np.array(
                 _run(self._load(bounds, KW_PER_MW, range(len(bounds)), seconds, 1e-7))
             )
@@ -142,32 +142,3 @@ def _run(highs: highspy.Highs) -> list[float]:
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         raise NoSelection(highs.modelStatusToString(highs.getModelStatus()))
     return list(highs.getSolution().col_value)
-
-
-def _minimum_eur(relaxed: highspy.Highs) -> float:
-    """Infinite if there is none, or if the time is over."""
-    relaxed.run()
-    if relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return float(INFINITY)
-    return float(relaxed.getInfo().objective_function_value)
-
-
-def _dive(relaxed: highspy.Highs, switches: list[int], cost_eur: float) -> float:
-    """Sets the highest fractional switch on, or off if that is cheaper, until none is left."""
-
-    def fixed(column: int, state: int) -> float:
-        relaxed.changeColBounds(column, state, state)
-        return _minimum_eur(relaxed)
-
-    while cost_eur < INFINITY:
-        states = np.array(relaxed.getSolution().col_value)[switches]
-        fractional = np.flatnonzero(np.abs(states - np.rint(states)) > _CRUMB)
-        if not fractional.size:
-            break
-        column = switches[fractional[states[fractional].argmax()]]
-        on_eur = fixed(column, 1)
-        if on_eur - cost_eur <= _SMALL_RISE * abs(cost_eur):
-            cost_eur = on_eur
-        elif (cost_eur := fixed(column, 0)) > on_eur:
-            cost_eur = fixed(column, 1)
-    return cost_eur

@@ -2,7 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from markets.balancing.rules.envelope import Envelope, count_starts
+from markets.balancing.rules.envelope import (
+    HOURS_IN_SERVICE,
+    Envelope,
+    count_starts,
+    standing_starts,
+)
 from markets.balancing.rules.outcome import Place
 from markets.balancing.rules.quantities import between, hourly_cost_millicents, step_of
 from markets.balancing.rules.solver import INFINITY, KW_PER_MW, Model, Terms, mw, negated
@@ -51,7 +56,9 @@ class UnitModel:
             hourly_cost_millicents(valid, kw) / _MILLICENTS_PER_EUR for kw in (0, reach.low_kw)
         )
         self.model.constant_eur += off_eur
-        on = self.on[hour] = self.model.switch(reach.off, reach.on, low_eur - off_eur)
+        size_mwh = mw(reach.low_kw) * (HOURS_IN_SERVICE if self.unit.is_slow else 1)
+        on = self.model.switch(reach.off, reach.on, low_eur - off_eur, self.unit.zone, size_mwh)
+        self.on[hour] = on
         self.above[hour] = []
         for step in between(valid, reach.low_kw, reach.high_kw):
             column = self.model.column(mw(step.quantity_kw), step.price_cents / _CENTS_PER_EUR)
@@ -143,6 +150,8 @@ class UnitModel:
     def _charge_starts(self, starts: list[int]) -> None:
         unit_day, was_on = self.envelope.unit_day, self.envelope.past_state[0]
         own = count_starts(was_on, [hour.pmi_kw for hour in unit_day.hours])
-        extra = self.model.column(INFINITY, (unit_day.start_price_cents or 0) / _CENTS_PER_EUR)
+        price_eur = (unit_day.start_price_cents or 0) / _CENTS_PER_EUR
+        self.model.constant_eur -= price_eur * standing_starts(unit_day, self.envelope.session)
+        extra = self.model.column(INFINITY, price_eur)
         terms: Terms = [(extra, -1), *((column, 1) for column in starts)]
         self.model.row(terms, high=own - count_starts(was_on, self.envelope.past_kw))

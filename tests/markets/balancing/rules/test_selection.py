@@ -66,6 +66,11 @@ def test_a_start_of_the_first_sub_phase_binds_the_second():
     assert pmsd(days[0]) == series({1: 0, 9: 100, 21: 0})
 
 
+def test_a_start_of_msd_is_no_cost_of_mb():
+    result, _ = selected(MB2, [on_mb(awarded(opened(0), {1: 0, 9: 100, 21: 0}))], [])
+    assert (result.cost_cents, result.bound_cents) == (0, 0)
+
+
 def test_secondary_reserve_is_made_room_for_by_a_purchase():
     days = [opened(400), hydro(0, RS_sell=None, RS_buy=None)]
     result, _ = selected(MSD1, days, [Need("NORD", 1, secondary_kw=15_000)])
