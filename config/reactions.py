@@ -1,12 +1,14 @@
 """What follows from a change in the registry or the results, in the transaction that makes it."""
 
 from guarantees.accounts.services.closing import revoke_on_suspension
+from guarantees.accounts.services.estimates import follow_rules
 from guarantees.accounts.services.settlement import follow_results
 from markets.auctions.services.lapsing import lapse_offers, revoke_offers_of_suspended
 from markets.balancing.services.lapsing import lapse_balancing_offers, withdraw_balancing_offers
 from markets.continuous.services import reactions as xbid
 from markets.positions.prices import ResultsReaction
 from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
+from markets.timetable.services.schedule import RulesReaction
 from nominations.services.lapsing import lapse_nominations
 
 ON_CHANGE_OF_TITLE: tuple[TitleReaction, ...] = (
@@ -25,5 +27,7 @@ ON_SUSPENSION: tuple[SuspensionReaction, ...] = (
 )
 
 ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)
+
+ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
 
 ON_RESULTS: tuple[ResultsReaction, ...] = (follow_results,)

@@ -126,6 +126,7 @@ CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 CONGRUA_WIRING = {
     "cover": "guarantees.cover.services.markets.GuaranteedCover",
     "on_change_of_limits": "config.reactions.ON_CHANGE_OF_LIMITS",
+    "on_change_of_rules": "config.reactions.ON_CHANGE_OF_RULES",
     "on_events": "markets.messaging.webhooks.services.queue_deliveries",
     "on_results": "config.reactions.ON_RESULTS",
     "document_types": "config.documents.DOCUMENT_TYPES",

@@ -18,7 +18,7 @@ from guarantees.accounts.queries.results import IMBALANCE_SESSION, outcome_of
 from guarantees.accounts.rules.cct import SOURCES
 from guarantees.accounts.services import cet_check
 from guarantees.accounts.services.postings import cct_postings
-from guarantees.accounts.services.totals import Key, Ledger
+from guarantees.accounts.services.totals import Ledger, totals_in
 from guarantees.cover.models import Cause, Recalculation, Share
 from guarantees.cover.services.audit import misposted, missettled
 from markets.timetable.models import Run
@@ -46,8 +46,7 @@ def audit_expiry(run: Run, gate: Gate) -> Iterator[str]:
     for deal in due.filter(state=State.CONFIRMED, last_day__gte=gate.day).iterator():
         for party in deal.parties:
             ledger.register(deal, party)
-    rows = AccountDay.objects.filter(day=gate.day).values_list(*Key._fields, "totals_kw")
-    stored = {Key(*key): totals_kw for *key, totals_kw in rows}
+    stored = totals_in(AccountDay.objects.filter(day=gate.day))
     for key in sorted(stored.keys() | ledger.changed.keys()):
         if np.any(stored.get(key, 0) != ledger.changed.get(key, 0)):
             account = f"{key.operator}'s {key.account} account"

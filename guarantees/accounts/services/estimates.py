@@ -6,10 +6,15 @@ from decimal import Decimal
 
 from guarantees.accounts.models import AccountDay, AccountOffer, CctEstimate, SettledDay
 from guarantees.accounts.queries.estimates import estimates_on
-from guarantees.accounts.rules.cct import ESTIMATE_DAYS, LEAST_ESTIMATE_MICRO_EUR, default_estimate
+from guarantees.accounts.rules.cct import (
+    ESTIMATE_DAYS,
+    LEAST_ESTIMATE_MICRO_EUR,
+    POSITIONS,
+    default_estimate,
+)
 from guarantees.accounts.services.postings import offer_postings, position_postings
-from guarantees.accounts.services.totals import Key
-from guarantees.cover.models import Cause, Share
+from guarantees.accounts.services.totals import totals_in
+from guarantees.cover.models import Cause, Exposure, Share
 from guarantees.cover.services.exposure import post_exposure
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
@@ -68,11 +73,19 @@ def refresh_default(at: datetime) -> None:
     _repost([day for day, estimate in estimates.items() if estimate.is_default], at)
 
 
+def follow_rules(from_day: date, at: datetime) -> None:
+    """A rulebook says which accounts bear the estimate. None of these days has had a gate yet."""
+    posted = Exposure.objects.filter(source=POSITIONS, day__gte=from_day)
+    weighed = set(posted.values_list("operator", "day"))
+    postings = position_postings(totals_in(AccountDay.objects.filter(day__gte=from_day)))
+    changing = [each for each in postings if each.lines or (each.operator, each.day) in weighed]
+    post_exposure(Share.PCE, changing, Cause.ESTIMATE, at, reference=f"{from_day} –")
+
+
 def _repost(days: Collection[date], at: datetime, reference: str = "") -> None:
-    rows = AccountDay.objects.filter(day__in=days).values_list(*Key._fields, "totals_kw")
     admitted = AccountOffer.objects.current().filter(
         day__in=days, of_injection_portfolio=True, admitted_kw__isnull=False
     )
-    postings = position_postings({Key(*key): totals_kw for *key, totals_kw in rows})
+    postings = position_postings(totals_in(AccountDay.objects.filter(day__in=days)))
     weighing = [posting for posting in (*postings, *offer_postings(admitted)) if posting.lines]
     post_exposure(Share.PCE, weighing, Cause.ESTIMATE, at, reference=reference)

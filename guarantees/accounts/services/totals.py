@@ -4,6 +4,8 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
+from django.db.models import QuerySet
+
 from guarantees.accounts.models import AccountDay, Transaction
 from guarantees.accounts.rules.accounts import Direction
 from guarantees.accounts.rules.positions import Total, no_totals
@@ -20,14 +22,16 @@ class Key(NamedTuple):
 Totals: TypeAlias = dict[Key, Integers]
 
 
+def totals_in(rows: QuerySet[AccountDay]) -> Totals:
+    return {Key(*key): totals_kw for *key, totals_kw in rows.values_list(*Key._fields, "totals_kw")}
+
+
 class Ledger:
     """Some operators' totals over a span of days, as they stand and as changed."""
 
     def __init__(self, operators: Collection[str], first_day: date, last_day: date) -> None:
         rows = AccountDay.objects.filter(operator__in=operators, day__range=(first_day, last_day))
-        self.stored: Totals = {
-            Key(*key): totals_kw for *key, totals_kw in rows.values_list(*Key._fields, "totals_kw")
-        }
+        self.stored = totals_in(rows)
         self.changed: Totals = {}
         self.first_day, self.last_day = first_day, last_day
 

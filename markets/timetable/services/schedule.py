@@ -1,19 +1,23 @@
 """Staff's changes to what is still to come: rulebooks and moved gates."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypeAlias
 
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import LATEST_DAY, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.stamps import receiving
+from markets.common.wiring import wired
 from markets.timetable.models import GateMove, Rulebook
 from markets.timetable.queries import gates_on, market_day
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
 from markets.timetable.rules.rulebooks import BUILT_IN, amended
 from markets.timetable.services.planning import replan_from
+
+# From this flow day on, another rulebook may hold; the instant of the change.
+RulesReaction: TypeAlias = Callable[[date, datetime], None]
 
 
 def schedule_rulebook(
@@ -35,7 +39,7 @@ def schedule_rulebook(
         rulebook = Rulebook.objects.create(
             name=name, first_day=first_day, base=base, overrides=overrides or {}, received_at=now
         )
-        replan_from(first_day)
+        _rules_changed(first_day, now)
         journal.record(actor, "schedule rulebook", rulebook, now, base=base, overrides=overrides)
     return rulebook
 
@@ -46,7 +50,7 @@ def withdraw_rulebook(actor: Actor, rulebook: Rulebook) -> None:
         _require_not_begun(rulebook.first_day, now, gates_on(rulebook.first_day))
         Rulebook.objects.current().filter(pk=rulebook.pk).update(superseded_at=now)
         _require_not_begun(rulebook.first_day, now, gates_on(rulebook.first_day))
-        replan_from(rulebook.first_day)
+        _rules_changed(rulebook.first_day, now)
         journal.record(actor, "withdraw rulebook", rulebook, now)
 
 
@@ -60,6 +64,12 @@ def move_gate(actor: Actor, day: date, name: str, to: datetime, reason: str) -> 
         replan_from(day)
         journal.record(actor, "move gate", move, now, to=to, reason=reason)
     return move
+
+
+def _rules_changed(from_day: date, at: datetime) -> None:
+    replan_from(from_day)
+    for react in wired("on_change_of_rules"):
+        react(from_day, at)
 
 
 def _fault_in_move(gate: Gate | None, to: datetime, reason: str, now: datetime) -> Fault | None:

@@ -13,6 +13,7 @@ from markets.common.models import Notice, Submission
 from markets.messaging.wording import in_words
 from markets.registry.models import Operator
 from markets.registry.services.operators import suspend
+from markets.timetable.services.schedule import schedule_rulebook, withdraw_rulebook
 from tests.guarantees.accounts.desk import Desk, acknowledgements, exposure, last_cause, refusal
 from tests.guarantees.funding import stored_capacity
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
@@ -113,6 +114,15 @@ def test_under_the_consultation_every_account_bears_the_estimate(db):
     desk = Desk(rulebook="tide-consultation")
     desk.contract(-10, "blank", "withdrawal")
     assert exposure("ALFA") == exposure("BETA") == -10 * MW_DAY_EUR
+
+
+def test_a_new_rulebook_changes_which_positions_bear_the_estimate(desk):
+    desk.contract(-10, "blank", first_day=DAY, last_day=LATER)
+    assert exposure() == 0
+    rulebook = schedule_rulebook(STAFF, "Trial", LATER, "tide-consultation")
+    assert exposure("ALFA") == exposure("BETA") == -10 * MW_DAY_EUR
+    withdraw_rulebook(STAFF, rulebook)
+    assert exposure("ALFA") == exposure("BETA") == 0
 
 
 def test_a_cancelled_request_recalculates_the_capacity(desk):
