@@ -20,6 +20,7 @@ from markets.common.quantities import MAX_KW, MW_DECIMALS
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, megawatts, number
+from markets.common.vocabulary import Technology
 from markets.timetable.queries import market_day
 from markets.timetable.rules.gates import GateKind
 
@@ -91,7 +92,7 @@ def _store_day(
 ) -> None:
     standing = {data.unit_id: data for data in TechnicalData.objects.current().filter(day=day)}
     all_hours = range(1, hour_count(day) + 1)
-    findings, versions = Findings(), []
+    findings, versions, units = Findings(), [], balancing_units(day)
     for (unit,), own in rows.group_by("unit", maintain_order=True):
         earlier = standing.get(unit)
         hours = dict(enumerate(earlier.hours, 1)) if earlier else {}
@@ -101,10 +102,12 @@ def _store_day(
             message = gettext_noop("%(unit)s has no technical data for hour %(hour)s.")
             findings.add_rows(own.head(1), "missing_period", message, "period", hour=missing[0])
             continue
-        caps_cents = [
-            *own["start_cap_cents"].drop_nulls(),
-            earlier.start_cap_cents if earlier else 0,
-        ]
+        caps_cents = own["start_cap_cents"].drop_nulls().to_list()
+        if not (caps_cents or earlier) and units[unit].technology == Technology.THERMAL:
+            # Read as 0, it would make every start free.
+            message = gettext_noop("%(unit)s offers Accensione, so it needs a start-up cap.")
+            findings.add_rows(own.head(1), "missing_value", message, "start_cap")
+        caps_cents.append(earlier.start_cap_cents if earlier else 0)
         versions.append(
             TechnicalData(
                 unit_id=unit,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.http import Http404
@@ -70,14 +71,15 @@ class OffersPage(DayView, UploadView):
             "now": now,
             "table": OfferTable(offers, self.request),
         }
-        if not (unit := units.get(self.request.GET.get("unit") or next(iter(units), ""))):
+        sent = technical_data_of(self.actor, self.day)
+        likeliest = chain((row.unit for row in offers), (row.unit for row in sent), units)
+        default = next((code for code in likeliest if code in units), "")
+        if not (unit := units.get(self.request.GET.get("unit") or default)):
             return context
         if not (self.actor.may_trade and unit.nominator == self.actor.operator):
             open_hours = range(0)
         own = tuple(row.offer for row in offers if row.unit == unit.code)
-        technical = [
-            row for row in technical_data_of(self.actor, self.day) if row.unit == unit.code
-        ]
+        technical = [row for row in sent if row.unit == unit.code]
         if open_hours and own:
             day = None if self.market == OfferKind.PREDEFINED else self.day
             refused, corrected = Checker(self.market, day, [unit], now).notices(unit.code, own)

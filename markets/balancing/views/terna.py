@@ -28,6 +28,10 @@ class Kind(NamedTuple):
     submit: Callable[[Actor, Document, date], Submission]
     hint: Any
 
+    @property
+    def title(self) -> Any:
+        return self.table.title
+
 
 KINDS = {
     "technical-data": Kind(

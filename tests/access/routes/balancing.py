@@ -25,7 +25,7 @@ def routes(market):
         OFFER_HEADER + offer_text(unit="A_GAS", GR1_sell="9.739,99"),
     )
     technical = {"unit": "A_GAS", "period": None, "pmin_mw": "40.739", "pmax_mw": "200"}
-    technical |= {"ramp_up": "5", "ramp_down": "5"}
+    technical |= {"ramp_up": "5", "ramp_down": "5", "start_cap": "5000"}
     need = {"market": "MSD", "zone": "NORD", "period": 3, "energy_mw": "5.739"}
     command = f"{COMMAND_HEADER}A_GAS,{LATER} 22:00,{LATER} 22:10,0,{{}},STAI"
     accepted(submit_technical_data(terna, Records([technical]), LATER))

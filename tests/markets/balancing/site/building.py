@@ -34,6 +34,16 @@ def offer_text(hour="", unit="A_FLEX", **changed):
     return "".join(f"{unit},{hour},{step},{value}\n" for step, value in steps.items() if value)
 
 
+def advance(market, day, to):
+    """Runs only balancing's jobs, and the checks that give them PMI."""
+    plan_ahead(to)
+    needed = Q(job__in=["msd", "mb"]) | Q(gate__startswith="check-before-MSD")
+    needed |= Q(gate="check-first")
+    Run.objects.filter(started_at=None).exclude(needed, day=day).update(state="done")
+    market.advance(to)
+    assert not list(Run.objects.exclude(error="").values_list("error", flat=True))
+
+
 class Balancing:
     def __init__(self, market, day=DAY):
         self.market, self.day = market, day
@@ -49,13 +59,7 @@ class Balancing:
         return self
 
     def advance(self, to):
-        """Runs only balancing's jobs, and the checks that give them PMI."""
-        plan_ahead(to)
-        needed = Q(job__in=["msd", "mb"]) | Q(gate__startswith="check-before-MSD")
-        needed |= Q(gate="check-first")
-        Run.objects.filter(started_at=None).exclude(needed, day=self.day).update(state="done")
-        self.market.advance(to)
-        assert not list(Run.objects.exclude(error="").values_list("error", flat=True))
+        advance(self.market, self.day, to)
 
     def technical(self, rows):
         header = "unit,period,pmin_mw,pmax_mw,ramp_up,ramp_down,half_band_mw,start_cap\n"

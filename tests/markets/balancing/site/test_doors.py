@@ -83,6 +83,13 @@ def test_every_page_and_its_files_open_in_both_languages(whole_day, client, mark
                 assert "csv" in client.get(url, {f"{table}download": "csv"})["Content-Type"], url
 
 
+def test_ternas_tabs_have_their_names(client, market):
+    client.force_login(market.user("TERNA"))
+    page = client.get(reverse("balancing:terna", args=[DAY])).text
+    assert ">Technical data</a>" in page
+    assert ">Secondary energy</a>" in page
+
+
 def test_totals_download_with_the_columns_of_gme(whole_day, client, market, reference_data):
     client.force_login(market.user("BETA"))
     for name, file in [("MSD", "MSD_ME_MSDExAnteResults"), ("MB", "MB_ME_MBResults")]:

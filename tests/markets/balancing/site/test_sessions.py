@@ -125,6 +125,7 @@ def test_technical_data_sent_after_1600_count_after_msd1(day):
     [
         ("A_GAS,3,40,100,5,5,,", "missing_period"),
         ("A_GAS,,140,100,5,5,,", "limits_crossed"),
+        ("A_GAS,,40,100,5,5,,", "missing_value"),
         ("A_SUN,,0,10,5,5,,", "unknown_code"),
         ("A_GAS,,40,100,5,5,,1\nA_GAS,2,40,100,5,5,,2", "two_caps"),
     ],
