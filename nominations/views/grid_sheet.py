@@ -14,6 +14,7 @@ from markets.common.portal import columns
 from markets.common.portal.downloads import table_download
 from markets.common.portal.tables import PortalTable
 from markets.common.quantities import EMPTY, Flags, Integers, to_mw
+from markets.registry.models.units import TECHNOLOGIES
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.rules.gates import Gate, GateKind
 from nominations.queries.explanations import explain, explain_balance
@@ -32,7 +33,7 @@ class UnitsTable(PortalTable):
     brp = columns.Choice("BRP")
     zone = columns.Choice(_("Zone"))
     type = columns.Choice(_("Type"))
-    technology = columns.Choice(_("Technology"))
+    technology = columns.Choice(_("Technology"), TECHNOLOGIES)
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Row:
     unit: UnitOnDay | None = None
     balance_unit: str = ""
     is_automatic: bool = False
+
+    @property
+    def technology(self) -> str:
+        return str(TECHNOLOGIES[self.unit.technology]) if self.unit else ""
 
 
 class Sheet:

@@ -12,6 +12,7 @@ from django.utils.html import escape, format_html
 from django.utils.http import urlencode
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from markets.common.portal import columns
 from markets.common.portal.downloads import table_download
@@ -75,6 +76,10 @@ class ResultTable(PortalTable):
         # Every zone has a balance unit of the same name, and only this column stays in view.
         name = f"{record.unit} {record.zone}" if isinstance(record, BalanceSeries) else record.unit
         return format_html('<a href="{}" {}>{}</a>', self._url(record), OPENS_DETAIL, name)
+
+    def render_type(self, record: Series) -> str:
+        is_balance = isinstance(record, BalanceSeries)
+        return pgettext("nomination", "Balance") if is_balance else record.type
 
     def cells(self, row: Series) -> SafeString:
         """A template would take too long over a page's thousands of cells."""

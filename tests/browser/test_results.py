@@ -20,3 +20,6 @@ def test_a_cut_cell_opens_its_steps_by_keyboard(page, sign_in, assert_accessible
     expect(page.locator("#detail h2")).to_be_focused()
     assert page.url.endswith("?unit=A_FLEX&period=1")
     assert_accessible(page)
+
+    page.goto(page.url.replace("period=1", "period=80"))
+    expect(page.get_by_role("columnheader", name="80 19:45")).to_be_in_viewport()
