@@ -38,17 +38,20 @@ def submit(
     *,
     locks: Iterable[str] = (),
     alone: bool = False,
+    check: Callable[[Table], object] | None = None,
 ) -> Submission:
     """Returns the acknowledgement, a rejection too. `store` raises `Refused` to refuse it all.
 
     For a file that is more than one table, a function that reads it stands for the layout.
+    Where some rows can't be read, `check` finds the faults that `store` would in the others.
     """
     submission = _blank(actor, kind, document)
     try:
         if isinstance(document, Items) and isinstance(layout, Layout):
             take = partial(_store_by_item, document, layout, store)
         else:
-            table = read_table(document, layout) if isinstance(layout, Layout) else layout()
+            read = partial(read_table, document, check=check, check_sound=False)
+            table = read(layout) if isinstance(layout, Layout) else layout()
             submission.note_data = Submission.as_data(table.notes)
             take = partial(store, table)
         with receiving(*locks, alone=alone) as submission.received_at:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from markets.common import clock
 from markets.common.actors import Actor, require_trader
@@ -12,7 +13,7 @@ from markets.timetable.queries import market_day
 from nominations.queries.forecast import forecast
 from nominations.queries.outcome import DayOutcome
 from nominations.services.submit import cells_to_register
-from nominations.services.validity import NOMINATIONS
+from nominations.services.validity import NOMINATIONS, checked_days
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ def preview_nominations(
     timetable, unsent = market_day(day), None
     if document is not None:
         require_trader(actor)
-        table = read_table(document, NOMINATIONS)
+        check = partial(checked_days, actor, chosen=day, now=now)
+        table = read_table(document, NOMINATIONS, check=check, check_sound=False)
         receipt.notes += table.notes
         [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
     return Preview(forecast(actor, timetable, now, brp, unsent), receipt, unsent)

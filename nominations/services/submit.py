@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from markets.common import clock
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import gettext_noop
 from markets.common.locks import operator_lock
@@ -20,7 +21,7 @@ from markets.timetable.lateness import sort_out_late
 from markets.timetable.queries import MarketDay
 from nominations.models import Nomination
 from nominations.queries.inputs import microseconds, registered
-from nominations.services.validity import NOMINATIONS, valid_rows
+from nominations.services.validity import NOMINATIONS, checked_days, valid_rows
 
 
 def submit_nominations(actor: Actor, document: Document, day: date | None = None) -> Submission:
@@ -28,7 +29,11 @@ def submit_nominations(actor: Actor, document: Document, day: date | None = None
     require_trader(actor)
     store = partial(_store, actor, day)
     locks = [operator_lock(actor.operator)]
-    return submit(actor, "nominations", document, NOMINATIONS, store, locks=locks)
+
+    def check(readable: Table) -> None:
+        checked_days(actor, readable, day, clock.now())
+
+    return submit(actor, "nominations", document, NOMINATIONS, store, locks=locks, check=check)
 
 
 def cells_to_register(

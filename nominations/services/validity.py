@@ -54,6 +54,15 @@ def valid_rows(
 
     An empty cell does neither. Raises `Refused` with all faults, late rows aside.
     """
+    if not (days := checked_days(actor, table, chosen, now)):
+        message = gettext_noop("The table holds no nomination. To withdraw one, revoke it.")
+        raise Refused(Fault("no_rows", message))
+    return days
+
+
+def checked_days(
+    actor: Actor, table: Table, chosen: date | None, now: datetime
+) -> list[tuple[MarketDay, pl.DataFrame]]:
     findings = table.findings()
     days = []
     for flow_day, rows in by_day(table.frame, chosen, findings):
@@ -73,9 +82,6 @@ def valid_rows(
             _check_titles(actor, timetable, rows, findings)
             days.append((timetable, rows))
     findings.raise_if_any()
-    if not days:
-        message = gettext_noop("The table holds no nomination. To withdraw one, revoke it.")
-        raise Refused(Fault("no_rows", message))
     return days
 
 

@@ -122,3 +122,16 @@ def test_a_table_needs_a_day_and_must_agree_with_the_chosen_one(market):
     dated = f"day,{HEADER}{EVE},A_GAS,96,1"
     assert codes(send(market, dated)) == ["other_day"]
     accepted(send(market, dated, day=None))
+
+
+def test_unreadable_and_invalid_rows_are_reported_at_once_and_each_once(market):
+    rows = "A_GAS,1,1.2345\nB_GAS,1,5\nA_GAS,97,5\nA_SUN,1,5\nA_SUN,1,6\n"
+    sent = submit_nominations(
+        market.actor("ALFA"), upload(f"unit,period,nomination_mw\n{rows}"), DAY
+    )
+    assert [(fault.row, fault.code) for fault in sent.faults] == [
+        (2, "too_many_decimals"),
+        (3, "no_title"),
+        (4, "no_such_period"),
+        (6, "duplicate_row"),
+    ]

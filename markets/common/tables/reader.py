@@ -1,6 +1,7 @@
 """Reads a document into a typed table, or refuses it with all its faults."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import polars as pl
 
@@ -28,9 +29,13 @@ def read_table(
     layout: Layout,
     *,
     limited: bool = True,
-    check: Callable[[Table], None] | None = None,
+    check: Callable[[Table], object] | None = None,
+    check_sound: bool = True,
 ) -> Table:
-    """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's."""
+    """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's.
+
+    A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
+    """
     sheet = _open(document, layout, limited)
     header = sheet.header
     if not header.is_complete or not (header.columns or header.periods):
@@ -69,8 +74,8 @@ def read_table(
         min(header.periods, default=1),
         items,
     )
-    if check and not header.faults and not table.frame.is_empty():
-        _run(check, table, findings)
+    if check and (check_sound or findings) and not header.faults and not table.frame.is_empty():
+        _run(check, _without_repeats(table, layout) if findings else table, findings)
     findings.raise_if_any()
     return table
 
@@ -124,7 +129,13 @@ def _readable(frame: pl.DataFrame, converter: Converter, names: Iterable[str]) -
     return frame.filter(~pl.col(ROW).is_in(pl.concat(failed).implode())) if failed else frame
 
 
-def _run(check: Callable[[Table], None], table: Table, findings: Findings) -> None:
+def _without_repeats(table: Table, layout: Layout) -> Table:
+    """The reader has reported them."""
+    key = [layout[name].into for name in layout.key] or None
+    return replace(table, frame=table.frame.unique(key, keep="first", maintain_order=True))
+
+
+def _run(check: Callable[[Table], object], table: Table, findings: Findings) -> None:
     try:
         check(table)
     except Refused as refusal:

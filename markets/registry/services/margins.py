@@ -56,22 +56,28 @@ def submit_margins(actor: Actor, document: Document, day: date | None = None) ->
     """
     if not actor.keeps_registry:
         require_trader(actor)
-    store = partial(_store, actor, day)
-    return submit(actor, "margins", document, MARGINS, store, locks=["margins"])
+    store, check = partial(_store, actor, day), partial(_checked_days, actor, day)
+    return submit(actor, "margins", document, MARGINS, store, locks=["margins"], check=check)
 
 
 def _store(actor: Actor, chosen: date | None, table: Table, submission: Submission) -> Receipt:
+    receipt = Receipt()
+    for timetable, rows, bounds in _checked_days(actor, chosen, table):
+        _store_day(timetable, rows, bounds, submission, receipt)
+    return receipt
+
+
+def _checked_days(
+    actor: Actor, chosen: date | None, table: Table
+) -> list[tuple[MarketDay, pl.DataFrame, list[Bound]]]:
     findings = Findings()
     frame, bounds = _signed(table, actor, findings)
     days = []
     for flow_day, rows in by_day(frame, chosen, findings):
         timetable = market_day(flow_day)
-        days.append((timetable, _validated(actor, timetable, rows, findings)))
+        days.append((timetable, _validated(actor, timetable, rows, findings), bounds))
     findings.raise_if_any()
-    receipt = Receipt()
-    for timetable, rows in days:
-        _store_day(timetable, rows, bounds, submission, receipt)
-    return receipt
+    return days
 
 
 def _signed(table: Table, actor: Actor, findings: Findings) -> tuple[pl.DataFrame, list[Bound]]:

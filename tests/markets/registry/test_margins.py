@@ -77,3 +77,8 @@ def test_a_row_for_the_whole_day_counts_as_96_against_the_limit(market, monkeypa
     monkeypatch.setattr("markets.common.tables.limits.MAX_ROWS", 96)
     accepted(market.margins(SIGNED + "A_GAS,,0,80"))
     assert codes(market.margins(SIGNED + "A_GAS,,0,80\nA_SUN,1,0,5")) == ["too_many_rows"]
+
+
+def test_unreadable_and_invalid_margins_are_reported_at_once(market):
+    sent = market.margins(SIGNED + "A_GAS,1,0,much\nA_SUN,1,5,10")
+    assert codes(sent) == ["not_a_number", "excludes_zero"]
