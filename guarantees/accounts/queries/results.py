@@ -89,7 +89,8 @@ def _results(
 
 def _with_acceptance(day: date, real_prices: Mapping[str, Integers]) -> list[AccountOffer]:
     offers = list(AccountOffer.objects.current().filter(day=day, admitted_kw__isnull=False))
-    taken_kw, none_kw = accepted_cet_kw(day), np.zeros(period_count(day), dtype=np.int64)
+    taken_kw = accepted_cet_kw(day) if offers else {}
+    none_kw = np.zeros(period_count(day), dtype=np.int64)
     for offer in offers:
         if offer.zone in real_prices:
             offer.accepted_kw = accepted_at(offer.terms, offer.admitted_kw, real_prices[offer.zone])

@@ -11,7 +11,7 @@ from markets.common.calendar import period_labels
 from markets.common.portal import columns, formats
 from markets.common.portal.tables import PortalTable
 from markets.common.quantities import EMPTY
-from markets.positions.gme.formats.datasets import Measure
+from markets.positions.gme.formats.datasets import AUCTIONS, Measure
 from markets.positions.gme.formats.writing import Day
 from markets.positions.gme.wording import DATASET_LABELS, FIELD_LABELS
 from markets.positions.models import PUN_INDEX
@@ -74,13 +74,15 @@ class SeriesTable(ResultTable):
         figures = {measure.column: Figure(measure) for measure in day.dataset.measures}
         names = [self.NAMES[key] for key in day.dataset.keys]
         series = {key: day.by_periods(day.figures[key]).T.tolist() for key in day.keys}
+        # Most of the totals are zeros, which would bury the others. GME's files keep them.
+        blank = {EMPTY} if day.dataset.sessions == AUCTIONS else {EMPTY, 0}
         rows = [
             place
             | dict(zip(names, (key.zone, key.detail), strict=False))
             | dict(zip(figures, values, strict=True))
             for place in _places(day)
             for key, periods in series.items()
-            if set(values := periods[place["period"] - 1]) != {EMPTY}
+            if not blank.issuperset(values := periods[place["period"] - 1])
         ]
         unused = [name for name in self.NAMES.values() if name not in names]
         super().__init__(rows, request, exclude=unused, extra_columns=list(figures.items()))

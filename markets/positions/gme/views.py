@@ -20,19 +20,12 @@ from markets.common.portal.forms import DayField, faults_on
 from markets.common.portal.views import DayView
 from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.gme.downloads import formats_of, results_download
-from markets.positions.gme.formats.datasets import AUCTIONS, DATASETS, PRICES, Dataset
+from markets.positions.gme.formats.datasets import AUCTIONS, DATASETS, PRICES, VOLUMES, Dataset
 from markets.positions.gme.formats.writing import Day
 from markets.positions.gme.queries import is_imported, published_days, sessions_on
 from markets.positions.gme.tables import PriceTable, SeriesTable, zone_label
 from markets.positions.gme.wording import DATASET_LABELS
 from markets.positions.models import DAY_AHEAD_SESSION, PUN_INDEX
-
-FORMAT_LABELS = {
-    "xml": _("XML, a file per day"),
-    "json": _("JSON, as the results API"),
-    "csv": _("CSV, as the results API"),
-    "xlsx": _("XLSX workbook"),
-}
 
 
 class FileForm(forms.Form):
@@ -43,7 +36,7 @@ class FileForm(forms.Form):
     def __init__(self, dataset: Dataset, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["format"]
-        field.choices = [(name, FORMAT_LABELS[name]) for name in formats_of(dataset)]
+        field.choices = [(name, name.upper()) for name in formats_of(dataset)]
 
 
 class ResultsView(DayView):
@@ -102,14 +95,13 @@ def _chart(day: Day) -> StepChart:
 
 
 def gme_files(actor: Actor, day: date) -> Iterator[ResultFile]:
-    """What the download area offers in GME's formats."""
-    sessions = sessions_on(day)
-    for dataset in DATASETS.values():
-        for session in sessions if dataset.sessions == AUCTIONS else [DAY_AHEAD_SESSION]:
-            for found in published_days(dataset, session, day, day):
+    """What the download area offers in GME's formats. The page has the other results."""
+    for session in sessions_on(day):
+        for dataset in (PRICES, VOLUMES):
+            if published_days(dataset, session, day, day):
                 page = reverse("gme:dataset", args=[day, session, dataset.name])
                 yield ResultFile(
-                    f"{found.session}: {DATASET_LABELS[dataset.name]} (GME)",
+                    f"{session}: {DATASET_LABELS[dataset.name]} (GME)",
                     gettext("As GME publishes %(name)s.") % {"name": dataset.data_name},
                     {name: f"{page}?first_day={day}&format={name}" for name in formats_of(dataset)},
                 )

@@ -13,6 +13,7 @@ from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Integers
 from markets.common.submissions import Receipt, refuse_unread, submit
 from markets.common.tables import Findings, Table, Upload
+from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.gme.formats.datasets import (
     DATASETS,
     LIMITS,
@@ -171,7 +172,7 @@ def _gaps(prices: dict[tuple[date, str], Figures]) -> Iterator[Fault]:
         for (day, session), figures in prices.items()
         if session == DAY_AHEAD_SESSION
         and (
-            Key(day, session, PRICES.name, PUN_INDEX) not in figures
+            {PUN_INDEX, *GEOGRAPHIC_ZONES} - {key.zone for key in figures}
             or any((series == EMPTY).any() for series in figures.values())
         )
     )

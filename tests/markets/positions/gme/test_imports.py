@@ -139,7 +139,7 @@ def test_a_cleared_sessions_files_are_in_the_download_area_and_hold_its_result(c
     first_hour = {}
     for dataset in ("prices", "volumes", "transits", "limits"):
         link = f"/gme/{DAY}/MGP/{dataset}/?first_day={DAY}&format=xml"
-        assert link.replace("&", "&amp;") in area
+        assert (link.replace("&", "&amp;") in area) == (dataset in ("prices", "volumes"))
         first_hour |= {k[2:]: v[:, 0].tolist() for k, v in read(client.get(link).content).items()}
     assert first_hour["prices", "SUD", ""] == [90_000_000]
     assert first_hour["prices", "PUN", ""] == [100_000_000]
