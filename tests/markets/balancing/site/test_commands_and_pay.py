@@ -8,7 +8,9 @@ from markets.balancing.services.commands import submit_commands
 from markets.balancing.services.secondary import submit_secondary_energy
 from markets.common.models import Notice
 from markets.messaging.wording import in_words
+from tests.api import Api
 from tests.market import DAY, EVE, accepted, at, codes, upload
+from tests.markets.positions.gme.reading import figures, read, spot
 
 MSD_CENTS = 10 * 100_00 + 5 * 120_00
 
@@ -80,3 +82,12 @@ def test_totals_are_public_once_their_hour_is_over(sold):
     assert sales() == {}
     sold.advance(at(DAY, 3))
     assert sales() == {("SUD", quarter): 15 for quarter in (9, 10, 11, 12)}
+
+
+def test_totals_in_gmes_formats_read_back_with_the_hours_that_are_over(sold):
+    sold.advance(at(DAY, 3))
+    query = {"dataset": "msd", "first_day": DAY, "format": "json"}
+    totals = read(Api.of(sold.market, "BETA").client.get("/api/v1/gme/results/", query).content)
+    # 10 MW at 100, and 5 at 120.
+    assert spot(totals, 12, "SUD") == figures("0", "15", None, None, "120", "106.666667")
+    assert spot(totals, 13, "SUD") == [None] * 6
