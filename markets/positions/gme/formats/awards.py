@@ -8,7 +8,7 @@ import polars as pl
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.pipe.envelope import DOCUMENT, Envelope, item_of
-from markets.common.pipe.values import number, typed
+from markets.common.pipe.values import megawatts_of, number, typed
 from markets.common.quantities import MAX_KW, MW_DECIMALS
 from markets.common.tables import (
     Findings,
@@ -160,7 +160,7 @@ def _award(item: Node) -> tuple[object, ...]:
     sign = -1 if typed(_PURPOSE, item, item.attributes.get("Purpose", "")) == "Sell" else 1
     power_kw, price = 0, None
     if status == "Accept" and session in AUCTIONS:
-        power_mw = number(item.need("AwardedQuantity")) * (60 // minutes)
+        power_mw = megawatts_of(item.need("AwardedQuantity"), minutes)
         power_kw = read("AWARDED_QUANTITY_NO", "AwardedQuantity", power_mw)
         price = read("AWARDED_PRICE_NO", "AwardedPrice", number(item.need("AwardedPrice")))
     flow_day, unit = (

@@ -6,12 +6,15 @@ import pytest
 
 from markets.auctions.services.submit import submit_offers
 from markets.common.faults import Forbidden
+from markets.common.tables.containers import unpack_all
 from markets.positions.gme.models import Series
 from markets.positions.gme.queries import standing_figures
+from markets.positions.gme.services.awards import import_awards
 from markets.positions.gme.services.results import import_results
 from markets.positions.links import capacity_left
 from markets.positions.models import Prices, Session
 from markets.positions.prices import prices_of
+from markets.positions.queries import commercial_positions
 from markets.positions.services.ledger import open_session
 from markets.registry.queries.links import link_limits
 from tests.admin_client import AdminClient
@@ -148,6 +151,17 @@ def test_a_cleared_sessions_files_are_in_the_download_area_and_hold_its_result(c
     assert first_hour["transits", "CSUD", "SUD"] == [-20_000]
     assert first_hour["limits", "SUD", "CSUD"][0] == 20_000
     assert "Cleared here" in client.get(f"/gme/{DAY}/MGP/transits/").content.decode()
+
+
+def test_a_cleared_sessions_own_notifications_import_as_the_same_positions(cleared):
+    notified = Api.of(cleared, "ALFA").client.get("/api/v1/pipe/notifications/", {"day": DAY})
+    (file,) = unpack_all(as_upload(notified.content))
+    later = date(2026, 3, 11)
+    accepted(import_awards(STAFF, as_upload(file.content.replace(b">20260310<", b">20260311<"))))
+    portfolios = ["A_FARM", "A_GAS", "A_LOAD"]
+    imported_kw = commercial_positions(later, portfolios)
+    assert imported_kw[:, 0].tolist() == [-20_000, -30_000, 50_000]
+    assert imported_kw.tolist() == commercial_positions(DAY, portfolios).tolist()
 
 
 def test_the_page_shows_imported_figures_in_the_readers_language(market, client):
