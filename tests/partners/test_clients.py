@@ -29,7 +29,7 @@ if step == "nominate":
     print(nominations_create.sync(client=client, day=day, body=body).status)
 else:
     (unit,) = rectified_nominations_list.sync(client=client, day=day, unit="UP_VALLALTA_1").results
-    print(unit.nomination_mw[71], unit.final_mw[71])
+    print(unit.start_mw[71], unit.final_mw[71])
 """
 
 
