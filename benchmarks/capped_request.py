@@ -12,6 +12,7 @@ from django.db import connection
 from django.test import RequestFactory
 
 from benchmarks.database import start_django
+from markets.common.tables.containers import is_zip, unpack
 
 MEMORY_CAP = 1_000_000_000
 
@@ -34,7 +35,10 @@ def main(database: str, path: str, content_type: str, token: str, body: str) -> 
         started = time.perf_counter()
         response = site.get_response(site.request_class(environ))
         seconds = time.perf_counter() - started
-    print(json.dumps([response.status_code, response.getvalue().decode(), seconds]))
+    answer = response.getvalue()
+    if is_zip(answer):
+        answer = unpack(answer, limited=False)
+    print(json.dumps([response.status_code, answer.decode(errors="replace"), seconds]))
 
 
 if __name__ == "__main__":

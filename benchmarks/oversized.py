@@ -6,6 +6,7 @@ from collections.abc import Callable
 from io import BytesIO
 from typing import NamedTuple
 
+from markets.common.pipe.reading import MAX_ITEMS
 from markets.common.tables import limits, write_xlsx
 from markets.common.tables.containers import pack
 from markets.common.xml import reader as xml
@@ -14,7 +15,7 @@ from tests.market import DAY
 CSV, JSON, XML, ZIP = "text/csv", "application/json", "application/xml", "application/zip"
 FORM = "multipart/form-data; boundary=edge"
 MARGINS = f"/api/v1/margins/?day={DAY}"
-SCHEDULES = "/api/v1/entsoe/schedules/"
+SCHEDULES, PIPE = "/api/v1/entsoe/schedules/", "/api/v1/pipe/files/"
 HEADER = "unit,period,nomination_mw,note\n"
 ROWS = limits.MAX_ROWS + 1
 # Leaves room for what surrounds the bulk of a file.
@@ -115,6 +116,19 @@ def _held_points() -> bytes:
     return _schedule(b"".join(series % unit for unit in range(ROWS // (60 * 96) + 1)))
 
 
+def _revocations(count: int, periods: int) -> bytes:
+    item = (
+        b"<PIPTransaction><NominationRevocation><Date>20260310</Date>"
+        b"<UnitReferenceNumber>A_GAS</UnitReferenceNumber><FirstPeriod>1</FirstPeriod>"
+        b"<LastPeriod>%d</LastPeriod></NominationRevocation></PIPTransaction>" % periods
+    )
+    return b'<PIPEDocument ReferenceNumber="1">%s</PIPEDocument>' % (item * count)
+
+
+def _zipped_files(count: int) -> bytes:
+    return pack((f"{number}.xml", _revocations(1, 1)) for number in range(count))
+
+
 def _xml(name: str, body: Callable[[], bytes], refusal: str) -> Case:
     return Case(f"XML {name}", XML, body, refusal, SCHEDULES)
 
@@ -195,6 +209,27 @@ CASES = (
     _xml("with a text over 1 MB", lambda: _schedule(b"<a>%s</a>" % _filled(b"x")), "too_long"),
     _xml("with a tag over 1 MB", lambda: _schedule(b'<a k="%s"/>' % _filled(b"x")), "too_long"),
     _xml("whose points hold for over 2 million rows", _held_points, "too_many_rows"),
+    Case(
+        "PIPE over 2,000 files",
+        ZIP,
+        lambda: _zipped_files(limits.MAX_FILES + 1),
+        "too_many_files",
+        PIPE,
+    ),
+    Case(
+        "PIPE over 500,000 items",
+        XML,
+        lambda: _revocations(MAX_ITEMS + 1, 1),
+        "too_many_rows",
+        PIPE,
+    ),
+    Case(
+        "PIPE over 2 million periods",
+        XML,
+        lambda: _revocations(ROWS // 96 + 1, 96),
+        "too_many_rows",
+        PIPE,
+    ),
     Case(
         "A command's message over 64 kB",
         CSV,
