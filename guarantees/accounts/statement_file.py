@@ -18,12 +18,14 @@ from markets.timetable.rules.rulebooks import BUILT_IN
 
 MAX_EUR, MAX_PRICE, MAX_MW = 10**12, 10**6, int(to_mw(MAX_KW))
 MONEY_DECIMALS = 12
+# Read in any letter case, and with any padding.
+KEYWORDS = ("rules", "kind", "account", "side")
 
 
 def read_statement(content: bytes, today: date | None) -> Statement:
     try:
-        data = json.loads(content, parse_float=Decimal, object_pairs_hook=_without_repeats)
-        statement = msgspec.convert(data, Statement)
+        data = json.loads(content, parse_float=Decimal, object_pairs_hook=_as_object)
+        statement = msgspec.convert(data, Statement, strict=False)
     except msgspec.ValidationError as error:
         raise Refused(_fault("The statement is not valid", str(error))) from error
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -33,11 +35,14 @@ def read_statement(content: bytes, today: date | None) -> Statement:
     return statement
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for name, count in Counter(name for name, _ in pairs).items():
         if count > 1:
             raise Refused(_fault(f"“{name}”", "it is given twice in one object"))
-    return dict(pairs)
+    return {
+        name: value.strip().lower() if name in KEYWORDS and isinstance(value, str) else value
+        for name, value in pairs
+    }
 
 
 def _bad_values(statement: Statement) -> Iterator[Fault]:

@@ -51,6 +51,15 @@ def test_an_expired_surety_counts_no_longer(run):
     assert run("--on", "2026-12-25", guarantees=surety)["guarantee_eur"] == "0.00"
 
 
+def test_keywords_have_any_case_and_minutes_may_be_text(run):
+    loose = {"account": " Injection ", "side": "SELL", "minutes": "15"}
+    assert run(accepted=[STATEMENT["accepted"][0] | loose])["weeks"]["2026-12-14"] == "61.00"
+
+
+def test_a_deadline_skips_easter_monday_and_follows_the_clocks(run):
+    assert run("--on", "2027-03-25")["deadline"] == "2027-03-31T10:30:00+02:00"
+
+
 def test_nothing_is_rounded_before_it_is_printed(run):
     crumbs = [{"day": "2026-12-01", "amount_eur": -0.004}] * 3
     assert run(adjustments=crumbs)["weeks"]["2026-11-30"] == "-0.01"
