@@ -138,10 +138,12 @@ def test_a_changed_capacity_expiry_or_suspension_fails_the_audit(desk):
 
 
 def test_positions_imported_after_the_gate_make_no_difference(desk):
+    desk.contract(-10, hour=1)
+    accepted(desk.offer("A_GAS,sell,60,1,10,0"))
     desk.market.positions({"B_GAS": -5})
     session = Session.objects.get()
     prices = {"NORD": np.full(96, 80_000_000), PUN_INDEX: np.full(96, 70_000_000)}
     publish_prices(session, prices, at(EVE, 8))
     desk.market.advance(at(EVE, 12, 1))
     desk.market.positions({"B_GAS": -8})
-    assert (SettledDay.objects.get().spread_eur, findings()) == (20, [])
+    assert (AccountResult.objects.get(operator="ALFA").cct_eur, findings()) == (100, [])

@@ -27,7 +27,6 @@ from markets.common.tables import (
     number,
 )
 from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
-from markets.positions.prices import results_changed
 from markets.positions.services.ledger import open_session, reverse_trades
 from markets.registry.queries.fleet import all_units
 from markets.timetable.queries import MarketDay, market_day
@@ -94,9 +93,7 @@ def _store(chosen: date | None, session: str, table: Table, submission: Submissi
             batches.append((flow_day, name, minutes, part, holders))
     findings.raise_if_any()
     for flow_day, name, minutes, part, holders in batches:
-        imported = open_session(flow_day, name, imported=True)
-        _book(imported, minutes, part, holders, submission)
-        results_changed(imported, submission.received_at)
+        _book(open_session(flow_day, name, imported=True), minutes, part, holders, submission)
     return Receipt(stored=table.frame.height)
 
 
