@@ -55,7 +55,7 @@ def test_desk_and_timetable_move_on_by_themselves_once_a_gate_has_passed(page, s
     page.clock.fast_forward("00:16")
     expect(first_gate).to_have_text("Nominations, period 63")
 
-    page.goto(reverse("timetable:day", args=[EVE]))
+    page.goto(reverse("timetable:day", args=[EVE], query={"kind": "nominations"}))
     page.get_by_label("State").select_option("Open")
     first_open = page.locator("tbody td").first
     expect(first_open).to_have_text("Nominations, period 63")
