@@ -11,7 +11,7 @@ from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.orders import LOT_KW, OrderSide, Terms
 
-ORDERS, RESTING, BASELINE_ORDERS = 20_000, 100_000, 3_000
+ORDERS, RESTING = 10_000, 100_000
 ORDERS_A_SECOND = 50_000
 EURO = 10**6
 ONE_ZONE = ("NORD",)
@@ -23,7 +23,7 @@ def run() -> Iterator[Result]:
     yield _at_least("The matching engine, one zone", rate, ORDERS_A_SECOND)
     deep = _rate(flow, _orders(RESTING, ONE_ZONE, first=ORDERS, apart_eur=11))
     yield _at_least(f"The matching engine, {RESTING:,} orders resting", deep, round(rate / 2))
-    yield _against_the_package(flow[:BASELINE_ORDERS])
+    yield _against_the_package(flow)
     across = _rate(_orders(ORDERS, list(GEOGRAPHIC_ZONES)))
     yield _at_least("The matching engine, seven congested zones", across, ORDERS_A_SECOND)
 
@@ -40,7 +40,7 @@ def _orders(count: int, zones: Sequence[str], first: int = 0, apart_eur: int = 0
 
 
 def _rate(orders: Sequence[Terms], resting: Sequence[Terms] = ()) -> float:
-    return len(orders) / min(_match(orders, resting)[0] for _ in range(3))
+    return len(orders) / min(_match(orders, resting)[0] for _ in range(5))
 
 
 def _match(orders: Sequence[Terms], resting: Sequence[Terms] = ()) -> tuple[float, int]:

@@ -1,6 +1,6 @@
 """One product's orders, in the order of their priority: best price first, then earliest."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
@@ -30,11 +30,10 @@ class Book:
         heap = self._queues[order.is_buy].setdefault(order.terms.zone, [])
         heappush(heap, (rank, order.place, order))
 
-    def best(self, is_buy: bool, zones: Iterable[str]) -> Order | None:
-        queues, best = self._queues[is_buy], None
-        for zone in zones:
-            heap = queues.get(zone)
-            while heap:
+    def best(self, is_buy: bool, zones: Container[str]) -> Order | None:
+        best = None
+        for zone, heap in self._queues[is_buy].items():
+            while heap and zone in zones:
                 first = heap[0]
                 if first[1] == first[2].place:
                     if best is None or first < best:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from markets.continuous.rules.orders import LOT_KW, Leg, Way
 
-QUARTERS_IN_AN_HOUR = 4
+SEARCHES_KEPT = 10_000
 
 # For each zone in reach, the ways of the shortest path that joins it to the origin.
 Paths: TypeAlias = dict[str, tuple[Way, ...]]
@@ -19,19 +19,29 @@ class Network:
         for (source, sink), each in capacity_kw.items():
             self.left_kw.setdefault((sink, source), [0] * len(each))
         self._neighbours: dict[str, list[str]] = defaultdict(list)
-        for source, sink in sorted(self.left_kw):
-            self._neighbours[source].append(sink)
-        # By hours, each forgotten when one of its ways fills up or comes free.
-        self._paths: dict[int, dict[tuple[str, range, bool], Paths]] = defaultdict(dict)
+        self._bit: dict[Way, int] = {}
+        # By quarter-hours, the bits of the ways that have room.
+        self._open: dict[int, int] = defaultdict(int)
+        for place, way in enumerate(sorted(self.left_kw)):
+            self._neighbours[way[0]].append(way[1])
+            self._bit[way] = 1 << place
+            for quarter, left_kw in enumerate(self.left_kw[way]):
+                self._open[quarter] |= (left_kw > 0) << place
+        # Links fill and come free all day, but the same few sets of open ways keep coming back.
+        self._paths: dict[tuple[str, int, bool], Paths] = {}
         # The quarter-hours in which a full way has come free, until someone clears them.
         self.freed: set[int] = set()
 
     def paths(self, origin: str, quarters: range, inbound: bool) -> Paths:
         """To each zone that `origin` can send to; if `inbound`, from each that can send to it."""
-        known = self._paths[quarters.start // QUARTERS_IN_AN_HOUR]
-        key = origin, quarters, inbound
-        if (paths := known.get(key)) is None:
-            paths = known[key] = self._search(origin, quarters, inbound)
+        open_ways = -1
+        for quarter in quarters:
+            open_ways &= self._open[quarter]
+        key = origin, open_ways, inbound
+        if (paths := self._paths.get(key)) is None:
+            if len(self._paths) == SEARCHES_KEPT:
+                self._paths.clear()
+            paths = self._paths[key] = self._search(*key)
         return paths
 
     def send(self, source: str, sink: str, quarters: range, power_kw: int) -> tuple[Leg, ...]:
@@ -54,7 +64,7 @@ class Network:
             return left_kw[quarters.start]
         return min(left_kw[quarters.start : quarters.stop])
 
-    def _search(self, origin: str, quarters: range, inbound: bool) -> Paths:
+    def _search(self, origin: str, open_ways: int, inbound: bool) -> Paths:
         """Breadth first. Of two paths of one length, the first in the alphabet wins."""
         paths: Paths = {origin: ()}
         frontier = [origin]
@@ -63,7 +73,7 @@ class Network:
                 if other in paths:
                     continue
                 way = (other, zone) if inbound else (zone, other)
-                if self._room_kw(way, quarters) > 0:
+                if open_ways & self._bit[way]:
                     paths[other] = (*paths[zone], way)
                     frontier.append(other)
         return paths
@@ -77,6 +87,6 @@ class Network:
                     was_free = left_kw[quarter] > 0
                     left_kw[quarter] += change_kw
                     if was_free != (left_kw[quarter] > 0):
-                        self._paths.pop(quarter // QUARTERS_IN_AN_HOUR, None)
+                        self._open[quarter] ^= self._bit[way]
                         if not was_free:
                             self.freed.add(quarter)
