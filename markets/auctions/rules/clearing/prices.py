@@ -84,6 +84,15 @@ def _nearest(conditions: Conditions, middles: Floats) -> Floats:
     ):
         return middles
     program, count = _program(conditions, middles), len(middles)
+    if not program.solve():
+        raise ClearingFailed("No prices fit the result.")
+    # HiGHS can take a quadratic programme with free variables for infeasible. The nearest prices
+    # are no farther than any that fit, which bounds them all.
+    radius = np.linalg.norm(program.values()) + 1
+    distances = (
+        np.clip(end - middles, -radius, radius) for end in (conditions.low, conditions.high)
+    )
+    program.set_bounds(np.arange(count), *distances)
     diagonal = indices(np.arange(count))
     squares = (count, count, HessianFormat.kTriangular.value, diagonal, diagonal, np.ones(count))
     checked(program.highs.passHessian(*squares))

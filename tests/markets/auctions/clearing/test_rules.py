@@ -1,5 +1,6 @@
 from multiprocessing import get_context
 
+import numpy as np
 import pytest
 
 from markets.auctions.rules.book import MICRO, ClearingFailed
@@ -105,6 +106,20 @@ def test_prices_are_clipped_only_where_none_within_the_limits_fit():
     assert clearing.clipped
     assert prices_eur(clearing) == [[0, 4000, 15]]
     assert clearing.unclipped_price_micro_eur[0, 1] == 6000 * MICRO
+
+
+def test_the_nearest_prices_are_found_where_most_have_no_bound():
+    """AUST's lone hour is rejected, so its mean is at most 10.25, far below the middles."""
+    offers = [sell(1208.5, 10.25, "AUST", minutes=60), sell(10.125, -80.5, "CNOR", period=2)]
+    offers += [sell(10, 4.5, minutes=60, min_ratio=0.5), buy(15, 1100.5, minutes=60)]
+    book, _ = market_of([*offers, buy(1100.75, 4000, "CNOR", minutes=60)])
+    limits = {
+        ("NORD", "CNOR"): np.array([30_000, 100_000, 0, 0]),
+        ("CNOR", "NORD"): np.full(4, 50_000),
+    }
+    clearing = clear(book, limits)
+    assert verify(book, limits, clearing) == []
+    assert prices_eur(clearing)[0] == [10.25] * 4
 
 
 def test_a_price_without_a_trade_is_the_middle_and_is_marked():
