@@ -10,6 +10,7 @@ from django.db import close_old_connections
 from waitress import create_server
 
 from config.celery import app
+from config.warming import warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -17,6 +18,7 @@ THREADS = 8
 
 
 def web_server(host: str, port: int) -> Any:
+    warm_up()
     return create_server(get_wsgi_application(), host=host, port=port, threads=THREADS)
 
 

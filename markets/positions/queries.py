@@ -9,7 +9,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
 from markets.positions.models import Session, Trade
-from markets.registry.queries.fleet import all_units, narrowed
+from markets.registry.queries.fleet import narrowed, units_of_brps
 from markets.registry.queries.own import Portfolio, portfolios_of
 
 
@@ -45,8 +45,10 @@ def commercial_positions(
 def positions_of(actor: Actor, day: date) -> list[Position]:
     """Of the portfolios of the actor's units, but for those that a BSP shares with other units."""
     portfolios = portfolios_of(actor, day)
-    if not actor.sees_registry and any(actor.operator not in (p.brp, p.holder) for p in portfolios):
-        shared = {unit.portfolio for unit in all_units(day) if not unit.concerns(actor.operator)}
+    others = {p.brp for p in portfolios if actor.operator not in (p.brp, p.holder)}
+    if others and not actor.sees_registry:
+        theirs = units_of_brps(others, day)
+        shared = {unit.portfolio for unit in theirs if not unit.concerns(actor.operator)}
         portfolios = [portfolio for portfolio in portfolios if portfolio.code not in shared]
     position_kw = commercial_positions(day, [portfolio.code for portfolio in portfolios])
     return list(map(Position, portfolios, position_kw))

@@ -1,5 +1,6 @@
 """Rulebooks and gates are public, so their reads take no actor. Runs are for staff."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
@@ -44,13 +45,7 @@ def rules_on(day: date) -> Rules | None:
 
 
 def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
-    rulebook = rulebook_on(day, as_of)
-    rules = rulebook.rules
-    gates = {gate.name: gate for gate in gates_of(day, rules)}
-    for name, at in GateMove.objects.as_of(as_of).filter(day=day).values_list("gate", "at"):
-        if name in gates:
-            gates[name] = replace(gates[name], at=at)
-    return MarketDay(day, rulebook.name, rules, gates)
+    return _under(rulebook_on(day, as_of), day, GateMove.objects.as_of(as_of).filter(day=day))
 
 
 def reasons_for_moves(day: date) -> dict[str, str]:
@@ -60,9 +55,13 @@ def reasons_for_moves(day: date) -> dict[str, str]:
 
 def gates_after(now: datetime) -> list[Gate]:
     """The gates still to come, up to those of the day after tomorrow, soonest first."""
-    days = (flow_day(now) + ONE_DAY * offset for offset in range(-1, 3))
-    gates = [gate for day in days for gate in gates_on(day) if gate.at > now]
-    return sorted(gates, key=lambda gate: gate.at)
+    days = [flow_day(now) + ONE_DAY * offset for offset in range(-1, 3)]
+    rulebooks, moves = Rulebook.objects.current(), GateMove.objects.current().filter(day__in=days)
+    gates: list[Gate] = []
+    for day in days:
+        if rulebook := next((each for each in rulebooks if each.first_day <= day), None):
+            gates += _under(rulebook, day, moves).gates.values()
+    return sorted((gate for gate in gates if gate.at > now), key=lambda gate: gate.at)
 
 
 def gates_on(day: date) -> list[Gate]:
@@ -81,3 +80,12 @@ def runs_of(actor: Actor) -> QuerySet[Run]:
 def since_last_tick() -> timedelta | None:
     ticked_at = MarketClock.objects.values_list("ticked_at", flat=True).get()
     return timezone.now() - ticked_at if ticked_at else None
+
+
+def _under(rulebook: Rulebook, day: date, moves: Iterable[GateMove]) -> MarketDay:
+    rules = rulebook.rules
+    gates = {gate.name: gate for gate in gates_of(day, rules)}
+    for move in moves:
+        if move.day == day and move.gate in gates:
+            gates[move.gate] = replace(gates[move.gate], at=move.at)
+    return MarketDay(day, rulebook.name, rules, gates)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from django.utils.text import get_text_list
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from markets.common.portal.formats import megawatts
@@ -106,8 +108,8 @@ def margins_alone_note() -> str:
 
 def _position(day: DayOutcome, row: int, column: int) -> tuple[str, dict[str, int]]:
     group = int(day.outcome.group_of[row])
-    injects = day.outcome.within_margins_kw[row, column] > 0
-    order = _order_of_cuts(day.rules, day.units[row].type, injects=injects)
+    injects = bool(day.outcome.within_margins_kw[row, column] > 0)
+    order = _order_of_cuts(day.rules, day.units[row].type, get_language(), injects=injects)
     if group == NO_GROUP:
         cause = _("the units checked with this one nominate beyond what was traded; %(order)s")
         return cause % {"order": order}, {}
@@ -139,7 +141,9 @@ def _trades(net_sale_kw: int) -> str:
     return text % {"size": megawatts(abs(net_sale_kw))}
 
 
-def _order_of_cuts(rules: NominationRules, unit_type: str, *, injects: bool) -> str:
+@cache
+def _order_of_cuts(rules: NominationRules, unit_type: str, language: str, *, injects: bool) -> str:
+    """`language` is the active one, and only tells the remembered texts apart."""
     tiers = rules.order_of_cuts
     tier = next((n for n, types in enumerate(tiers) if unit_type in types), len(tiers))
     if not tiers:

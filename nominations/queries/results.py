@@ -1,11 +1,14 @@
 """The results that the checks stored."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from markets.common.actors import Actor
 from markets.common.calendar import period_count
@@ -22,11 +25,18 @@ from nominations.table_check.desk import Desk
 from nominations.table_check.result import result_csv
 
 
-class _Source(NamedTuple):
-    """Which of a check's columns are shown, and where they lie in the day."""
+class _Part(NamedTuple):
+    """The `CheckResult`s of a BRP and zone that list the same units, with their periods joined."""
 
-    taken: Integers
+    brp: str
+    zone: str
+    units: list[str]
+    group_of: list[int]
+    balance_units: list[str]
+    # Where in the day the last axis of the values lies.
     columns: Integers
+    unit_values: Integers
+    group_values: Integers
 
 
 def checks_of(day: date | None = None) -> QuerySet[CongruityCheck]:
@@ -47,20 +57,23 @@ def stored_outcome(
     checked = np.zeros(values.shape[1:], dtype=np.bool_)
     groups: dict[Group, Integers] = {}
     group_by_row: dict[int, Group] = {}
-    for result, source, rows, shown in _parts(scope, check_of):
-        cells = (rows[:, None], source.columns)
-        values[:, *cells] = result.unit_values[:, shown[:, None], source.taken]
+    row_of = {place_of(unit): row for row, unit in enumerate(scope.units)}
+    for part in _parts(scope, check_of):
+        listed = np.array([row_of.get((part.brp, part.zone, code), -1) for code in part.units])
+        rows, shown = listed[listed >= 0], np.flatnonzero(listed >= 0)
+        cells = (rows[:, None], part.columns)
+        values[:, *cells] = part.unit_values[:, shown]
         checked[cells] = True
-        if result.brp_id not in scope.whole_brps:
+        if part.brp not in scope.whole_brps:
             continue
-        own = [Group(result.brp_id, result.zone_id, name) for name in result.balance_units]
+        own = [Group(part.brp, part.zone, name) for name in part.balance_units]
         for place, group in enumerate(own):
             if group not in groups:
                 groups[group] = np.zeros((len(GroupPlane), count), dtype=np.int64)
-            groups[group][:, source.columns] = result.group_values[:, place, source.taken]
+            groups[group][:, part.columns] = part.group_values[:, place]
         for row, place in zip(rows.tolist(), shown.tolist(), strict=True):
-            if row not in group_by_row and result.group_of[place] != NO_GROUP:
-                group_by_row[row] = own[result.group_of[place]]
+            if row not in group_by_row and part.group_of[place] != NO_GROUP:
+                group_by_row[row] = own[part.group_of[place]]
 
     return DayOutcome(
         timetable=timetable,
@@ -98,23 +111,23 @@ def _basis(check: CongruityCheck | None) -> Basis | None:
     return Basis.FINAL if check.is_final else Basis.PRELIMINARY
 
 
-def _parts(
-    scope: Scope, check_of: dict[int, CongruityCheck]
-) -> Iterator[tuple[CheckResult, _Source, Integers, Integers]]:
-    """Each result, with the scope's rows that it fills and their places in it."""
-    sources = {}
+def _parts(scope: Scope, check_of: dict[int, CongruityCheck]) -> Iterator[_Part]:
+    """Nearly every check of a day lists the same units, so a list is decoded only once."""
+    taken, columns = {}, {}
     for check in set(check_of.values()):
-        taken = np.flatnonzero([check_of[period] is check for period in check.periods])
-        sources[check.pk] = _Source(taken, np.array(check.periods)[taken] - 1)
-    row_of = {place_of(unit): row for row, unit in enumerate(scope.units)}
-    # Nearly every check of a day lists the same units.
-    known: dict[tuple[str, ...], tuple[Integers, Integers]] = {}
-    for result in CheckResult.objects.filter(congruity_check__in=sources, brp__in=scope.brps):
-        brp, zone = result.brp_id, result.zone_id
-        if (key := (brp, zone, *result.units)) not in known:
-            rows = np.array([row_of.get((brp, zone, code), -1) for code in result.units])
-            known[key] = rows[rows >= 0], np.flatnonzero(rows >= 0)
-        yield result, sources[result.congruity_check_id], *known[key]
+        taken[check.pk] = np.flatnonzero([check_of[period] is check for period in check.periods])
+        columns[check.pk] = np.array(check.periods)[taken[check.pk]] - 1
+    results = CheckResult.objects.filter(congruity_check__in=taken, brp__in=scope.brps)
+    lists = [Cast(name, TextField()) for name in ("units", "group_of", "balance_units")]
+    alike = defaultdict(list)
+    for pk, unit_values, group_values, *heading in results.values_list(
+        "congruity_check", "unit_values", "group_values", "brp", "zone", *lists
+    ):
+        shown = unit_values.take(taken[pk], axis=-1), group_values.take(taken[pk], axis=-1)
+        alike[tuple(heading)].append((columns[pk], *shown))
+    for (brp, zone, *texts), pieces in alike.items():
+        joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*pieces, strict=True))
+        yield _Part._make((brp, zone, *map(json.loads, texts), *joined))
 
 
 def _inputs(values: Integers, checked: Flags) -> Inputs:

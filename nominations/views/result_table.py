@@ -86,7 +86,7 @@ class ResultTable(PortalTable):
         href, final_kw = escape(self._url(row)), row.final_kw.tolist()
         marks: dict[int, tuple[str, str, str]] = {}
         for cause, flags in reversed(self._marks(row).items()):
-            mark = cause.value, SIGNS[cause], escape(cause.label)
+            mark = cause.value, SIGNS[cause], escape(str(cause.label))
             marks |= dict.fromkeys((np.flatnonzero(flags) + 1).tolist(), mark)
         text, cells = cache(megawatts), []
         for period, _label, _basis in self.periods:
