@@ -17,6 +17,13 @@ def main() -> int:
     parser.add_argument("--units", type=int, default=UNITS, help="default: %(default)s")
     parser.add_argument("--clients", type=int, default=50, help="default: %(default)s")
     parser.add_argument(
+        "--pause",
+        type=float,
+        default=2,
+        metavar="SECONDS",
+        help="a client's mean wait after an answer; default: %(default)s",
+    )
+    parser.add_argument(
         "--faults", nargs="+", choices=FAULT_NAMES, default=(), help="play a short day with these"
     )
     parser.add_argument("--logs", type=Path, metavar="DIR", help="keep each process's log here")
@@ -30,7 +37,7 @@ def main() -> int:
             # The site decides the settings, so Django's models can be imported only now.
             from benchmarks.national_day.playing import play
 
-            return report(play(site, options.units, options.clients, options.faults))
+            return report(play(site, options.units, options.clients, options.pause, options.faults))
 
 
 if __name__ == "__main__":

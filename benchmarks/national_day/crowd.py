@@ -14,8 +14,6 @@ from benchmarks.national_day.stage import Stage
 from markets.common.calendar import period_count
 from tests.market import DAY, EVE, at
 
-# Between an answer and the client's next request, on average.
-PAUSE_SECONDS = 2
 SHARE_OF_WRITES = 0.2
 LISTS_OF_THE_DAY = (
     "auction-results/",
@@ -37,11 +35,11 @@ PAGES = {
 
 
 @contextmanager
-def crowd(stage: Stage, count: int) -> Iterator[None]:
+def crowd(stage: Stage, count: int, pause_seconds: float) -> Iterator[None]:
     """The operators are spread evenly from the largest to the smallest."""
     operators, leave = stage.fleet.operators, threading.Event()
     clients = [_Client(stage, operators[n * len(operators) // count], n) for n in range(count)]
-    threads = [threading.Thread(target=client.work, args=[leave]) for client in clients]
+    threads = [threading.Thread(target=c.work, args=[pause_seconds, leave]) for c in clients]
     for thread in threads:
         thread.start()
     try:
@@ -60,8 +58,8 @@ class _Client:
         nominated = (pl.col("nominator") == operator) & (pl.col("type") != "UVI") & tables.INJECTS
         self._nominated = units.filter(nominated).to_dicts()
 
-    def work(self, leave: threading.Event) -> None:
-        while not leave.wait(self._random.expovariate(1 / PAUSE_SECONDS)):
+    def work(self, pause_seconds: float, leave: threading.Event) -> None:
+        while not leave.wait(self._random.expovariate(1 / pause_seconds)):
             if self._random.random() < SHARE_OF_WRITES:
                 self._write()
             else:

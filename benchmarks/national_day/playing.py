@@ -15,7 +15,9 @@ from markets.common.calendar import ROME
 from tests.market import DAY
 
 
-def play(site: Site, units: int, clients: int, faults: Collection[str]) -> list[Result]:
+def play(
+    site: Site, units: int, clients: int, pause_seconds: float, faults: Collection[str]
+) -> list[Result]:
     """With a fault the day is short, and its answers are not held to their targets."""
     end = story.SHORT_END if faults else story.END
     scenes = [*(FAULTS[name] for name in faults), *(s for s in story.SCENES if s.at < end)]
@@ -23,7 +25,7 @@ def play(site: Site, units: int, clients: int, faults: Collection[str]) -> list[
     site.start(*PROCESSES)
     stage.admit_operators()
     began = time.monotonic()
-    with crowd(stage, clients):
+    with crowd(stage, clients, pause_seconds):
         for scene in sorted(scenes, key=lambda scene: scene.at):
             stage.go_to(scene.at)
             _say(f"{time.monotonic() - began:4.0f} s: {scene.at.astimezone(ROME):%a %H:%M}")

@@ -31,7 +31,7 @@ SURETY_EUR = Decimal(500_000_000)
 # The clock stops this far short of a gate, and runs through it by itself.
 LEAD = timedelta(seconds=0.3)
 RUN_PATIENCE_SECONDS = 900
-SENDERS_AT_ONCE = 3
+SENDERS_AT_ONCE = 2
 
 
 class Stage:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from markets.common.actors import Actor
 from markets.common.models import Submission
-from markets.common.pipe.values import Row
+from markets.common.pipe.values import Rows
 from markets.common.tables import Items
 from markets.common.xml import Node
 
@@ -13,7 +13,7 @@ from markets.common.xml import Node
 @dataclass(frozen=True, eq=False)
 class ItemType:
     # By the name of an item's element. A reader gives at least one row, or raises `Refused`.
-    readers: Mapping[str, Callable[[Node], list[Row]]]
+    readers: Mapping[str, Callable[[Node], Rows]]
     # Takes all of a file's items of this type, and marks those that it refuses.
     submit: Callable[[Actor, Items], Submission | None]
     # The element that each of the table's columns comes from. A key may start with the item's name.

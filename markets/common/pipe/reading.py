@@ -1,14 +1,15 @@
 """Sorts a file's items by type, into the tables that the markets' services take."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from sys import intern
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.pipe.envelope import Envelope, item_of
 from markets.common.pipe.items import ItemType
+from markets.common.pipe.values import Rows
 from markets.common.tables import Items, Upload, limits
 from markets.common.tables.cells import shown
 from markets.common.xml import Node, refusal_at
@@ -29,10 +30,20 @@ class Entry(NamedTuple):
 
 @dataclass
 class _Batch:
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
+    """The items of one type, by their numbers."""
+
+    read: deque[tuple[int, Rows]] = field(default_factory=deque)
     refused: dict[int, Fault] = field(default_factory=dict)
+
+    def as_table(self, name: str) -> Items:
+        rows, lines, numbers = [], [], []
+        while self.read:
+            number, of_item = self.read.popleft()
+            for line, cells in of_item:
+                rows.append(cells)
+                lines.append(line)
+                numbers.append(number)
+        return Items(name=name, rows=rows, lines=lines, numbers=numbers, refused=self.refused)
 
 
 class Contents:
@@ -72,6 +83,9 @@ class Contents:
         return {number for items in self.tables.values() for number in items.late}
 
     def _read(self, types: Sequence[ItemType]) -> None:
+        # Counting the usual end tags refuses most files that are too long without parsing them.
+        check_items(self.upload.content.count(b"</PIPTransaction>"))
+        limits.check_rows(self.upload.content.count(b"</Quantity>"))
         batches: dict[ItemType, _Batch] = defaultdict(_Batch)
         for number, transaction in enumerate(self.envelope.transactions(), 1):
             check_items(number)
@@ -85,7 +99,7 @@ class Contents:
         if not self.entries:
             raise Refused(Fault("no_rows", gettext_noop("The file holds no PIPTransaction.")))
         for kind, batch in batches.items():
-            self.tables[kind] = Items(name=self.upload.name, **vars(batch))
+            self.tables[kind] = batch.as_table(self.upload.name)
 
     def _add(self, item: Node, number: int, kind: ItemType, batch: _Batch) -> None:
         try:
@@ -95,10 +109,7 @@ class Contents:
             return
         self.row_count += len(rows)
         limits.check_rows(self.row_count)
-        for line, cells in rows:
-            batch.rows.append(cells)
-            batch.lines.append(line)
-            batch.numbers.append(number)
+        batch.read.append((number, rows))
 
 
 def check_items(count: int) -> None:

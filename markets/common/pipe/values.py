@@ -1,11 +1,13 @@
 """Values as PIPE writes them. A faulty one gets the code that it would get in a table's cell."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from sys import intern
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from markets.common.faults import Refused, gettext_noop
 from markets.common.tables.cells import Unreadable, cell_text, shown
@@ -27,6 +29,23 @@ class Row(NamedTuple):
 
     line: int
     cells: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Span:
+    """The same row for each of some periods. It can be counted before its rows are made."""
+
+    row: Row
+    periods: range
+
+    def __len__(self) -> int:
+        return len(self.periods)
+
+    def __iter__(self) -> Iterator[Row]:
+        return (Row(self.row.line, self.row.cells | {"period": each}) for each in self.periods)
+
+
+Rows: TypeAlias = list[Row] | Span
 
 
 def number(node: Node, attribute: str | None = None) -> Decimal:
