@@ -40,12 +40,6 @@ def redis_server_path():
     return needed(shutil.which("redis-server"), "needs Redis: redis-server is not on the PATH")
 
 
-@pytest.fixture(scope="session")
-def chromium_path():
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
-    return needed(found, "needs Chromium: chromium is not on the PATH")
-
-
 @pytest.fixture
 def market(db):
     """A small market at 14:00 on the eve of `tests.market.DAY`."""

@@ -6,27 +6,22 @@ from django.db import connections
 from django.urls import reverse
 from playwright.sync_api import sync_playwright
 
+from tests.browser.launching import find_chromium, launch
+from tests.conftest import needed
 from tests.market import PASSWORD
-
-QUIET_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 
 
 @pytest.fixture(scope="package")
-def browser(chromium_path):
+def browser():
     """One for all these tests, but not for the whole run.
 
     While Playwright lives, its event loop looks to Django as if it were running, so the ORM needs
     leave to work, and opens connections of its own.
     """
+    needed(find_chromium(), "needs Chromium: chromium is not on the PATH")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        chromium = playwright.chromium.launch(executable_path=chromium_path, args=QUIET_FLAGS)
+        chromium = launch(playwright)
         yield chromium
         chromium.close()
         connections.close_all()
