@@ -86,14 +86,8 @@ def stored_outcome(
     )
 
 
-def stored_table(
-    actor: Actor, day: date, brp: str = "", check: CongruityCheck | None = None
-) -> bytes:
-    """The stored results as CSV, just as `congrua check_nominations` prints them."""
-    return outcome_csv(stored_outcome(actor, day, brp, check))
-
-
 def outcome_csv(day: DayOutcome) -> bytes:
+    """Just as `congrua check_nominations` prints it."""
     periods = np.arange(1, len(day.basis) + 1)
     units = check_units(day.units, day.timetable.rules)
     desk = Desk(units, day.inputs, periods, day.checked.astype(np.int64))

@@ -1,5 +1,6 @@
 """Markets in which the check has something to say."""
 
+from nominations.queries.results import outcome_csv, stored_outcome
 from tests.market import accepted
 
 
@@ -24,3 +25,7 @@ def add_units(market, count, first=0, zones=("NORD",)):
     accepted(market.register("unit,brp,zone,type,min_mw,max_mw\n" + "".join(rows)))
     market.positions(dict.fromkeys(codes, -5), range(1, 97))
     accepted(market.nominate("BETA", dict.fromkeys(codes, 20), range(1, 97)))
+
+
+def stored_table(actor, day):
+    return outcome_csv(stored_outcome(actor, day))

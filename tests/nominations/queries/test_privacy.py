@@ -2,10 +2,11 @@ import pytest
 
 from markets.registry.services.aggregation import switch_aggregation
 from nominations.queries.explanations import explain
-from nominations.queries.results import stored_outcome, stored_table
+from nominations.queries.results import stored_outcome
 from nominations.queries.warnings import warnings_of
 from nominations.services.preview import preview_nominations
 from tests.market import DAY, EVE, STAFF, accepted, at
+from tests.nominations.stories import stored_table
 
 
 @pytest.fixture

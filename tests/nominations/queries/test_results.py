@@ -4,11 +4,12 @@ import pytest
 
 from markets.common.calendar import ONE_DAY
 from markets.timetable.rules.rulebooks import BUILT_IN
-from nominations.queries.results import checks_of, outcome_csv, stored_outcome, stored_table
+from nominations.queries.results import checks_of, outcome_csv, stored_outcome
 from nominations.services.preview import preview_nominations
 from nominations.table_check import check_table
 from tests.market import DAY, EVE, STAFF, Market, at, upload
 from tests.nominations.replay import case, replay
+from tests.nominations.stories import stored_table
 
 pytestmark = pytest.mark.django_db
 
