@@ -19,7 +19,7 @@ def main() -> int:
     parser.add_argument(
         "--pause",
         type=float,
-        default=2,
+        default=5,
         metavar="SECONDS",
         help="a client's mean wait after an answer; default: %(default)s",
     )

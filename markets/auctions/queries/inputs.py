@@ -17,7 +17,7 @@ from markets.positions.cover import cover
 from markets.positions.links import capacity_left
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Zone
-from markets.registry.queries.fleet import all_units
+from markets.registry.queries.fleet import units_in_portfolios
 from markets.registry.queries.portfolios import PortfolioOnDay, portfolios_on
 from markets.timetable.rules.gates import GateKind
 
@@ -61,7 +61,7 @@ def offers_for(
 
 def stakes_of(auction: Auction, offers: pl.DataFrame, as_of: datetime | None) -> Stakes:
     day, named = auction.day, set(offers["portfolio"].unique())
-    units = [unit for unit in all_units(day, as_of) if unit.portfolio in named]
+    units = units_in_portfolios(named, day, as_of)
     portfolios = list(portfolios_on(day, units, as_of).values())
     position_kw = commercial_positions(day, [each.code for each in portfolios], as_of)
     # What was sold earlier can be bought back, and what was bought can be sold again.

@@ -60,6 +60,24 @@ def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))
 
 
+def units_in_portfolios(
+    codes: Collection[str], day: date, as_of: datetime | None = None
+) -> list[UnitOnDay]:
+    """Sorted by code. An aggregated portfolio's code starts with its BRP's."""
+    candidates = registrations_on(day, as_of)
+    if len(codes) <= FEW_CODES:
+        brps = {code.partition(":")[0] for code in codes if ":" in code}
+        named = Q(unit__in=codes) | Q(named_portfolio__in=codes)
+        candidates = candidates.filter(named | Q(brp__in=brps))
+    return [unit for unit in _placed(candidates, titles_on(day, as_of)) if unit.portfolio in codes]
+
+
+def units_of_types(
+    types: Collection[str], day: date, as_of: datetime | None = None
+) -> list[UnitOnDay]:
+    return _placed(registrations_on(day, as_of).filter(type__in=types), titles_on(day, as_of))
+
+
 def unit_labels(units: Sequence[UnitOnDay]) -> dict[str, dict[str, str]]:
     named = narrowed(Unit.objects.all(), "code", [unit.code for unit in units])
     rows = named.values_list("code", "name", "eic")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from markets.common import clock
 from markets.common.faults import Forbidden, Refused
 from markets.registry.models import Operator, Registration, Unit
-from markets.registry.queries.fleet import all_units, units_of
+from markets.registry.queries.fleet import all_units, units_in_portfolios, units_of
 from markets.registry.rules.spans import Span, data_on, overlaid
 from markets.registry.services.aggregation import switch_aggregation
 from markets.registry.services.operators import import_operators
@@ -103,6 +103,8 @@ def test_aggregation_makes_one_portfolio_per_brp_zone_side_and_technology(market
     assert unit("A_SUN").portfolio == unit("A_SUN2").portfolio == "ALFA:NORD:UnAP:injection:solar"
     assert len({unit(code).portfolio for code in ("A_SUN", "A_BIO", "A_FARM")}) == 3
     assert [unit("A_SUN", day).portfolio for day in (EVE, LATER)] == ["A_SUN", "A_SUN"]
+    found = units_in_portfolios({"ALFA:NORD:UnAP:injection:solar", "B_GAS", "A_BIO"}, DAY)
+    assert [each.code for each in found] == ["A_SUN", "A_SUN2", "B_GAS"]
 
 
 def test_uas_and_traded_days_are_never_aggregated(market):
@@ -117,6 +119,7 @@ def test_uas_and_traded_days_are_never_aggregated(market):
 def test_a_named_portfolio_counts_only_under_the_2021_rules(db, rulebook, portfolio):
     accepted(Market.small(rulebook=rulebook).register(HEADER + "NEW,ALFA,,NORD,UAS,0,1,,,,PZ"))
     assert unit("NEW").portfolio == portfolio
+    assert [each.code for each in units_in_portfolios({portfolio}, DAY)] == ["NEW"]
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.none() | st.integers(0, 5), st.sampled_from("ab"))))
