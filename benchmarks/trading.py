@@ -1,9 +1,9 @@
-"""Orders through the REST API of the production stack: two web processes on PostgreSQL."""
+"""Orders through the REST API of the production stack, as `deploy/start web` serves it."""
 
 import os
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from random import Random
@@ -39,10 +39,10 @@ def run() -> Iterator[Result]:
         url = server._replace(path=f"/{connection.settings_dict['NAME']}").geturl()
         stack = Stack(Path(folder), url, redis_server)
         try:
-            ports = stack.web(2)
-            _send(ports, tokens, range(100))
-            rate = ORDERS / max(_send(ports, tokens, range(100, 100 + ORDERS)))
-            waits = _send(ports, tokens, range(2000, 2000 + ORDERS), 1 / ORDERS_A_SECOND)
+            port = stack.web()
+            _send(port, tokens, range(100))
+            rate = ORDERS / max(_send(port, tokens, range(100, 100 + ORDERS)))
+            waits = _send(port, tokens, range(2000, 2000 + ORDERS), 1 / ORDERS_A_SECOND)
         finally:
             stack.outage()
             stack.redis.kill()
@@ -50,9 +50,7 @@ def run() -> Iterator[Result]:
     yield within(f"{WORK} at {TARGET}, 95% of answers", quantiles(waits, n=20)[-1], 0.2)
 
 
-def _send(
-    ports: Sequence[int], tokens: dict[str, str], seeds: range, interval: float = 0
-) -> list[float]:
+def _send(port: int, tokens: dict[str, str], seeds: range, interval: float = 0) -> list[float]:
     """Seconds from when each order was due to its answer, so that a queue counts."""
     began = time.monotonic()
 
@@ -63,7 +61,7 @@ def _send(
         order |= {"period": random.randint(41, 60), "price": random.randint(95, 105)}
         order["quantity_mw"] = f"{random.randint(1, 20) / 10:.1f}"
         time.sleep(max(0, due - time.monotonic()))
-        status, answer = post(ports[seed % len(ports)], tokens[portfolio[0]], "xbid-orders/", order)
+        status, answer = post(port, tokens[portfolio[0]], "xbid-orders/", order)
         if status != 201:
             raise SystemExit(f"An order was refused: {answer}")
         return time.monotonic() - due

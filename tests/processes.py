@@ -10,6 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# For scripts that call the commands of this Python's environment.
+PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
 def free_port():
@@ -41,7 +43,9 @@ class Process:
                 env=os.environ | environment,
                 stdout=output,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                # Not a session of its own: Linux would then take no notice of `nice`.
+                process_group=0,
+                stdin=subprocess.DEVNULL,
             )
 
     @classmethod

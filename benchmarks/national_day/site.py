@@ -4,14 +4,13 @@ import logging
 import os
 import secrets
 import subprocess
-import sys
 from pathlib import Path
 
 import django
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 
-from tests.processes import ROOT, Process, free_port
+from tests.processes import PATH, ROOT, Process, free_port
 
 PROCESSES = ("web", "gates", "beat", "solver", "background")
 # As `deploy/start all` has them.
@@ -28,7 +27,7 @@ class Site:
         self._running: list[tuple[str, Process]] = []
         self._mail = Controller(Sink(), "127.0.0.1", self._smtp_port)
         os.environ.update(
-            PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            PATH=PATH,
             DJANGO_SETTINGS_MODULE="config.settings.production",
             CONGRUA_SECRET_KEY=secrets.token_urlsafe(50),
             CONGRUA_SITE_URL=self.url,

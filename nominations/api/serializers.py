@@ -6,10 +6,11 @@ from rest_framework import serializers
 from markets.common.api.documents import MAX_PERIODS
 from markets.common.api.fields import CodeField, DayField, MegawattField, SeriesField
 from markets.common.api.serializers import FaultSerializer
+from markets.common.quantities import mw_text
 from nominations.models import CongruityCheck
 from nominations.queries.explanations import BALANCE, margins_alone_note
 from nominations.queries.outcome import Basis, Reason
-from nominations.queries.series import balance_series, unit_series
+from nominations.queries.series import Change, balance_series, unit_series
 from nominations.queries.warnings import Cause, warnings_of
 from nominations.rules.congruity import Origin
 from nominations.services.preview import Preview
@@ -64,6 +65,20 @@ class StepSerializer(serializers.Serializer):
 class ChangeSerializer(serializers.Serializer):
     period = serializers.IntegerField()
     steps = StepSerializer(many=True)
+
+    def to_representation(self, change: Change) -> dict[str, Any]:
+        """By hand, as a large desk's day has tens of thousands."""
+        steps = [
+            {
+                "rule": step.rule,
+                "before_mw": None if step.before_kw is None else mw_text(step.before_kw),
+                "after_mw": mw_text(step.after_kw),
+                "figures_mw": {name: mw_text(kw) for name, kw in step.figures_kw.items()},
+                "text": step.text,
+            }
+            for step in change.steps
+        ]
+        return {"period": change.period, "steps": steps}
 
 
 class SeriesSerializer(PlaceSerializer):

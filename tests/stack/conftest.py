@@ -7,7 +7,7 @@ from celery import Celery
 from django.db import connection
 
 from tests.conftest import needed
-from tests.processes import Process, eventually, free_port
+from tests.processes import PATH, ROOT, Process, eventually, free_port
 
 
 class Stack:
@@ -35,18 +35,14 @@ class Stack:
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         return self._celery("worker", "--queues", queues, "--concurrency", processes, *quiet)
 
-    def web(self, count=1, threads=4):
-        """Web processes, each on a port of its own. Gives the ports."""
-        started = {}
-        for port in (free_port() for _ in range(count)):
-            log = self.folder / f"web-{len(self.processes)}.log"
-            options = ["--bind", f"127.0.0.1:{port}", "--threads", threads, "--preload"]
-            command = ["-m", "gunicorn", "config.wsgi", *options]
-            started[port] = Process.python(*command, log=log, **self.environment)
-            self.processes.append(started[port])
-        for port, process in started.items():
-            process.wait_for_port(port)
-        return list(started)
+    def web(self, **environment):
+        """A web server as the deployment starts it. Gives its port."""
+        port = free_port()
+        environment |= self.environment | {"CONGRUA_BIND": f"127.0.0.1:{port}", "PATH": PATH}
+        log = self.folder / f"web-{len(self.processes)}.log"
+        self.processes.append(Process([ROOT / "deploy/start", "web"], log, **environment))
+        self.processes[-1].wait_for_port(port)
+        return port
 
     def send_task(self, name, *arguments):
         with Celery(broker=self.redis_url, set_as_current=False) as client:

@@ -36,7 +36,7 @@ def test_eight_clients_on_two_web_processes_overspend_nothing_and_the_log_replay
     desk = Desk.open(booked_eur=BOOKED_EUR)
     desk.limits({("NORD", "CNOR"): 6, ("CNOR", "CSUD"): 50})
     tokens = [desk.token(HOLDERS[portfolio[0]]) for portfolio, _ in CLIENTS]
-    ports = stack.web(2)
+    ports = [stack.web(CONGRUA_WEB_PROCESSES="1") for _ in range(2)]
     with ThreadPoolExecutor(len(CLIENTS)) as pool:
         sent = pool.map(send_orders, range(len(CLIENTS)), [ports] * len(CLIENTS), tokens)
         answers = [answer for each in sent for answer in each]

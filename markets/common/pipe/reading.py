@@ -1,15 +1,15 @@
 """Sorts a file's items by type, into the tables that the markets' services take."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from sys import intern
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.pipe.envelope import Envelope, item_of
 from markets.common.pipe.items import ItemType
-from markets.common.pipe.values import Rows
+from markets.common.pipe.values import Rows, Span
 from markets.common.tables import Items, Upload, limits
 from markets.common.tables.cells import shown
 from markets.common.xml import Node, refusal_at
@@ -30,20 +30,32 @@ class Entry(NamedTuple):
 
 @dataclass
 class _Batch:
-    """The items of one type, by their numbers."""
+    """The rows of one type. Spans wait, so that too many are refused before they are spelt out."""
 
-    read: deque[tuple[int, Rows]] = field(default_factory=deque)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
     refused: dict[int, Fault] = field(default_factory=dict)
+    waiting: list[tuple[int, Rows]] = field(default_factory=list)
+
+    def add(self, number: int, rows: Rows) -> None:
+        self.waiting.append((number, rows))
+        if not isinstance(rows, Span):
+            self._spell_out()
 
     def as_table(self, name: str) -> Items:
-        rows, lines, numbers = [], [], []
-        while self.read:
-            number, of_item = self.read.popleft()
-            for line, cells in of_item:
-                rows.append(cells)
-                lines.append(line)
-                numbers.append(number)
-        return Items(name=name, rows=rows, lines=lines, numbers=numbers, refused=self.refused)
+        self._spell_out()
+        return Items(
+            name=name, rows=self.rows, lines=self.lines, numbers=self.numbers, refused=self.refused
+        )
+
+    def _spell_out(self) -> None:
+        for number, rows in self.waiting:
+            for line, cells in rows:
+                self.rows.append(cells)
+                self.lines.append(line)
+                self.numbers.append(number)
+        self.waiting.clear()
 
 
 class Contents:
@@ -109,7 +121,7 @@ class Contents:
             return
         self.row_count += len(rows)
         limits.check_rows(self.row_count)
-        batch.read.append((number, rows))
+        batch.add(number, rows)
 
 
 def check_items(count: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from django.utils import dateformat, formats, translation
 
@@ -45,7 +45,13 @@ def day_label(day: date | None) -> str:
 def instant_label(instant: datetime | None) -> str:
     if not instant:
         return ""
-    return f"{dateformat.format(flow_day(instant), 'j M Y')}, {clock_label(instant)}"
+    return f"{_short_day(flow_day(instant), translation.get_language())}, {clock_label(instant)}"
+
+
+@lru_cache
+def _short_day(day: date, language: str) -> str:
+    """`language` is the active one. A table's instants mostly share their day."""
+    return dateformat.format(day, "j M Y")
 
 
 @cache

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
-from markets.continuous.queries.probes import over_ids, probe
+from markets.common.probes import over_ids, probe
 from markets.continuous.queries.remembered import Remembered
 from markets.continuous.rules.hours import AUCTIONS, Hours
 from markets.positions.models import CONTINUOUS_SESSION, LinkUse, Session

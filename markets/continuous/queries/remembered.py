@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from django.db.models import QuerySet
 
 from markets.common.models import JournalEntry
-from markets.continuous.queries.probes import probe
+from markets.common.probes import probe
 from markets.continuous.rules.market import Market
 
 Answer = TypeVar("Answer")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from markets.common.probes import over_ids, probe
 from markets.common.quantities import Integers
 from markets.continuous.queries.conditions import other_sessions
-from markets.continuous.queries.probes import over_ids, probe
 from markets.continuous.queries.remembered import Remembered
 from markets.positions.models import CONTINUOUS_SESSION, Trade
 from markets.positions.queries import commercial_positions

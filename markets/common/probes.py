@@ -1,4 +1,4 @@
-"""Figures that every order reads to learn whether anything has changed.
+"""Figures that every order or submission reads to learn whether anything has changed.
 
 Building a query costs several times what running it does, and orders wait for one another. So each
 of these is built once for its arguments, and then only run.
