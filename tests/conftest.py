@@ -62,3 +62,8 @@ def built_demo(tmp_path, tmp_path_factory, worker_id):
             with demo(shared):
                 pass
     shutil.copytree(shared / "demo", tmp_path / "demo")
+
+
+def pytest_collection_modifyitems(items):
+    """The faults mostly wait for leases to end, so they go first, beside the other tests."""
+    items.sort(key=lambda item: item.path.name != "test_faults.py")
