@@ -5,11 +5,11 @@ import shutil
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from random import Random
 from statistics import quantiles
 from tempfile import TemporaryDirectory
-from urllib.parse import urlsplit
 
 from django.db import connection
 
@@ -35,17 +35,12 @@ def run() -> Iterator[Result]:
         desk = Desk.open(booked_eur=10**7)
         desk.limits({("NORD", "CNOR"): 50, ("CNOR", "CSUD"): 50})
         tokens = {letter: desk.token(operator) for letter, operator in HOLDERS.items()}
-        server = urlsplit(os.environ["CONGRUA_TEST_POSTGRES_URL"])
-        url = server._replace(path=f"/{connection.settings_dict['NAME']}").geturl()
-        stack = Stack(Path(folder), url, redis_server)
-        try:
+        postgres_url = os.environ["CONGRUA_TEST_POSTGRES_URL"]
+        with closing(Stack(Path(folder), postgres_url, redis_server)) as stack:
             port = stack.web()
             _send(port, tokens, range(100))
             rate = ORDERS / max(_send(port, tokens, range(100, 100 + ORDERS)))
             waits = _send(port, tokens, range(2000, 2000 + ORDERS), 1 / ORDERS_A_SECOND)
-        finally:
-            stack.outage()
-            stack.redis.kill()
     yield Result(f"{WORK}, {CLIENTS} clients", TARGET, f"{rate:.0f}", rate >= ORDERS_A_SECOND)
     yield within(f"{WORK} at {TARGET}, 95% of answers", quantiles(waits, n=20)[-1], 0.2)
 

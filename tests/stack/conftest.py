@@ -1,5 +1,6 @@
 """The production stack on the test's own PostgreSQL database: Redis, beat and workers."""
 
+from contextlib import closing
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,7 +12,8 @@ from tests.processes import PATH, ROOT, Process, eventually, free_port
 
 
 class Stack:
-    def __init__(self, folder, database_url, redis_server):
+    def __init__(self, folder, postgres_url, redis_server):
+        database = f"/{connection.settings_dict['NAME']}"
         self.folder = folder
         self.processes = []
         port = free_port()
@@ -23,7 +25,7 @@ class Stack:
             "DJANGO_SETTINGS_MODULE": "tests.stack.settings",
             "CONGRUA_SECRET_KEY": "tests",
             "CONGRUA_SITE_URL": "http://127.0.0.1",
-            "CONGRUA_DATABASE_URL": database_url,
+            "CONGRUA_DATABASE_URL": urlsplit(postgres_url)._replace(path=database).geturl(),
             "CONGRUA_REDIS_URL": self.redis_url,
             "CONGRUA_SANDBOX": "1",
         }
@@ -56,6 +58,10 @@ class Stack:
         for process in self.processes:
             process.kill()
 
+    def close(self):
+        self.outage()
+        self.redis.kill()
+
     def _celery(self, *arguments):
         log = self.folder / f"celery-{len(self.processes)}.log"
         command = ["-m", "celery", "--app", "config.celery", *arguments, "--loglevel", "INFO"]
@@ -66,8 +72,5 @@ class Stack:
 @pytest.fixture
 def stack(postgres_url, redis_server_path, transactional_db, tmp_path):
     needed(connection.vendor == "postgresql", "runs only with CONGRUA_TEST_ON=postgresql")
-    url = urlsplit(postgres_url)._replace(path=f"/{connection.settings_dict['NAME']}").geturl()
-    started = Stack(tmp_path, url, redis_server_path)
-    yield started
-    started.outage()
-    started.redis.kill()
+    with closing(Stack(tmp_path, postgres_url, redis_server_path)) as started:
+        yield started
