@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.template.loader import render_to_string
+from django.utils.translation import gettext
 
+from markets.common.faults import in_language
 from markets.common.models import Notice
 
 
@@ -26,5 +28,7 @@ def in_words(notice: Notice) -> Wording:
 
 
 def _typed(key: str, value: object) -> object:
+    if key == "until":
+        return in_language(key, value, gettext)
     is_day = key == "day" or key.endswith(("_day", "_from"))
     return date.fromisoformat(value) if is_day and isinstance(value, str) else value

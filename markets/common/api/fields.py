@@ -18,7 +18,7 @@ from markets.common.quantities import (
     Integers,
     to_decimal,
 )
-from markets.common.tables.cells import Unreadable, cell_text, require_text, shown, trim
+from markets.common.tables.cells import Unreadable, cell_text, require_text, trim
 from markets.common.tables.kinds import Kind
 from markets.common.tables.notation import Notation
 from markets.common.tables.numeric import LARGEST, Number
@@ -34,7 +34,7 @@ def read_as(kind: Kind, value: object) -> Any:
         require_text(cell)
         return kind.read(cell, Notation(grouped=False))
     except Unreadable as error:
-        cause = gettext(error.message) % {"value": shown(cell), **error.facts}
+        cause = error.fault(cell).cause(gettext)
         raise serializers.ValidationError(cause, error.code) from None
 
 

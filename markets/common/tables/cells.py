@@ -32,7 +32,7 @@ class Unreadable(Exception):
     def __init__(self, code: str, message: str, **facts: str | int) -> None:
         self.code, self.message, self.facts = code, message, facts
 
-    def fault(self, cell: str, row: int, column: str) -> Fault:
+    def fault(self, cell: str, row: int | None = None, column: str | None = None) -> Fault:
         return Fault(self.code, self.message, {"value": shown(cell), **self.facts}, row, column)
 
 
