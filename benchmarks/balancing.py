@@ -13,10 +13,10 @@ from markets.balancing.rules.days import open_sub_phase, record
 from markets.balancing.rules.pay import settle
 from markets.balancing.rules.selection import GAP, select
 from markets.balancing.rules.sessions import session_on
-from markets.balancing.rules.values import Need, Offer, Purpose, Scope, UnitDay
+from markets.balancing.rules.values import Need, Offer, Scope, UnitDay
 from markets.balancing.rules.verification import verify
 from markets.common.calendar import local_instant
-from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS, Technology
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS, Technology, TradeSide
 
 UNITS = 250
 DAY = date(2026, 11, 18)
@@ -102,13 +102,15 @@ def _unit_day(dice: random.Random, number: int) -> UnitDay:
     runs_from_load = dice.choice((0, 0, 0, 70, 85, 101, 101))
     pmi_kw = [pmax_kw * load // 105 if load >= runs_from_load else 0 for load in LOAD]
     sale_cents, start_cents = dice.randrange(110_00, 220_00), dice.randrange(10_000_00, 70_000_00)
-    offers = [Offer(hour, Scope.AC, Purpose.SELL, 0, start_cents) for hour in HOURS if unit.is_slow]
+    offers = [
+        Offer(hour, Scope.AC, TradeSide.SELL, 0, start_cents) for hour in HOURS if unit.is_slow
+    ]
     for hour in HOURS:
         sale, purchase = sale_cents + dice.randrange(15_00), dice.randrange(50_00, 90_00)
         for place, scope in enumerate((Scope.GR1, Scope.GR2, Scope.GR3, Scope.AS, Scope.RS)):
             offers += (
-                Offer(hour, scope, Purpose.SELL, pmax_kw // 8, sale + place * 12_00),
-                Offer(hour, scope, Purpose.BUY, pmax_kw // 8, purchase - place * 10_00),
+                Offer(hour, scope, TradeSide.SELL, pmax_kw // 8, sale + place * 12_00),
+                Offer(hour, scope, TradeSide.BUY, pmax_kw // 8, purchase - place * 10_00),
             )
     return open_sub_phase(unit, DAY, MSD1, pmi_kw, offers)
 

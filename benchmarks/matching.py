@@ -7,9 +7,9 @@ from random import Random
 
 from benchmarks.measuring import Result
 from benchmarks.peers import NOT_RUN, run_peer
-from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS, TradeSide
 from markets.continuous.rules.engine import Engine
-from markets.continuous.rules.orders import LOT_KW, OrderSide, Terms
+from markets.continuous.rules.orders import LOT_KW, Terms
 
 ORDERS, RESTING = 10_000, 100_000
 ORDERS_A_SECOND = 50_000
@@ -32,8 +32,8 @@ def _orders(count: int, zones: Sequence[str], first: int = 0, apart_eur: int = 0
     """Of one product, within 10 € of 100. Bids and asks that are set 11 € apart never cross."""
     random, orders = Random(first), []
     for number in range(first, first + count):
-        side = random.choice(list(OrderSide))
-        price_eur = random.randint(90, 110) + (apart_eur if side is OrderSide.SELL else -apart_eur)
+        side = random.choice([TradeSide.BUY, TradeSide.SELL])
+        price_eur = random.randint(90, 110) + (apart_eur if side is TradeSide.SELL else -apart_eur)
         power_kw, zone = random.randint(1, 200) * LOT_KW, random.choice(zones)
         orders.append(Terms(number, zone, side, 15, 41, power_kw, price_eur * EURO))
     return orders

@@ -4,19 +4,20 @@ from datetime import date, timedelta
 
 from config.demo.fleet import BRP, trader
 from config.demo.sending import must_pass, table
-from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction
+from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, Profile, hours_in
 from guarantees.accounts.services.offers import submit_cet_offers
 from guarantees.accounts.services.transactions import confirm_transaction, request_transaction
 from guarantees.accounts.services.validity import Terms
 from markets.common.quantities import mw_text
+from markets.common.vocabulary import TradeSide
 
 BUYER, CONTRACT_KW = "LUMEN", 10_000
 TWO_WEEKS = timedelta(days=13)
 # The plant lies in the south, so its price parts from the PUN Index when the links are full.
 OFFERS = (
-    (BRP, "UP_TAVOLIERE_1", Direction.SELL, "0"),
-    (BUYER, "UC_LUMEN_NORD", Direction.BUY, None),
+    (BRP, "UP_TAVOLIERE_1", TradeSide.SELL, "0"),
+    (BUYER, "UC_LUMEN_NORD", TradeSide.BUY, None),
 )
 
 
@@ -49,7 +50,7 @@ def _sale(buyer: str, code: str, profile: Profile, quantity_kw: int, first_day: 
     return Terms(
         counterparty=buyer,
         matching_code=code,
-        side=Direction.SELL,
+        side=TradeSide.SELL,
         accounts={Account.INJECTION: WHOLE_SHARE},
         profile=profile,
         first_day=first_day,

@@ -9,16 +9,17 @@ from statistics import fmean
 from config.demo.fleet import BRP, DELEGATE, UNITS, trader
 from config.demo.profiles import demand, local_hours
 from markets.common import clock
+from markets.common.vocabulary import TradeSide
 from markets.continuous.queries.conditions import hours_on
 from markets.continuous.rules.hours import Phase
-from markets.continuous.rules.orders import TICK_MICRO_EUR, Execution, OrderSide, Product
+from markets.continuous.rules.orders import TICK_MICRO_EUR, Execution, Product
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.orders import enter_basket
 from markets.continuous.services.validity import Ticket
 from markets.positions.cover import cover
 from markets.positions.prices import prices_of
 
-BUY, SELL = OrderSide.BUY, OrderSide.SELL
+BUY, SELL = TradeSide.BUY, TradeSide.SELL
 # Each portfolio's side, and how far from the day-ahead price it quotes, in €/MWh.
 QUOTES = (
     ("UP_DARSENA_1", SELL, (1.5, 4, 9)),
@@ -58,7 +59,7 @@ def _prices_eur(day: date) -> list[float]:
 
 def _tickets(
     portfolio: str,
-    side: OrderSide,
+    side: TradeSide,
     spreads_eur: Sequence[float],
     products: Sequence[Product],
     prices_eur: Sequence[float],

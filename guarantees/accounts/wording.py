@@ -2,8 +2,9 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from guarantees.accounts.rules.accounts import Account, Direction
+from guarantees.accounts.rules.accounts import Account
 from guarantees.accounts.rules.profiles import Profile
+from markets.common.vocabulary import TradeSide
 
 ACCOUNTS = {
     Account.INJECTION.value: _("Injection"),
@@ -11,7 +12,7 @@ ACCOUNTS = {
     Account.STORAGE.value: _("Storage"),
     Account.BLANK.value: _("Blank"),
 }
-DIRECTIONS = {Direction.SELL.value: _("Sale"), Direction.BUY.value: _("Purchase")}
+DIRECTIONS = {TradeSide.SELL.value: _("Sale"), TradeSide.BUY.value: _("Purchase")}
 PROFILES = {
     Profile.BSLD.value: _("BSLD: base load"),
     Profile.PKLD.value: _("PKLD: peak load"),

@@ -17,7 +17,7 @@ from markets.auctions.rules.offers import SELL, Packed, unpack
 from markets.auctions.wording import explain
 from markets.common.admin import LedgerAdmin, display
 from markets.common.portal.formats import euros, figure, megawatts, price
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents, to_decimal
 
 
 def _header() -> list[str]:
@@ -64,7 +64,7 @@ class AuctionResultAdmin(LedgerAdmin):
         display.column(
             "welfare_cents",
             _("welfare, €"),
-            lambda cents: display.number(euros(to_decimal(cents, 2))),
+            lambda cents: display.number(euros(from_cents(cents))),
         ),
         "gap",
         "received_at",

@@ -18,7 +18,13 @@ from markets.common.approvals.remedies import Remedy
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
 from markets.common.portal.forms import DayField
-from markets.common.quantities import MAX_KW, MW_DECIMALS, PRICE_DECIMALS, to_decimal, to_mw
+from markets.common.quantities import (
+    MAX_KW,
+    MW_DECIMALS,
+    PRICE_DECIMALS,
+    from_cents,
+    to_mw,
+)
 
 
 class SessionForm(forms.Form):
@@ -103,7 +109,7 @@ def _changes(given: dict[str, Any]) -> list[Change]:
 
 
 def _summary(result: AuctionResult) -> dict[str, Any]:
-    return {"state": result.state, "welfare_eur": str(to_decimal(result.welfare_cents, 2))}
+    return {"state": result.state, "welfare_eur": str(from_cents(result.welfare_cents))}
 
 
 def _annul(actor: Actor, proposal: Proposal) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from markets.auctions.rules.offers import SELL
 from markets.auctions.rules.outcomes import Status, Verdict
 from markets.common.calendar import QUARTER_MINUTES, clock_label, period_start
 from markets.common.portal.formats import euros, figure, megawatts, price
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents, to_decimal
 
 # Within this of the zone's price an offer is at the money, as for the verifier.
 AT_THE_MONEY_MICRO_EUR = 1000
@@ -51,7 +51,7 @@ def _why_incongruous(row: OfferRow, day: date) -> str:
         message = gettext(
             "Over the cover: it needs %(needed)s € with VAT, and %(left)s € are left."
         )
-        needed, left = (euros(to_decimal(cents or 0, 2)) for cents in (row.needed, row.left))
+        needed, left = (euros(from_cents(cents or 0)) for cents in (row.needed, row.left))
         return message % {"needed": needed, "left": left}
     if row.verdict == Verdict.NO_TITLE:
         return gettext("Not congruous: you don't hold the portfolio on that day.")

@@ -15,11 +15,11 @@ from markets.common.admin import (
     display,
 )
 from markets.common.portal.formats import euros, figure
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents
 
 
 def _euros(cents: int) -> str:
-    return display.number(euros(to_decimal(cents, 2)))
+    return display.number(euros(from_cents(cents)))
 
 
 def _link(url: str) -> str:

@@ -1,7 +1,6 @@
 """The admin's imports, and exports that those imports take back."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -18,16 +17,12 @@ from markets.balancing.services.technical import TECHNICAL_DATA, submit_technica
 from markets.common.actors import Actor
 from markets.common.admin.resources import DayOption, TableResource
 from markets.common.models import Submission
-from markets.common.quantities import to_decimal, to_mw
+from markets.common.quantities import from_cents, to_mw
 from markets.common.tables import Layout, Upload
 
 
 def _header(layout: Layout) -> list[str]:
     return [column.name for column in layout.columns]
-
-
-def _euros(cents: int) -> Decimal:
-    return to_decimal(cents, 2)
 
 
 class SentResource(TableResource):
@@ -46,7 +41,7 @@ class OfferResource(SentResource):
     def lines(self, rows: Iterable[Any]) -> Iterator[Sequence[object]]:
         for day, market, unit, offer in sent.offer_lines(rows):
             *step, quantity_kw, price_cents = astuple(offer)
-            yield day, market, unit, *step, to_mw(quantity_kw), _euros(price_cents)
+            yield day, market, unit, *step, to_mw(quantity_kw), from_cents(price_cents)
 
 
 class TechnicalResource(SentResource):
@@ -57,7 +52,7 @@ class TechnicalResource(SentResource):
 
     def lines(self, rows: Iterable[Any]) -> Iterator[Sequence[object]]:
         for day, unit, hour, technical, cap_cents in sent.technical_lines(rows):
-            yield day, unit, hour, *map(to_mw, astuple(technical)), _euros(cap_cents)
+            yield day, unit, hour, *map(to_mw, astuple(technical)), from_cents(cap_cents)
 
 
 class NeedResource(SentResource):

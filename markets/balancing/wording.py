@@ -2,9 +2,10 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from markets.balancing.rules.values import PayRule, Purpose, Scope, Service
+from markets.balancing.rules.values import PayRule, Scope, Service
+from markets.common.vocabulary import TradeSide
 
-PURPOSES = {Purpose.SELL.value: _("Sell"), Purpose.BUY.value: _("Buy")}
+PURPOSES = {TradeSide.SELL.value: _("Sell"), TradeSide.BUY.value: _("Buy")}
 FINALITY = {True: _("Final"), False: _("Preliminary")}
 SERVICES = {
     Service.ENERGY.value: _("Energy"),
@@ -21,12 +22,12 @@ PAY_RULES = {
     PayRule.START_UP.value: _("Start-up"),
 }
 _NAMES = {
-    (Scope.AS, Purpose.SELL): "Minimo",
-    (Scope.AS, Purpose.BUY): "Spegnimento",
-    (Scope.AC, Purpose.SELL): "Accensione",
+    (Scope.AS, TradeSide.SELL): "Minimo",
+    (Scope.AS, TradeSide.BUY): "Spegnimento",
+    (Scope.AC, TradeSide.SELL): "Accensione",
 }
 
 
 def step_name(scope: str, purpose: str) -> str:
     """`GR1`, or `AS Minimo` where the code alone says little."""
-    return f"{scope} {_NAMES.get((Scope(scope), Purpose(purpose)), '')}".strip()
+    return f"{scope} {_NAMES.get((Scope(scope), TradeSide(purpose)), '')}".strip()

@@ -11,7 +11,9 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 MW_DECIMALS = 3
 PRICE_DECIMALS = 6
+CENT_DECIMALS = 2
 CENT = Decimal("0.01")
+MICRO_PER_CENT = 10 ** (PRICE_DECIMALS - CENT_DECIMALS)
 
 # The product of two such values still fits 64 bits, which pro rata needs.
 MAX_KW = 1_000_000_000
@@ -35,6 +37,10 @@ def mw_text(power_kw: int) -> str:
 
 def empty_series(*shape: int) -> Integers:
     return np.full(shape, EMPTY, dtype=np.int64)
+
+
+def from_cents(cents: int) -> Decimal:
+    return to_decimal(cents, CENT_DECIMALS)
 
 
 def to_cents(amount_eur: Decimal) -> Decimal:

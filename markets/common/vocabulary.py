@@ -17,6 +17,22 @@ class Side(StrEnum):
     WITHDRAWAL = "withdrawal"
 
 
+class TradeSide(StrEnum):
+    """Selling or buying, in every market."""
+
+    SELL = "sell"
+    BUY = "buy"
+
+    @property
+    def sign(self) -> int:
+        """Of the energy in the trader's account: a sale takes it out."""
+        return -1 if self == TradeSide.SELL else 1
+
+    @property
+    def opposite(self) -> "TradeSide":
+        return TradeSide.BUY if self == TradeSide.SELL else TradeSide.SELL
+
+
 class Technology(StrEnum):
     SOLAR = "solar"
     WIND = "wind"

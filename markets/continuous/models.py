@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents, to_decimal
 from markets.continuous import wording
 from markets.continuous.rules.orders import Product, State
 from markets.registry.models import Operator
@@ -136,7 +136,7 @@ class Booking(models.Model):
 
     @property
     def amount_eur(self) -> Decimal:
-        return to_decimal(self.amount_cents, 2)
+        return from_cents(self.amount_cents)
 
     @property
     def vat_rates(self) -> tuple[Decimal, Decimal]:

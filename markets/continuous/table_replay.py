@@ -8,7 +8,7 @@ import polars as pl
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.link_table import MOST_QUARTERS, limits_kw, noting_new_zones, read_limits
-from markets.common.quantities import MAX_KW, to_decimal
+from markets.common.quantities import MAX_KW, from_cents, to_decimal
 from markets.common.tables import (
     Document,
     Findings,
@@ -21,6 +21,7 @@ from markets.common.tables import (
     read_table,
     write_csv,
 )
+from markets.common.vocabulary import TradeSide
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.orders import (
     LENGTHS,
@@ -28,13 +29,12 @@ from markets.continuous.rules.orders import (
     MAX_PRICE_MICRO_EUR,
     TICK_MICRO_EUR,
     Execution,
-    OrderSide,
     State,
     Terms,
 )
 
 MAX_CENTS = MAX_PRICE_MICRO_EUR // TICK_MICRO_EUR
-SIDES = {"acquisto": OrderSide.BUY, "vendita": OrderSide.SELL}
+SIDES = {"acquisto": TradeSide.BUY, "vendita": TradeSide.SELL}
 ACTIONS = {"nuovo": "new", "revoca": "revoke"}
 
 # A revocation needs only its order, so the other cells may be empty.
@@ -42,7 +42,7 @@ ORDERS = Layout(
     (
         code("order", aliases=("ordine",)),
         code("zone", upper=True, blank=True),
-        keyword("side", OrderSide, SIDES, blank=True),
+        keyword("side", SIDES.values(), SIDES, blank=True),
         integer("minutes", 15, 60, blank=True),
         integer("period", 1, MOST_QUARTERS, blank=True),
         number("quantity_mw", 1, 1, MAX_KW // LOT_KW, blank=True),
@@ -82,7 +82,7 @@ def _terms(number: int, row: dict[str, Any]) -> Terms:
     return Terms(
         number,
         row["zone"],
-        OrderSide(row["side"]),
+        TradeSide(row["side"]),
         row["minutes"],
         row["period"],
         row["quantity_mw"] * LOT_KW,
@@ -101,7 +101,7 @@ def _trades(engine: Engine, names: list[str]) -> Iterator[tuple[object, ...]]:
             names[match.sell.number],
             *match.buy.product,
             to_decimal(match.quantity_kw // LOT_KW, 1),
-            to_decimal(match.price_micro_eur // TICK_MICRO_EUR, 2),
+            from_cents(match.price_micro_eur // TICK_MICRO_EUR),
         )
 
 

@@ -5,11 +5,12 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from markets.common.vocabulary import TradeSide
 from markets.continuous.rules.hours import Phase
-from markets.continuous.rules.orders import Execution, OrderSide, Product, Reason, State
+from markets.continuous.rules.orders import Execution, Product, Reason, State
 from markets.timetable.wording import quarters_label
 
-SIDES = {OrderSide.BUY.value: _("Buy"), OrderSide.SELL.value: _("Sell")}
+SIDES = {TradeSide.BUY.value: _("Buy"), TradeSide.SELL.value: _("Sell")}
 LENGTHS = {15: _("Quarter-hours"), 60: _("Hours")}
 EXECUTIONS = {
     Execution.NON.value: _("NON: stays in the book"),

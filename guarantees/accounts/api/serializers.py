@@ -1,27 +1,27 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from guarantees.accounts.models import AccountDelegation, AccountOffer, Transaction
-from guarantees.accounts.rules.accounts import SHARE_DECIMALS, WHOLE_SHARE, Account, Direction
+from guarantees.accounts.rules.accounts import SHARE_DECIMALS, WHOLE_SHARE, Account
 from guarantees.accounts.rules.profiles import Profile
 from guarantees.accounts.services.delegations import DELEGABLE
 from markets.auctions.rules.book import RATIO_DECIMALS, WHOLE_RATIO
 from markets.common.api.fields import (
-    DECIMAL,
     CodeField,
     DayField,
+    EurosField,
     MegawattField,
     PriceField,
     ScaledField,
     SeriesField,
 )
+from markets.common.api.fields import EurosField as CentsField  # noqa: F401 (its released name)
 from markets.common.api.serializers import FaultSerializer
-from markets.common.quantities import to_cents
 from markets.common.tables.numeric import Number
+from markets.common.vocabulary import TradeSide
 
-ACCOUNTS, SIDES = [each.value for each in Account], [each.value for each in Direction]
+ACCOUNTS, SIDES = [each.value for each in Account], [each.value for each in TradeSide]
 BY_HOUR = "A value per hour. A sale is negative."
 BY_QUARTER = "A value per quarter-hour. A sale is negative."
 
@@ -32,12 +32,6 @@ class ShareField(ScaledField):
 
 class RatioField(ScaledField):
     kind = Number(RATIO_DECIMALS, 0, WHOLE_RATIO)
-
-
-@extend_schema_field(DECIMAL)
-class CentsField(serializers.ReadOnlyField):
-    def to_representation(self, value: Any) -> str:
-        return f"{to_cents(value):f}"
 
 
 def _accounts(**options: Any) -> serializers.DictField:
@@ -94,8 +88,8 @@ class NewPceTransactionSerializer(PceConfirmationSerializer):
 
 class PcePreviewSerializer(serializers.Serializer):
     energy_mwh = MegawattField(source="deal.energy_kwh")
-    capacity_before_eur = CentsField(source="effect.before.capacity_eur")
-    capacity_after_eur = CentsField(source="effect.after.capacity_eur")
+    capacity_before_eur = EurosField(read_only=True, source="effect.before.capacity_eur")
+    capacity_after_eur = EurosField(read_only=True, source="effect.after.capacity_eur")
     faults = FaultSerializer(many=True, help_text="Empty if it would pass.")
 
 
@@ -111,8 +105,8 @@ class PceResultSerializer(serializers.Serializer):
     account = serializers.ChoiceField(ACCOUNTS)
     accepted_mw = SeriesField(source="accepted_kw", help_text=BY_QUARTER)
     imbalance_mw = SeriesField(source="imbalance_kw", help_text=BY_QUARTER)
-    cct_eur = CentsField(help_text="Before VAT. Positive is a credit.")
-    imbalance_eur = CentsField(help_text="Before VAT. Positive is a credit.")
+    cct_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
+    imbalance_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
 
 
 class EnergyAccountSerializer(serializers.Serializer):
@@ -153,12 +147,12 @@ class CetRevocationSerializer(serializers.Serializer):
 class PceStatementSerializer(serializers.Serializer):
     monday = DayField()
     settled_by = DayField()
-    cct_eur = CentsField(help_text="Before VAT. Positive is a credit.")
-    estimate_eur = CentsField(help_text="For the days that MGP hasn't cleared.")
-    adjustments_eur = CentsField()
-    imbalance_eur = CentsField(help_text="Paid with MGP and MI.")
-    paid_eur = CentsField()
-    due_eur = CentsField(help_text="Left to pay, with VAT.")
+    cct_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
+    estimate_eur = EurosField(read_only=True, help_text="For the days that MGP hasn't cleared.")
+    adjustments_eur = EurosField(read_only=True)
+    imbalance_eur = EurosField(read_only=True, help_text="Paid with MGP and MI.")
+    paid_eur = EurosField(read_only=True)
+    due_eur = EurosField(read_only=True, help_text="Left to pay, with VAT.")
 
 
 class CctEstimateSerializer(serializers.Serializer):

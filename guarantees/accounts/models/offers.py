@@ -1,12 +1,12 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from guarantees.accounts.rules.accounts import Direction
 from guarantees.accounts.rules.offers import Cut, Offer
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
 from markets.common.versioning import Versioned
+from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 
 CUTS = {
@@ -60,7 +60,7 @@ class AccountOffer(Versioned):
         return Offer(
             self.pk,
             self.portfolio,
-            Direction(self.side),
+            TradeSide(self.side),
             self.minutes,
             self.first_period,
             self.quantity_kw,

@@ -1,10 +1,10 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from guarantees.accounts.rules.accounts import Direction
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS, PROFILES
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH
+from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 
 
@@ -70,8 +70,8 @@ class Transaction(models.Model):
     def parties(self) -> tuple[str, str]:
         return self.requester_id, self.counterparty_id
 
-    def direction_of(self, operator: str) -> Direction:
-        side = Direction(self.side)
+    def direction_of(self, operator: str) -> TradeSide:
+        side = TradeSide(self.side)
         return side if operator == self.requester_id else side.opposite
 
     def shares_of(self, operator: str) -> dict[str, int]:

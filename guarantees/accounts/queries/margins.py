@@ -7,16 +7,9 @@ from datetime import date, datetime
 from django.db.models import Q
 
 from guarantees.accounts.models import AccountDelegation
-from guarantees.accounts.rules.accounts import (
-    Direction,
-    Grant,
-    Holding,
-    account_for,
-    part_of,
-    shares_of,
-)
+from guarantees.accounts.rules.accounts import Grant, Holding, account_for, part_of, shares_of
 from markets.common.calendar import ONE_DAY, period_count
-from markets.common.vocabulary import Side
+from markets.common.vocabulary import Side, TradeSide
 from markets.registry.models import Aggregation, Margins, Registration
 from markets.registry.queries.fleet import all_units, units_of_brps
 from markets.registry.queries.portfolios import PortfolioOnDay, portfolios_on
@@ -92,10 +85,10 @@ def _holdings(
         )
     for code, portfolio in portfolios.items():
         injects = portfolio.side == Side.INJECTION
-        margins = {Direction.SELL: portfolio.up_kw, Direction.BUY: portfolio.down_kw}
+        margins = {TradeSide.SELL: portfolio.up_kw, TradeSide.BUY: portfolio.down_kw}
         for direction, margin_kw in margins.items():
             account = account_for(portfolio.side, portfolio.technology, direction)
-            is_its_own_side = injects == (direction == Direction.SELL)
+            is_its_own_side = injects == (direction == TradeSide.SELL)
             if account is None or not (is_its_own_side or margin_kw.any()):
                 continue
             shares = shares_of(portfolio.brp, account, code, grants[portfolio.brp])

@@ -13,12 +13,13 @@ from guarantees.accounts.models import (
     Transaction,
 )
 from guarantees.accounts.queries.margins import holdings_of
-from guarantees.accounts.rules.accounts import Account, Direction, Holding, hourly_margin
+from guarantees.accounts.rules.accounts import Account, Holding, hourly_margin
 from guarantees.accounts.rules.positions import Total, no_totals
 from guarantees.accounts.rules.profiles import hours_in
 from markets.common.actors import Actor, require
 from markets.common.faults import gettext_noop
 from markets.common.quantities import Integers
+from markets.common.vocabulary import TradeSide
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ def transactions_of(actor: Actor) -> QuerySet[Transaction]:
     """As the operator sees them: with its `own_side` and `own_shares`, and the `other_party`."""
     code = own_code(actor)
     asked = Q(requester=code)
-    sells = Q(asked, side=Direction.SELL) | Q(counterparty=code, side=Direction.BUY)
+    sells = Q(asked, side=TradeSide.SELL) | Q(counterparty=code, side=TradeSide.BUY)
     return Transaction.objects.filter(asked | Q(counterparty=code)).annotate(
-        own_side=Case(When(sells, Value(Direction.SELL.value)), default=Value(Direction.BUY.value)),
+        own_side=Case(When(sells, Value(TradeSide.SELL.value)), default=Value(TradeSide.BUY.value)),
         own_shares=Case(When(asked, F("requester_shares")), default=F("counterparty_shares")),
         other_party=Case(When(asked, F("counterparty")), default=F("requester")),
     )
@@ -81,8 +82,8 @@ def accounts_of(actor: Actor, day: date) -> list[AccountOnDay]:
             net_kw=own_kw[Total.CONFIRMED],
             pending_sales_kw=own_kw[Total.PENDING_SALES],
             pending_purchases_kw=own_kw[Total.PENDING_PURCHASES],
-            sale_margin_kw=hourly_margin(holdings, account, Direction.SELL, hours),
-            purchase_margin_kw=hourly_margin(holdings, account, Direction.BUY, hours),
+            sale_margin_kw=hourly_margin(holdings, account, TradeSide.SELL, hours),
+            purchase_margin_kw=hourly_margin(holdings, account, TradeSide.BUY, hours),
             result=results.get(account),
         )
         for account in Account

@@ -10,7 +10,7 @@ import numpy as np
 
 from guarantees.accounts.models import AccountDay, AccountOffer, AccountResult, SettledDay
 from guarantees.accounts.rules import cct
-from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Direction
+from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR
 from guarantees.accounts.rules.offers import accepted_at
 from guarantees.accounts.rules.positions import Total
 from guarantees.cover.rules.weeks import ZERO
@@ -18,7 +18,7 @@ from markets.auctions.queries.sessions import is_imported
 from markets.auctions.services.cet import accepted_cet_kw
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import EMPTY, Integers, empty_series, to_mw
-from markets.common.vocabulary import GEOGRAPHIC_ZONES
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, TradeSide
 from markets.positions.cover import Settlement
 from markets.positions.gme.queries import imported_volumes
 from markets.positions.models import DAY_AHEAD_SESSION, PUN_INDEX, Trade
@@ -60,7 +60,7 @@ def _results(
     results = []
     for position in AccountDay.objects.filter(day=day):
         accepted_kw = np.zeros_like(pun)
-        cct_eur = dict.fromkeys(Direction, ZERO)
+        cct_eur = dict.fromkeys(TradeSide, ZERO)
         for offer in offers[position.operator_id, position.account]:
             terms = offer.terms
             quarters_kw = offer.accepted_kw.repeat(terms.width)
@@ -78,8 +78,8 @@ def _results(
                 day=day,
                 accepted_kw=accepted_kw,
                 imbalance_kw=imbalance_kw,
-                cct_on_sales_eur=cct_eur[Direction.SELL],
-                cct_on_purchases_eur=cct_eur[Direction.BUY],
+                cct_on_sales_eur=cct_eur[TradeSide.SELL],
+                cct_on_purchases_eur=cct_eur[TradeSide.BUY],
                 imbalance_bought_eur=cct.value_eur(np.minimum(imbalance_kw, 0), pun),
                 imbalance_sold_eur=cct.value_eur(np.maximum(imbalance_kw, 0), pun),
             )

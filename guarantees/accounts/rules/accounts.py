@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from markets.common.quantities import Integers
-from markets.common.vocabulary import Side, Technology
+from markets.common.vocabulary import Side, Technology, TradeSide
+from markets.common.vocabulary import TradeSide as Direction  # noqa: F401 (its released name)
 
 QUARTERS_PER_HOUR = 4
 SHARE_DECIMALS = 4
@@ -23,26 +24,13 @@ class Account(StrEnum):
     BLANK = "blank"
 
 
-class Direction(StrEnum):
-    SELL = "sell"
-    BUY = "buy"
-
-    @property
-    def sign(self) -> int:
-        return -1 if self == Direction.SELL else 1
-
-    @property
-    def opposite(self) -> "Direction":
-        return Direction.BUY if self == Direction.SELL else Direction.SELL
-
-
 class Holding(NamedTuple):
     """An operator's part of one of a portfolio's two margins."""
 
     operator: str
     account: Account
     portfolio: str
-    direction: Direction
+    direction: TradeSide
     share: int
     # Unsigned, by quarter-hours.
     margin_kw: Integers
@@ -59,11 +47,11 @@ class Grant(NamedTuple):
     share: int
 
 
-def account_for(side: str, technology: str, direction: Direction) -> Account | None:
+def account_for(side: str, technology: str, direction: TradeSide) -> Account | None:
     """DTF 04 PCE, 4: a pumping portfolio sells on one account, and buys on another (case c)."""
     if technology == Technology.STORAGE:
         return Account.STORAGE
-    if direction == Direction.BUY:
+    if direction == TradeSide.BUY:
         return Account.WITHDRAWAL
     return Account.INJECTION if side == Side.INJECTION else None
 
@@ -90,7 +78,7 @@ def part_of(margin_kw: Integers, share: int) -> Integers:
 
 
 def hourly_margin(
-    holdings: Iterable[Holding], account: str, direction: Direction, hours: int
+    holdings: Iterable[Holding], account: str, direction: TradeSide, hours: int
 ) -> Integers:
     """A transaction is flat within its hour, so the hour's tightest quarter counts."""
     total_kw = np.zeros(hours * QUARTERS_PER_HOUR, dtype=np.int64)

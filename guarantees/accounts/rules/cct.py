@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 
-from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Account, Direction
+from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Account
 from guarantees.accounts.rules.positions import furthest
 from markets.common.quantities import (
     CENT,
@@ -17,6 +17,7 @@ from markets.common.quantities import (
     Integers,
     to_decimal,
 )
+from markets.common.vocabulary import TradeSide
 
 # The sources of the exposure lines: cases a and b, case c, and cases i to iii.
 POSITIONS, OFFERS, CCT = SOURCES = ("pce-positions", "pce-offers", "pce-cct")
@@ -26,9 +27,9 @@ ESTIMATE_DAYS = 30
 LEAST_ESTIMATE_MICRO_EUR = 10**PRICE_DECIMALS
 
 
-def position_bears_estimate(account: str, direction: Direction, every_account: bool) -> bool:
+def position_bears_estimate(account: str, direction: TradeSide, every_account: bool) -> bool:
     """Cases a and b."""
-    is_case_a = account == Account.INJECTION and direction == Direction.SELL
+    is_case_a = account == Account.INJECTION and direction == TradeSide.SELL
     return every_account or is_case_a or account == Account.STORAGE
 
 
@@ -38,25 +39,25 @@ def offer_bears_estimate(account: str, of_injection_portfolio: bool, every_accou
 
 
 def offer_bears_cct(
-    account: str, direction: Direction, of_injection_portfolio: bool, every_account: bool
+    account: str, direction: TradeSide, of_injection_portfolio: bool, every_account: bool
 ) -> bool:
     """Cases i to iii, which mirror a to c."""
-    is_case_iii = direction == Direction.BUY and offer_bears_estimate(
+    is_case_iii = direction == TradeSide.BUY and offer_bears_estimate(
         account, of_injection_portfolio, every_account
     )
     return is_case_iii or position_bears_estimate(account, direction, every_account)
 
 
-def estimated_kwh(account: str, totals_kw: Integers, every_account: bool) -> dict[Direction, int]:
+def estimated_kwh(account: str, totals_kw: Integers, every_account: bool) -> dict[TradeSide, int]:
     """An hour ends as a net sale or a net purchase, never both: the larger counts."""
     sale_kw, purchase_kw = (
         furthest(totals_kw, direction) * position_bears_estimate(account, direction, every_account)
-        for direction in (Direction.SELL, Direction.BUY)
+        for direction in (TradeSide.SELL, TradeSide.BUY)
     )
     sells = sale_kw >= purchase_kw
     return {
-        Direction.SELL: int(sale_kw[sells].sum()),
-        Direction.BUY: int(purchase_kw[~sells].sum()),
+        TradeSide.SELL: int(sale_kw[sells].sum()),
+        TradeSide.BUY: int(purchase_kw[~sells].sum()),
     }
 
 
@@ -77,7 +78,7 @@ def spread(zonal_micro_eur: Integers, pun_micro_eur: Integers) -> Integers:
     return np.where(known, zonal_micro_eur - pun_micro_eur, EMPTY)
 
 
-def cct_eur(direction: Direction, accepted_kw: Integers, spread_micro_eur: Integers) -> Decimal:
+def cct_eur(direction: TradeSide, accepted_kw: Integers, spread_micro_eur: Integers) -> Decimal:
     """Equation 6: a seller gets the zonal price less the PUN Index, and a buyer the opposite."""
     return -direction.sign * value_eur(accepted_kw, spread_micro_eur)
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Direction, Holding
+from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Holding
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Integers
+from markets.common.vocabulary import TradeSide
 
 
 class Cut(StrEnum):
@@ -24,7 +25,7 @@ class Offer(NamedTuple):
 
     id: int
     portfolio: str
-    direction: Direction
+    direction: TradeSide
     minutes: int
     first_period: int
     quantity_kw: Integers

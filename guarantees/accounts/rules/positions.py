@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guarantees.accounts.rules.accounts import Direction
 from markets.common.quantities import Integers
+from markets.common.vocabulary import TradeSide
 
 
 class Total(IntEnum):
@@ -17,8 +17,8 @@ class Total(IntEnum):
     PENDING_PURCHASES = 2
 
     @classmethod
-    def pending(cls, direction: Direction) -> "Total":
-        return cls.PENDING_SALES if direction == Direction.SELL else cls.PENDING_PURCHASES
+    def pending(cls, direction: TradeSide) -> "Total":
+        return cls.PENDING_SALES if direction == TradeSide.SELL else cls.PENDING_PURCHASES
 
 
 class Excess(NamedTuple):
@@ -31,7 +31,7 @@ def no_totals(hours: int) -> Integers:
     return np.zeros((len(Total), hours), dtype=np.int64)
 
 
-def furthest(totals_kw: Integers, direction: Direction) -> Integers:
+def furthest(totals_kw: Integers, direction: TradeSide) -> Integers:
     """The unsigned net sale or purchase, if only the requests that add to it are confirmed."""
     signed_kw = totals_kw[Total.CONFIRMED] + totals_kw[Total.pending(direction)]
     return np.maximum(signed_kw * direction.sign, 0)

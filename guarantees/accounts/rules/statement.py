@@ -9,11 +9,12 @@ import msgspec
 import numpy as np
 
 from guarantees.accounts.rules import cct
-from guarantees.accounts.rules.accounts import Account, Direction
+from guarantees.accounts.rules.accounts import Account
 from guarantees.cover.rules.capacity import Capacity, Pledge
 from guarantees.cover.rules.weeks import Vat, by_week
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import MW_DECIMALS, PRICE_DECIMALS
+from markets.common.vocabulary import TradeSide
 from markets.timetable.rules.rulebooks import BUILT_IN
 
 
@@ -40,8 +41,8 @@ class Position(Part, frozen=True):
     injection_portfolio: bool = False
 
     @property
-    def direction(self) -> Direction:
-        return Direction.SELL if self.net_mw < 0 else Direction.BUY
+    def direction(self) -> TradeSide:
+        return TradeSide.SELL if self.net_mw < 0 else TradeSide.BUY
 
     def bears_estimate(self, every_account: bool) -> bool:
         """Cases a to c are cases i to iii, before MGP."""
@@ -52,7 +53,7 @@ class Position(Part, frozen=True):
 class Accepted(Part, frozen=True):
     day: date
     account: Account
-    side: Direction
+    side: TradeSide
     minutes: Literal[15, 30, 60]
     quantity_mw: Decimal
     zonal_price: Decimal
@@ -96,7 +97,7 @@ def capacity_of(statement: Statement, today: date | None) -> Capacity:
 
 def _amounts_eur(statement: Statement) -> Iterator[tuple[date, Decimal]]:
     every_account, vat = statement.every_account, statement.rates
-    with_vat = {Direction.SELL: 1 + vat.sale, Direction.BUY: 1 + vat.purchase}
+    with_vat = {TradeSide.SELL: 1 + vat.sale, TradeSide.BUY: 1 + vat.purchase}
     for position in statement.positions:
         amount_eur = Decimal(0)
         if position.bears_estimate(every_account):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from guarantees.accounts.models import Transaction
 from guarantees.accounts.queries.margins import holdings_of
-from guarantees.accounts.rules.accounts import Account, Direction, hourly_margin
+from guarantees.accounts.rules.accounts import Account, hourly_margin
 from guarantees.accounts.rules.positions import furthest, worst_excess
 from guarantees.accounts.services.postings import position_postings
 from guarantees.accounts.services.totals import Ledger
@@ -14,13 +14,14 @@ from guarantees.cover.models import Cause, Share
 from guarantees.cover.services.exposure import Effect, Uncovered, post_exposure, preview_exposure
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import mw_text
+from markets.common.vocabulary import TradeSide
 
-OVER_MARGIN: Mapping[Direction, str] = {
-    Direction.SELL: gettext_noop(
+OVER_MARGIN: Mapping[TradeSide, str] = {
+    TradeSide.SELL: gettext_noop(
         "%(day)s, hour %(hour)s: a net sale of %(position_mw)s MW is %(excess_mw)s MW "
         "above the account's injection margin of %(margin_mw)s MW."
     ),
-    Direction.BUY: gettext_noop(
+    TradeSide.BUY: gettext_noop(
         "%(day)s, hour %(hour)s: a net purchase of %(position_mw)s MW is %(excess_mw)s MW "
         "above the account's withdrawal margin of %(margin_mw)s MW."
     ),
@@ -56,7 +57,7 @@ def preview_congruity(ledger: Ledger, deal: Transaction, party: str, now: dateti
     return Preview(deal, effect, faults)
 
 
-def _over_margins(ledger: Ledger, party: str, direction: Direction) -> list[Fault]:
+def _over_margins(ledger: Ledger, party: str, direction: TradeSide) -> list[Fault]:
     """The worst hour of each account. A blank account has no margins, and isn't checked."""
     keys = [key for key in ledger.changed if key.operator == party and key.account != Account.BLANK]
     holdings = holdings_of(party, {key.day for key in keys})

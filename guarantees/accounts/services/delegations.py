@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from guarantees.accounts.models import AccountDay, AccountDelegation
 from guarantees.accounts.queries.margins import holdings_of
-from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction, hourly_margin
+from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, hourly_margin
 from guarantees.accounts.rules.positions import furthest
 from markets.common import journal
 from markets.common.actors import Actor, require, require_trader
@@ -15,6 +15,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.outbox import post_notices
 from markets.common.quantities import mw_text
 from markets.common.stamps import receiving
+from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 from markets.registry.queries.fleet import units_of_brps
 
@@ -143,7 +144,7 @@ def _excesses(
         )
         holdings = holdings_of(operator, {row.day for row in rows})
         for row in rows:
-            for direction in Direction:
+            for direction in TradeSide:
                 position_kw = furthest(row.totals_kw, direction)
                 margin_kw = hourly_margin(
                     holdings[row.day], row.account, direction, len(position_kw)

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from guarantees.accounts.models import AccountOffer, AccountResult
 from guarantees.accounts.queries.estimates import estimates_on
-from guarantees.accounts.rules.accounts import Account, Direction
+from guarantees.accounts.rules.accounts import Account
 from guarantees.accounts.rules.cct import (
     CCT,
     OFFERS,
@@ -25,8 +25,9 @@ from guarantees.accounts.services.totals import Totals
 from guarantees.cover.rules.weeks import Line, VatSide
 from guarantees.cover.services.exposure import Posting
 from markets.common.faults import gettext_noop
+from markets.common.vocabulary import TradeSide
 
-VAT_SIDES = {Direction.SELL: VatSide.SALE, Direction.BUY: VatSide.PURCHASE}
+VAT_SIDES = {TradeSide.SELL: VatSide.SALE, TradeSide.BUY: VatSide.PURCHASE}
 ESTIMATE_LABELS: Mapping[str, str] = {
     Account.INJECTION: gettext_noop("Estimated CCT, injection account"),
     Account.WITHDRAWAL: gettext_noop("Estimated CCT, withdrawal account"),

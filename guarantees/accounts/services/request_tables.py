@@ -6,7 +6,7 @@ from functools import partial
 
 from django.db import transaction
 
-from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction
+from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account
 from guarantees.accounts.rules.profiles import Profile
 from guarantees.accounts.services import acknowledgements as fa
 from guarantees.accounts.services.transactions import enter_request
@@ -17,11 +17,12 @@ from markets.common.locks import operator_lock
 from markets.common.models import CODE_LENGTH, Submission
 from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Layout, Table, code, day, keyword, megawatts, text
+from markets.common.vocabulary import TradeSide
 
 # Each row is checked after the one before, and all the while its sender's lock is held.
 MAX_REQUESTS = 500
 
-SIDE = keyword("side", Direction, {"vendita": Direction.SELL, "acquisto": Direction.BUY})
+SIDE = keyword("side", TradeSide, {"vendita": TradeSide.SELL, "acquisto": TradeSide.BUY})
 REQUESTS = Layout(
     (
         text("matching_code", CODE_LENGTH, aliases=("codice di abbinamento",)),

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 from django.db.models import QuerySet
 
 from guarantees.accounts.models import AccountDay, Transaction
-from guarantees.accounts.rules.accounts import Direction
 from guarantees.accounts.rules.positions import Total, no_totals
 from guarantees.accounts.rules.profiles import by_days, split
 from markets.common.quantities import Integers
+from markets.common.vocabulary import TradeSide
 
 
 class Key(NamedTuple):
@@ -39,10 +39,10 @@ class Ledger:
         return self.stored.get(key, no_totals(self.changed[key].shape[1]))
 
     def reserve(self, deal: Transaction) -> None:
-        self._add(deal, deal.requester_id, Total.pending(Direction(deal.side)))
+        self._add(deal, deal.requester_id, Total.pending(TradeSide(deal.side)))
 
     def release(self, deal: Transaction) -> None:
-        self._add(deal, deal.requester_id, Total.pending(Direction(deal.side)), times=-1)
+        self._add(deal, deal.requester_id, Total.pending(TradeSide(deal.side)), times=-1)
 
     def register(self, deal: Transaction, party: str) -> None:
         self._add(deal, party, Total.CONFIRMED)

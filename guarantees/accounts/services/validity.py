@@ -7,7 +7,7 @@ from datetime import date, datetime
 import numpy as np
 
 from guarantees.accounts.models import SettledDay, Transaction
-from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, Direction
+from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, Profile, hours_in, profile_curve
 from markets.common.calendar import ROME, days_between
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -23,6 +23,7 @@ from markets.common.tables import (
     megawatts,
     read_table,
 )
+from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 from markets.timetable.queries import market_day
 from markets.timetable.rules.gates import Gate, GateKind
@@ -136,7 +137,7 @@ def _check_names(requester: str, terms: Terms) -> None:
     if not (0 < len(code) <= CODE_LENGTH and code.isprintable()):
         message = gettext_noop("A matching code has 1 to 32 printable characters.")
         raise _bad("bad_code", message, "matching_code")
-    if terms.side not in set(Direction):
+    if terms.side not in set(TradeSide):
         raise _bad("unknown_code", gettext_noop("The side is sell or buy."), "side")
     active = Operator.objects.filter(is_terna=False, is_suspended=False)
     parties = active.filter(code__in=(requester, terms.counterparty))

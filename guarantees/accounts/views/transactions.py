@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from guarantees.accounts.models import Transaction
 from guarantees.accounts.queries.own import requests_to_confirm, transactions_of
-from guarantees.accounts.rules.accounts import SHARE_DECIMALS, Account, Direction
+from guarantees.accounts.rules.accounts import SHARE_DECIMALS, Account
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, by_days
 from guarantees.accounts.services import transactions
 from guarantees.accounts.services.request_tables import submit_requests
@@ -29,9 +29,10 @@ from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView, UploadView
 from markets.common.quantities import to_decimal
 from markets.common.tables import Upload
+from markets.common.vocabulary import TradeSide
 from markets.timetable.rules.gates import GateKind
 
-USUAL_ACCOUNT = {Direction.SELL: Account.INJECTION, Direction.BUY: Account.WITHDRAWAL}
+USUAL_ACCOUNT = {TradeSide.SELL: Account.INJECTION, TradeSide.BUY: Account.WITHDRAWAL}
 REQUESTS_SHOWN = 5
 
 

@@ -17,19 +17,14 @@ from markets.auctions.queries.results import published
 from markets.auctions.queries.sessions import STATES
 from markets.auctions.rules.publication import Publication
 from markets.common.api.fields import (
+    CentsField,
     CodeField,
     DayField,
     InstantField,
     MegawattField,
     PriceField,
-    ScaledField,
     SeriesField,
 )
-from markets.common.tables.numeric import LARGEST, Number
-
-
-class CentsField(ScaledField):
-    kind = Number(2, -LARGEST, LARGEST)
 
 
 class AuctionSerializer(serializers.Serializer):

@@ -10,10 +10,11 @@ import polars as pl
 
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Integers
+from markets.common.vocabulary import TradeSide
 
-BUY, SELL = "buy", "sell"
+# As plain strings, which is how a frame holds them.
+BUY, SELL = TradeSide.BUY.value, TradeSide.SELL.value
 OFFER_PRICE_DECIMALS = 2
-MICRO_PER_CENT = 10_000
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -15,7 +15,7 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
 from markets.common.portal.formats import price
 from markets.common.portal.tables import PortalTable
-from markets.common.quantities import EMPTY, to_decimal
+from markets.common.quantities import EMPTY, from_cents
 from markets.positions.views.energy import energy_mwh
 
 SUPPORT = {"yes": _("Set by trades"), "no": _("No trade")}
@@ -127,7 +127,7 @@ class PricesView(PublicView):
             "curves": market.curve_chart(curves, period, zone),
             "mean_pun_eur": mean_eur(publication.pun_micro_eur),
             "energy_mwh": energy_mwh(sold_kw, QUARTER_MINUTES),  # type: ignore[arg-type]
-            "welfare_eur": to_decimal(publication.welfare_cents, 2),
+            "welfare_eur": from_cents(publication.welfare_cents),
             "gap_percent": 100 * publication.gap,
             "split_periods": sum(_is_split(market, each) for each in market.periods),
             "has_unsupported": any(line.any() for line in publication.unsupported.values()),

@@ -21,7 +21,7 @@ from markets.common.charts import Line, StepChart
 from markets.common.portal import columns
 from markets.common.portal.forms import faults_on
 from markets.common.portal.tables import PortalTable
-from markets.common.quantities import Integers, to_decimal
+from markets.common.quantities import Integers, from_cents
 from markets.positions.models import PUN_INDEX
 from markets.registry.queries.links import link_limits
 
@@ -88,7 +88,7 @@ class WhatIfView(SessionView):
             | {"after_kw": new.accepted_kw if new else 0}
             for old, new in comparison.shifts
         )
-        welfare = (to_decimal(each.welfare_cents if each else 0, 2) for each in comparison[:2])
+        welfare = (from_cents(each.welfare_cents if each else 0) for each in comparison[:2])
         return {
             "means": means,
             "welfare": _pair(*welfare),

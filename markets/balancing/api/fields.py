@@ -2,12 +2,8 @@ from typing import Any
 
 from rest_framework.serializers import ChoiceField
 
-from markets.common.api.fields import ScaledField
+from markets.common.api.fields import CentsField, ScaledField  # noqa: F401 (released here)
 from markets.common.tables.numeric import LARGEST, Number
-
-
-class CentsField(ScaledField):
-    kind = Number(2, -LARGEST, LARGEST)
 
 
 class WattHourField(ScaledField):

@@ -2,10 +2,11 @@
 
 from rest_framework import serializers
 
-from markets.balancing.api.fields import CentsField, one_of
+from markets.balancing.api.fields import one_of
 from markets.balancing.models import OfferKind
-from markets.balancing.rules.values import Market, Purpose, Scope
-from markets.common.api.fields import MegawattField
+from markets.balancing.rules.values import Market, Scope
+from markets.common.api.fields import CentsField, MegawattField
+from markets.common.vocabulary import TradeSide
 
 
 class BalancingOfferSerializer(serializers.Serializer):
@@ -14,7 +15,7 @@ class BalancingOfferSerializer(serializers.Serializer):
     unit = serializers.CharField()
     period = serializers.IntegerField(source="offer.hour", help_text="The hour.")
     scope = one_of(Scope, source="offer.scope")
-    purpose = one_of(Purpose, source="offer.purpose")
+    purpose = one_of(TradeSide, source="offer.purpose")
     quantity_mw = MegawattField(source="offer.quantity_kw")
     price = CentsField(source="offer.price_cents", help_text="€/MWh; for AC, € a start.")
 

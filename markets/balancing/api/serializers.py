@@ -1,11 +1,12 @@
 from rest_framework import serializers
 
-from markets.balancing.api.fields import CentsField, WattHourField, one_of
+from markets.balancing.api.fields import WattHourField, one_of
 from markets.balancing.models import BalancingCommand, Source
 from markets.balancing.rules.message import write_message
-from markets.balancing.rules.values import Continuation, Market, PayRule, Purpose, Scope, Service
-from markets.common.api.fields import MegawattField, SeriesField
+from markets.balancing.rules.values import Continuation, Market, PayRule, Scope, Service
+from markets.common.api.fields import CentsField, MegawattField, SeriesField
 from markets.common.api.serializers import FaultSerializer
+from markets.common.vocabulary import TradeSide
 
 
 class BindingProgrammeSerializer(serializers.Serializer):
@@ -29,7 +30,7 @@ class BalancingStepSerializer(serializers.Serializer):
     market = one_of(Market)
     hour = serializers.IntegerField()
     scope = one_of(Scope)
-    purpose = one_of(Purpose)
+    purpose = one_of(TradeSide)
     is_final = serializers.BooleanField()
     offered_mw = MegawattField(source="offered_kw", allow_null=True)
     offered_price = CentsField(source="offered_price_cents", allow_null=True)
@@ -52,7 +53,7 @@ class BalancingCorrectionSerializer(serializers.Serializer):
     unit = serializers.CharField()
     hour = serializers.IntegerField(source="notice.hour")
     scope = one_of(Scope, source="notice.scope", allow_null=True)
-    purpose = one_of(Purpose, source="notice.purpose", allow_null=True)
+    purpose = one_of(TradeSide, source="notice.purpose", allow_null=True)
     cause = FaultSerializer(source="notice.fault")
 
 
@@ -79,7 +80,7 @@ class BalancingLineSerializer(serializers.Serializer):
     hour = serializers.IntegerField(allow_null=True)
     quarter = serializers.IntegerField(allow_null=True)
     scope = one_of(Scope)
-    purpose = one_of(Purpose)
+    purpose = one_of(TradeSide)
     rule = one_of(PayRule)
     energy_mwh = WattHourField(source="energy_wh")
     starts = serializers.IntegerField()

@@ -16,7 +16,7 @@ from markets.balancing.rules.sessions import QUARTERS_PER_HOUR
 from markets.balancing.rules.values import Line, Market, PayRule
 from markets.common.actors import Actor
 from markets.common.pipe.notifications import Awarded, Notification, Rejected, Results
-from markets.common.quantities import to_decimal, to_mw
+from markets.common.quantities import from_cents, to_decimal, to_mw
 
 # The others follow from the scope.
 _SPECIAL_RULES = (PayRule.INCREMENTO, PayRule.REVOCA, PayRule.NETTING)
@@ -53,7 +53,7 @@ def _of_step(unit: str, step: StepRow, lines: list[Line]) -> list[Notification]:
     is_partial = sum(line.energy_wh for line in lines) < step.valid_kw * 1000
     found = [_award(unit, line, is_partial) for line in lines]
     if not found and step.valid_kw:
-        price_eur = to_decimal(step.price_cents, 2)
+        price_eur = from_cents(step.price_cents)
         why = gettext("No energy was accepted from this step.")
         outcome = Rejected(to_mw(step.valid_kw), price_eur, "rejected", why)
         found = [Notification(unit, step.purpose, step.hour, outcome, scope=step.scope)]
@@ -63,9 +63,9 @@ def _of_step(unit: str, step: StepRow, lines: list[Line]) -> list[Notification]:
 
 
 def _award(unit: str, line: Line, is_partial: bool = False) -> Notification:
-    price_eur = to_decimal(line.price_cents, 2)
+    price_eur = from_cents(line.price_cents)
     # A statement signs a purchase as a debit. Here `Purpose` says so.
-    value_eur = to_decimal(signed(line.purpose, line.amount_cents), 2)
+    value_eur = from_cents(signed(line.purpose, line.amount_cents))
     return Notification(
         unit,
         line.purpose.value,

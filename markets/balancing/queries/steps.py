@@ -10,15 +10,8 @@ from markets.balancing.queries.gates import only_gate
 from markets.balancing.queries.inputs import offer_rows
 from markets.balancing.rules.quantities import accepted, reserved
 from markets.balancing.rules.sessions import session_on
-from markets.balancing.rules.values import (
-    STEP_SCOPES,
-    Market,
-    Offer,
-    Purpose,
-    Scope,
-    Step,
-    UnitHour,
-)
+from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Scope, Step, UnitHour
+from markets.common.vocabulary import TradeSide
 from markets.registry.queries.fleet import narrowed
 from markets.timetable.queries import market_day
 from markets.timetable.rules.gates import GateKind
@@ -110,8 +103,8 @@ def _hour_rows(
         )
 
 
-def _by_step(steps: Iterable[Step]) -> Counter[tuple[Scope, Purpose]]:
-    quantities_kw: Counter[tuple[Scope, Purpose]] = Counter()
+def _by_step(steps: Iterable[Step]) -> Counter[tuple[Scope, TradeSide]]:
+    quantities_kw: Counter[tuple[Scope, TradeSide]] = Counter()
     for step in steps:
         quantities_kw[step.scope, step.purpose] += step.quantity_kw
     return quantities_kw

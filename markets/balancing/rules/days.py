@@ -13,7 +13,6 @@ from markets.balancing.rules.values import (
     Award,
     Market,
     Offer,
-    Purpose,
     Result,
     Scope,
     Session,
@@ -23,6 +22,7 @@ from markets.balancing.rules.values import (
     UnitHour,
     Valid,
 )
+from markets.common.vocabulary import TradeSide
 
 
 def open_sub_phase(
@@ -86,7 +86,7 @@ def _opened(
 
 def _has_minimo(hour: UnitHour) -> bool:
     steps = accepted(hour.msd, hour.pmsd_kw)
-    return any(step.scope == Scope.AS and step.purpose == Purpose.SELL for step in steps)
+    return any(step.scope == Scope.AS and step.purpose == TradeSide.SELL for step in steps)
 
 
 def _sold_back(
@@ -120,7 +120,7 @@ def open_session(
 
     standing_cents, offered_cents = earlier.start_price_cents, start_price_cents(validation.offers)
     if standing_cents is not None and offered_cents is not None and offered_cents > standing_cents:
-        place = min(hourly), Scope.AC, Purpose.SELL
+        place = min(hourly), Scope.AC, TradeSide.SELL
         notices.append(
             price_notice("start_up_not_improving", *place, offered_cents, standing_cents)
         )

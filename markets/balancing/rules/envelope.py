@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from markets.balancing.rules.programme import MAX_RAMP_MINUTES
 from markets.balancing.rules.quantities import step_of
-from markets.balancing.rules.values import Market, Purpose, Scope, Session, UnitDay, Valid
+from markets.balancing.rules.values import Market, Scope, Session, UnitDay, Valid
+from markets.common.vocabulary import TradeSide
 
 HOURS_IN_SERVICE = 12
 HOURS_IN_ONE_STATE = 4
@@ -34,7 +35,7 @@ def reach_of(valid: Valid, is_slow: bool) -> Reach:
     if valid.steps and pmin_kw == 0 and not is_slow:
         return Reach(False, True, 0, pmax_kw)
     if valid.steps:
-        minimo, spegnimento = (step_of(valid, Scope.AS, purpose) for purpose in Purpose)
+        minimo, spegnimento = (step_of(valid, Scope.AS, purpose) for purpose in TradeSide)
         on = pmax_kw > 0 and (valid.reference_kw >= pmin_kw or minimo is not None)
         off = 0 in (valid.reference_kw, pmin_kw) or spegnimento is not None
         # A slow unit in service gives something, even if its PMIN is 0.

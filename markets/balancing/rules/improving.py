@@ -6,16 +6,8 @@ from msgspec.structs import replace
 
 from markets.balancing.rules.notices import price_notice
 from markets.balancing.rules.quantities import accepted, reserved
-from markets.balancing.rules.values import (
-    STEP_SCOPES,
-    Market,
-    Notice,
-    Purpose,
-    Scope,
-    Step,
-    UnitHour,
-    Valid,
-)
+from markets.balancing.rules.values import STEP_SCOPES, Market, Notice, Scope, Step, UnitHour, Valid
+from markets.common.vocabulary import TradeSide
 
 
 def locked_by_msd(hour: UnitHour) -> list[Step]:
@@ -26,7 +18,7 @@ def locked_by_mb(hour: UnitHour, is_slow: bool) -> list[Step]:
     """Its reserve; on a slow unit also Minimo, and Spegnimento with the purchases above it."""
     taken = accepted(hour.mb, hour.award(Market.MB).power_kw)
     switches = is_slow and any(step.scope == Scope.AS for step in taken)
-    switch = [s for s in taken if switches and (s.scope == Scope.AS or s.purpose == Purpose.BUY)]
+    switch = [s for s in taken if switches and (s.scope == Scope.AS or s.purpose == TradeSide.BUY)]
     return [*switch, *reserved(hour, Market.MB)]
 
 
@@ -34,15 +26,15 @@ def improving_only(
     valid: Valid, locked: Sequence[Step], hour: int, corrections: list[Notice]
 ) -> Valid:
     """Sets worse prices back, and moves the others as far as the order of prices then needs."""
-    floor_cents = max((s.price_cents for s in locked if s.purpose == Purpose.BUY), default=0)
+    floor_cents = max((s.price_cents for s in locked if s.purpose == TradeSide.BUY), default=0)
     sales_cents = {
         step: max(min([step.price_cents, *_limits_cents(step, valid, locked)]), floor_cents)
         for step in valid.steps
-        if step.purpose == Purpose.SELL
+        if step.purpose == TradeSide.SELL
     }
     steps = []
     for step in valid.steps:
-        if step.purpose == Purpose.SELL:
+        if step.purpose == TradeSide.SELL:
             price_cents = sales_cents[step]
         else:
             raised_cents = max([step.price_cents, *_limits_cents(step, valid, locked)])

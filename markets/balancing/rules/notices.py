@@ -2,9 +2,10 @@
 
 from msgspec.structs import replace
 
-from markets.balancing.rules.values import Notice, Offer, Purpose, Scope
+from markets.balancing.rules.values import Notice, Offer, Scope
 from markets.common.faults import Fault, gettext_noop
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents
+from markets.common.vocabulary import TradeSide
 
 _MESSAGES = {
     "no_such_hour": gettext_noop("The day has no hour %(hour)s."),
@@ -45,11 +46,11 @@ _MESSAGES = {
 
 
 def price_text(price_cents: int) -> str:
-    return f"{to_decimal(price_cents, 2):f}"
+    return f"{from_cents(price_cents):f}"
 
 
 def notice(
-    code: str, hour: int, scope: Scope | None = None, purpose: Purpose | None = None, **facts: str
+    code: str, hour: int, scope: Scope | None = None, purpose: TradeSide | None = None, **facts: str
 ) -> Notice:
     named = {"offer": f"{scope} {purpose}"} if scope else {}
     return Notice(
@@ -58,7 +59,7 @@ def notice(
 
 
 def price_notice(
-    code: str, hour: int, scope: Scope, purpose: Purpose, offered_cents: int, valid_cents: int
+    code: str, hour: int, scope: Scope, purpose: TradeSide, offered_cents: int, valid_cents: int
 ) -> Notice:
     offered, valid = price_text(offered_cents), price_text(valid_cents)
     return notice(code, hour, scope, purpose, offered=offered, valid=valid)

@@ -9,12 +9,12 @@ from markets.balancing.rules.values import (
     Market,
     Notice,
     Offer,
-    Purpose,
     Scope,
     Unit,
     Validation,
 )
 from markets.common.quantities import MAX_KW
+from markets.common.vocabulary import TradeSide
 
 # Far above any real offer, and far below what the selection charges for an unmet need.
 MAX_PRICE_CENTS = 10_000_00
@@ -56,7 +56,7 @@ def _breaches(unit: Unit, market: Market, hour: int, offers: list[Offer]) -> Ite
     counts = Counter((offer.scope, offer.purpose) for offer in offers)
     yield from (notice("offered_twice", hour, *key) for key, count in counts.items() if count > 1)
 
-    for purpose in Purpose:
+    for purpose in TradeSide:
         step_count = max(
             (place for place, scope in enumerate(STEP_SCOPES, 1) if counts[scope, purpose]),
             default=1,
@@ -69,8 +69,8 @@ def _breaches(unit: Unit, market: Market, hour: int, offers: list[Offer]) -> Ite
         for scope in required:
             if not counts[scope, purpose]:
                 yield notice("offer_missing", hour, scope, purpose)
-    if unit.is_slow and not counts[Scope.AC, Purpose.SELL]:
-        yield notice("start_up_missing", hour, Scope.AC, Purpose.SELL)
+    if unit.is_slow and not counts[Scope.AC, TradeSide.SELL]:
+        yield notice("start_up_missing", hour, Scope.AC, TradeSide.SELL)
 
 
 def _breaches_of_one(market: Market, offer: Offer) -> Iterator[Notice]:
@@ -78,7 +78,7 @@ def _breaches_of_one(market: Market, offer: Offer) -> Iterator[Notice]:
     highest_cents = MAX_START_PRICE_CENTS if offer.scope == Scope.AC else MAX_PRICE_CENTS
     if offer.scope == Scope.GR4 and market == Market.MSD:
         yield notice("step_only_on_mb", *place)
-    if offer.scope == Scope.AC and offer.purpose == Purpose.BUY:
+    if offer.scope == Scope.AC and offer.purpose == TradeSide.BUY:
         yield notice("start_up_is_a_sale", *place)
     if not 0 <= offer.quantity_kw <= MAX_KW:
         yield notice("quantity_out_of_range", *place)
@@ -88,12 +88,12 @@ def _breaches_of_one(market: Market, offer: Offer) -> Iterator[Notice]:
 
 def _in_order(offers: list[Offer], corrections: list[Notice]) -> list[Offer]:
     """A step out of order takes the price of the one before it."""
-    previous_cents: dict[Purpose, int] = {}
+    previous_cents: dict[TradeSide, int] = {}
     ordered = []
     for offer in offers:
         price_cents = offer.price_cents
         if offer.scope in STEP_SCOPES:
-            further = max if offer.purpose == Purpose.SELL else min
+            further = max if offer.purpose == TradeSide.SELL else min
             price_cents = further(price_cents, previous_cents.get(offer.purpose, price_cents))
             previous_cents[offer.purpose] = price_cents
         ordered.append(repriced(offer, price_cents, "steps_out_of_order", corrections))
@@ -104,11 +104,11 @@ def _below_sales(offers: list[Offer], corrections: list[Notice]) -> list[Offer]:
     lowest_cents = min(
         offer.price_cents
         for offer in offers
-        if offer.purpose == Purpose.SELL and offer.scope != Scope.AC
+        if offer.purpose == TradeSide.SELL and offer.scope != Scope.AC
     )
     return [
         repriced(offer, min(offer.price_cents, lowest_cents), "purchase_above_sale", corrections)
-        if offer.purpose == Purpose.BUY
+        if offer.purpose == TradeSide.BUY
         else offer
         for offer in offers
     ]

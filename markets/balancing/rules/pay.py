@@ -14,7 +14,6 @@ from markets.balancing.rules.values import (
     Line,
     Market,
     PayRule,
-    Purpose,
     Scope,
     SecondaryEnergy,
     Statement,
@@ -23,6 +22,7 @@ from markets.balancing.rules.values import (
     UnitHour,
     Valid,
 )
+from markets.common.vocabulary import TradeSide
 
 WH_PER_KWH = 1000
 WH_PER_MWH = 1_000_000
@@ -84,7 +84,7 @@ def _commanded(
             (PayRule.AS_BID, *part) for part in _along(valid, pvtc_kw - pv_kw, power_kw - pv_kw)
         )
     elif pvtc_kw < pv_kw:
-        cheapest = ladder(valid, Purpose.SELL)[0]
+        cheapest = ladder(valid, TradeSide.SELL)[0]
         parts.append((PayRule.INCREMENTO, cheapest, min(power_kw, pv_kw) - pvtc_kw))
     if power_kw > pv_kw:
         parts += ((PayRule.AS_BID, *part) for part in _along(valid, 0, power_kw - pv_kw))
@@ -97,7 +97,7 @@ def _along(valid: Valid, from_kw: int, to_kw: int) -> list[tuple[Step, int]]:
 
     PV's ramps can make a move longer than the hour's steps: the outermost then takes the rest.
     """
-    purpose = Purpose.SELL if to_kw > from_kw else Purpose.BUY
+    purpose = TradeSide.SELL if to_kw > from_kw else TradeSide.BUY
     low_kw, high_kw = sorted((valid.reference_kw + from_kw, valid.reference_kw + to_kw))
     steps = sorted(between(valid, low_kw, high_kw), key=lambda step: signed(purpose, step.low_kw))
     parts = [(step, step.quantity_kw) for step in steps]
@@ -110,7 +110,7 @@ def _along(valid: Valid, from_kw: int, to_kw: int) -> list[tuple[Step, int]]:
 def _regulated(hour: UnitHour, energy: SecondaryEnergy, mb_wh: int) -> Iterator[Line]:
     """Secondary energy first undoes MB's opposite energy, then MSD's."""
     msd_wh = (hour.pmsd_kw - hour.pmi_kw) * WH_PER_KWH
-    for purpose, energy_kwh in ((Purpose.SELL, energy.up_kwh), (Purpose.BUY, energy.down_kwh)):
+    for purpose, energy_kwh in ((TradeSide.SELL, energy.up_kwh), (TradeSide.BUY, energy.down_kwh)):
         step = step_of(hour.mb, Scope.RS, purpose)
         if step is None:
             continue
@@ -130,7 +130,7 @@ def _regulated(hour: UnitHour, energy: SecondaryEnergy, mb_wh: int) -> Iterator[
             yield _line(Market.MB, PayRule.SECONDARY, step, energy.hour, None, left_wh)
 
 
-def _marginal_cents(valid: Valid, purpose: Purpose, energy_wh: int) -> int:
+def _marginal_cents(valid: Valid, purpose: TradeSide, energy_wh: int) -> int:
     """The price of the last step that this energy would reach, had a command asked for it."""
     power_kw = signed(purpose, -(-energy_wh // WH_PER_KWH))
     reached = [step for step, _ in _along(valid, 0, power_kw) if step.scope in STEP_SCOPES]
@@ -140,5 +140,5 @@ def _marginal_cents(valid: Valid, purpose: Purpose, energy_wh: int) -> int:
 def _start_ups(unit_day: UnitDay, power_kw: list[int]) -> Iterator[Line]:
     starts, price_cents = extra_starts(unit_day, power_kw), unit_day.start_price_cents
     if starts and price_cents is not None:
-        place = Market.MB, PayRule.START_UP, Scope.AC, Purpose.SELL, None, None
+        place = Market.MB, PayRule.START_UP, Scope.AC, TradeSide.SELL, None, None
         yield Line(*place, 0, price_cents, starts * price_cents, starts)

@@ -6,13 +6,13 @@ from markets.balancing.rules.values import (
     STEP_SCOPES,
     Market,
     Offer,
-    Purpose,
     Scope,
     Step,
     Technical,
     UnitHour,
     Valid,
 )
+from markets.common.vocabulary import TradeSide
 
 
 def valid_quantities(offers: Iterable[Offer], reference_kw: int, technical: Technical) -> Valid:
@@ -21,7 +21,7 @@ def valid_quantities(offers: Iterable[Offer], reference_kw: int, technical: Tech
     steps = []
     for offer in sorted(offers, key=lambda offer: offer.scope):
         low_kw = high_kw = 0
-        if offer.scope in STEP_SCOPES and offer.purpose == Purpose.SELL:
+        if offer.scope in STEP_SCOPES and offer.purpose == TradeSide.SELL:
             low_kw, high_kw = top_kw, top_kw + offer.quantity_kw
             top_kw = high_kw
         elif offer.scope in STEP_SCOPES:
@@ -41,14 +41,14 @@ def rebase(valid: Valid, reference_kw: int, technical: Technical) -> Valid:
     below_minimum_kw = min(reference_kw, technical.pmin_kw)
     half_band_kw = min(technical.half_band_kw, (technical.pmax_kw - technical.pmin_kw) // 2)
     places_kw = {
-        (Scope.AS, Purpose.SELL): (below_minimum_kw, technical.pmin_kw),
-        (Scope.AS, Purpose.BUY): (0, below_minimum_kw),
-        (Scope.RS, Purpose.SELL): (0, half_band_kw),
-        (Scope.RS, Purpose.BUY): (0, half_band_kw),
+        (Scope.AS, TradeSide.SELL): (below_minimum_kw, technical.pmin_kw),
+        (Scope.AS, TradeSide.BUY): (0, below_minimum_kw),
+        (Scope.RS, TradeSide.SELL): (0, half_band_kw),
+        (Scope.RS, TradeSide.BUY): (0, half_band_kw),
     }
     steps = (
-        *_sales(ladder(valid, Purpose.SELL), base_kw, max(base_kw, technical.pmax_kw)),
-        *_purchases(ladder(valid, Purpose.BUY), base_kw, technical),
+        *_sales(ladder(valid, TradeSide.SELL), base_kw, max(base_kw, technical.pmax_kw)),
+        *_purchases(ladder(valid, TradeSide.BUY), base_kw, technical),
         *(
             _moved(step, *places_kw[step.scope, step.purpose])
             for step in valid.steps
@@ -78,12 +78,12 @@ def _moved(step: Step, low_kw: int, high_kw: int) -> Step:
     return Step(step.scope, step.purpose, low_kw, high_kw, step.price_cents)
 
 
-def ladder(valid: Valid, purpose: Purpose) -> list[Step]:
+def ladder(valid: Valid, purpose: TradeSide) -> list[Step]:
     """`GR1` to `GR4` of one side, outward from the reference."""
     return [step for step in valid.steps if step.purpose == purpose and step.scope in STEP_SCOPES]
 
 
-def step_of(valid: Valid, scope: Scope, purpose: Purpose) -> Step | None:
+def step_of(valid: Valid, scope: Scope, purpose: TradeSide) -> Step | None:
     return next((s for s in valid.steps if s.scope == scope and s.purpose == purpose), None)
 
 
@@ -101,9 +101,9 @@ def accepted(valid: Valid, power_kw: int) -> list[Step]:
     return between(valid, *sorted((valid.reference_kw, power_kw)))
 
 
-def signed(purpose: Purpose, value: int) -> int:
+def signed(purpose: TradeSide, value: int) -> int:
     """Terna pays sales, and is paid for purchases."""
-    return value if purpose == Purpose.SELL else -value
+    return value if purpose == TradeSide.SELL else -value
 
 
 def hourly_cost_millicents(valid: Valid, power_kw: int) -> int:

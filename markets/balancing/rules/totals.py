@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from markets.balancing.rules.pay import WH_PER_MWH
 from markets.balancing.rules.sessions import QUARTERS_PER_HOUR
-from markets.balancing.rules.values import Line, Market, PayRule, Purpose, Scope, Statement
+from markets.balancing.rules.values import Line, Market, PayRule, Scope, Statement
 from markets.common.calendar import period_count
+from markets.common.vocabulary import TradeSide
 
 _PLACE = ("flowdate", "hour", "period", "zone")
 _PRICES = (
@@ -42,7 +43,7 @@ class _Part(NamedTuple):
 def msd_totals(day: date, zones: Sequence[str], statements: Iterable[Statement]) -> list[Row]:
     rows: list[Row] = []
     for place, parts in _by_place(day, zones, statements, Market.MSD):
-        sold, bought = (_side(parts, purpose) for purpose in Purpose)
+        sold, bought = (_side(parts, purpose) for purpose in TradeSide)
         values = _volume(bought), _volume(sold), *_prices(bought, sold)
         rows.append((*place, *_rounded(values, _MSD_PLACES)))
     return rows
@@ -57,7 +58,7 @@ def mb_totals(day: date, zones: Sequence[str], statements: Iterable[Statement]) 
             ("RS", [part for part in parts if part.line.scope == Scope.RS]),
             ("TT", parts),
         ):
-            sold, bought = (_side(chosen, purpose) for purpose in Purpose)
+            sold, bought = (_side(chosen, purpose) for purpose in TradeSide)
             volumes = [
                 _volume([part for part in side if (part.line.rule == PayRule.REVOCA) == revoked])
                 for side in (sold, bought)
@@ -88,7 +89,7 @@ def _by_place(
             yield (f"{day:%Y%m%d}", hour, quarter, zone), parts[zone, quarter]
 
 
-def _side(parts: list[_Part], purpose: Purpose) -> list[_Part]:
+def _side(parts: list[_Part], purpose: TradeSide) -> list[_Part]:
     return [part for part in parts if part.line.purpose == purpose]
 
 

@@ -11,7 +11,8 @@ from markets.balancing.rules.envelope import (
 from markets.balancing.rules.outcome import Place
 from markets.balancing.rules.quantities import between, hourly_cost_millicents, step_of
 from markets.balancing.rules.solver import INFINITY, KW_PER_MW, Model, Terms, mw, negated
-from markets.balancing.rules.values import Award, Purpose, Scope, Service
+from markets.balancing.rules.values import Award, Scope, Service
+from markets.common.vocabulary import TradeSide
 
 _CENTS_PER_EUR = 100
 _MILLICENTS_PER_EUR = 100_000
@@ -69,7 +70,7 @@ class UnitModel:
     def _add_reserve(self, hour: int, needed_kw: Mapping[Place, int]) -> None:
         reach = self.envelope.reach[hour]
         span_kw = reach.high_kw - reach.low_kw
-        secondary = step_of(self.envelope.valid[hour], Scope.RS, Purpose.SELL)
+        secondary = step_of(self.envelope.valid[hour], Scope.RS, TradeSide.SELL)
         is_new = not self.envelope.unit_day.hours[hour - 1].msd_award.half_band_kw
         up: Terms = []
         down: Terms = []

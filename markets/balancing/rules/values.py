@@ -7,7 +7,8 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from markets.common.faults import Fault
-from markets.common.vocabulary import Technology
+from markets.common.vocabulary import Technology, TradeSide
+from markets.common.vocabulary import TradeSide as Purpose  # noqa: F401 (its released name)
 
 # What each direction of a link, (from zone, to zone), can still carry in each hour.
 Room: TypeAlias = dict[tuple[str, str], tuple[int, ...]]
@@ -29,11 +30,6 @@ class Scope(StrEnum):
 
 
 STEP_SCOPES = (Scope.GR1, Scope.GR2, Scope.GR3, Scope.GR4)
-
-
-class Purpose(StrEnum):
-    SELL = "sell"
-    BUY = "buy"
 
 
 class Service(StrEnum):
@@ -94,7 +90,7 @@ class Offer(Struct, frozen=True):
 
     hour: int
     scope: Scope
-    purpose: Purpose
+    purpose: TradeSide
     quantity_kw: int
     price_cents: int
 
@@ -104,7 +100,7 @@ class Notice(Struct, frozen=True):
 
     hour: int
     scope: Scope | None
-    purpose: Purpose | None
+    purpose: TradeSide | None
     fault: Fault
 
 
@@ -120,7 +116,7 @@ class Step(Struct, frozen=True):
     """A stretch of the power axis at one price. For `RS` it is the half-band, from 0."""
 
     scope: Scope
-    purpose: Purpose
+    purpose: TradeSide
     low_kw: int
     high_kw: int
     price_cents: int
@@ -265,7 +261,7 @@ class Line(Struct, frozen=True):
     market: Market
     rule: PayRule
     scope: Scope
-    purpose: Purpose
+    purpose: TradeSide
     hour: int | None
     quarter: int | None
     energy_wh: int

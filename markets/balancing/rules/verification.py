@@ -15,7 +15,6 @@ from markets.balancing.rules.values import (
     Award,
     Command,
     Problem,
-    Purpose,
     Result,
     Scope,
     Service,
@@ -25,6 +24,7 @@ from markets.balancing.rules.values import (
 from markets.common.calendar import clock_label, period_at
 from markets.common.faults import Fault
 from markets.common.quantities import mw_text
+from markets.common.vocabulary import TradeSide
 
 
 def verify(problem: Problem, result: Result) -> list[Fault]:
@@ -67,7 +67,7 @@ def _limits(envelope: Envelope, award: Award) -> Iterator[Fault]:
         limits = {"pmin": mw_text(pmin_kw), "pmax": mw_text(pmax_kw)}
         yield breach(code, unit=unit, hour=hour, power=mw_text(power_kw), **limits)
         return
-    secondary = step_of(valid, Scope.RS, Purpose.SELL)
+    secondary = step_of(valid, Scope.RS, TradeSide.SELL)
     half_band_kw = secondary.quantity_kw if secondary else 0
     level_kw = reach.level_kw(power_kw)
     up_kw = reach.high_kw - level_kw if power_kw or not reach.off else 0

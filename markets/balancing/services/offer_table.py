@@ -9,11 +9,12 @@ from typing import Self
 import polars as pl
 
 from markets.balancing.models import OfferKind
-from markets.balancing.rules.values import STEP_SCOPES, Notice, Offer, Purpose, Scope
+from markets.balancing.rules.values import STEP_SCOPES, Notice, Offer, Scope
 from markets.balancing.services import intake
 from markets.common.faults import Fault, gettext_noop
 from markets.common.series import by_day
 from markets.common.tables import Findings, Layout, code, day, keyword, megawatts
+from markets.common.vocabulary import TradeSide
 
 OFFERS = Layout(
     (
@@ -30,8 +31,8 @@ OFFERS = Layout(
         keyword("scope", [scope.value for scope in Scope], blank=True, aliases=("ambito",)),
         keyword(
             "purpose",
-            [purpose.value for purpose in Purpose],
-            {"vendita": Purpose.SELL.value, "acquisto": Purpose.BUY.value},
+            [purpose.value for purpose in TradeSide],
+            {"vendita": TradeSide.SELL.value, "acquisto": TradeSide.BUY.value},
             blank=True,
             aliases=("verso",),
         ),
@@ -105,7 +106,9 @@ class Presented:
         """The unit's offers once these hours have replaced those that stood."""
         kept = (offer for offer in standing if offer.hour not in self.cells)
         new = (
-            Offer(hour, Scope(scope), Purpose(purpose), row["quantity_kw"] or 0, row["price_cents"])
+            Offer(
+                hour, Scope(scope), TradeSide(purpose), row["quantity_kw"] or 0, row["price_cents"]
+            )
             for hour, cells in self.cells.items()
             for (scope, purpose), row in cells.items()
             if row["price_cents"] is not None

@@ -11,7 +11,7 @@ from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.wording import PURPOSES, step_name
 from markets.common.calendar import clock_label, period_start
 from markets.common.portal import columns, formats
-from markets.common.quantities import MW_DECIMALS, to_decimal
+from markets.common.quantities import MW_DECIMALS, from_cents, to_decimal
 
 
 class Cents(columns.Number):
@@ -21,7 +21,7 @@ class Cents(columns.Number):
         return formats.figure(self.exported(value))
 
     def exported(self, value: int) -> Decimal:
-        return to_decimal(value, 2)
+        return from_cents(value)
 
 
 class Energy(columns.Number):

@@ -13,7 +13,7 @@ from markets.balancing.queries.gates import hours_open_to_offers, offer_gates
 from markets.balancing.queries.offer_checks import Checker
 from markets.balancing.queries.sent import offers_of, technical_data_of, units_seen
 from markets.balancing.rules.sessions import HOUR_MINUTES
-from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Purpose, Scope
+from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Scope
 from markets.balancing.services.offers import submit_offers
 from markets.balancing.views.input_tables import OfferTable
 from markets.balancing.views.result_tables import CorrectionTable
@@ -22,9 +22,9 @@ from markets.common import clock
 from markets.common.calendar import period_labels
 from markets.common.models import Submission
 from markets.common.portal.views import DayView, UploadView
-from markets.common.quantities import MW_DECIMALS, to_decimal
+from markets.common.quantities import MW_DECIMALS, from_cents, to_decimal
 from markets.common.tables import Upload
-from markets.common.vocabulary import Technology
+from markets.common.vocabulary import Technology, TradeSide
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import market_day
 
@@ -95,7 +95,7 @@ class OffersPage(DayView, UploadView):
             and {
                 "pmin_kw": min(row.technical.pmin_kw for row in technical),
                 "pmax_kw": max(row.technical.pmax_kw for row in technical),
-                "start_cap_eur": to_decimal(technical[0].start_cap_cents, 2),
+                "start_cap_eur": from_cents(technical[0].start_cap_cents),
             },
         }
 
@@ -104,9 +104,9 @@ class OffersPage(DayView, UploadView):
     ) -> Iterator[GridRow]:
         standing = {(offer.scope, offer.purpose, offer.hour): offer for offer in offers}
         scopes = [*STEP_SCOPES[: None if self.market == OfferKind.MB else -1], Scope.AS, Scope.RS]
-        steps = [(scope, purpose) for purpose in Purpose for scope in scopes]
+        steps = [(scope, purpose) for purpose in TradeSide for scope in scopes]
         if unit.technology == Technology.THERMAL:
-            steps.append((Scope.AC, Purpose.SELL))
+            steps.append((Scope.AC, TradeSide.SELL))
         for scope, purpose in steps:
             fields = [("quantity", "quantity_kw", MW_DECIMALS)] if scope in STEP_SCOPES else []
             for field, attribute, decimals in [*fields, ("price", "price_cents", 2)]:

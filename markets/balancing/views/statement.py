@@ -14,13 +14,13 @@ from markets.balancing.queries.programmes import programmes_of
 from markets.balancing.rules.message import write_message
 from markets.balancing.views.result_tables import LineTable, ProgrammeTable, StatementTable
 from markets.common.portal.views import DayView, PortalView
-from markets.common.quantities import to_decimal
+from markets.common.quantities import from_cents
 
 
 def pay_eur(rows: Iterable[UnitStatement]) -> dict[str, Decimal]:
     statements = [row.statement for row in rows]
     return {
-        part: to_decimal(sum(getattr(each, f"{part}_cents") for each in statements), 2)
+        part: from_cents(sum(getattr(each, f"{part}_cents") for each in statements))
         for part in ("msd", "mb", "total")
     }
 

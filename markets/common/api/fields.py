@@ -11,6 +11,7 @@ from rest_framework import serializers
 from markets.common import clock
 from markets.common.models import PORTFOLIO_CODE_LENGTH
 from markets.common.quantities import (
+    CENT_DECIMALS,
     EMPTY,
     MAX_KW,
     MW_DECIMALS,
@@ -74,6 +75,12 @@ class PriceField(ScaledField):
     kind = Number(PRICE_DECIMALS, -LARGEST, LARGEST)
 
 
+class CentsField(ScaledField):
+    """Whole cents inside, euros outside. For `Decimal` euros inside, there is `EurosField`."""
+
+    kind = Number(CENT_DECIMALS, -LARGEST, LARGEST)
+
+
 @extend_schema_field(DECIMAL)
 class DecimalField(serializers.Field):
     """A `Decimal` inside. It is read exactly, and rounded half up as it is shown."""
@@ -91,7 +98,7 @@ class DecimalField(serializers.Field):
 
 class EurosField(DecimalField):
     def __init__(self, low: int = -MAX_EUR, **kwargs: Any) -> None:
-        super().__init__(2, low, MAX_EUR, **kwargs)
+        super().__init__(CENT_DECIMALS, low, MAX_EUR, **kwargs)
 
 
 class SeriesField(serializers.ListField):

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from itertools import count
 
+from markets.common.vocabulary import TradeSide
 from markets.continuous.rules.book import Book
 from markets.continuous.rules.network import Network
 from markets.continuous.rules.orders import (
@@ -15,7 +16,6 @@ from markets.continuous.rules.orders import (
     Leg,
     Match,
     Order,
-    OrderSide,
     Product,
     Reason,
     State,
@@ -94,7 +94,7 @@ class Engine:
         key = terms.minutes, terms.period
         if (book := self.books.get(key)) is None:
             book = self.books[key] = Book(Product(*key))
-        order = Order(terms, terms.side is OrderSide.BUY, terms.price_micro_eur, terms.quantity_kw)
+        order = Order(terms, terms.side is TradeSide.BUY, terms.price_micro_eur, terms.quantity_kw)
         number = terms.number
         self.orders[number] = book.orders[number] = self._changed[number] = order
         return order, book

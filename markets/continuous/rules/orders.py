@@ -7,20 +7,18 @@ from typing import NamedTuple, TypeAlias
 import msgspec
 
 from markets.common.calendar import QUARTER_MINUTES
+from markets.common.quantities import MICRO_PER_CENT
+from markets.common.vocabulary import TradeSide
+from markets.common.vocabulary import TradeSide as OrderSide  # noqa: F401 (its released name)
 
 LENGTHS = (15, 60)
 # MW have one decimal, and prices two.
 LOT_KW = 100
-TICK_MICRO_EUR = 10_000
+TICK_MICRO_EUR = MICRO_PER_CENT
 MAX_PRICE_MICRO_EUR = 9_999 * 10**6
 
 # From one zone to another.
 Way: TypeAlias = tuple[str, str]
-
-
-class OrderSide(StrEnum):
-    BUY = "buy"
-    SELL = "sell"
 
 
 class Execution(StrEnum):
@@ -70,7 +68,7 @@ class Terms(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
 
     number: int
     zone: str
-    side: OrderSide
+    side: TradeSide
     minutes: int
     period: int
     quantity_kw: int

@@ -5,10 +5,11 @@ from decimal import ROUND_DOWN, ROUND_UP
 
 from markets.common.faults import Fault, gettext_noop
 from markets.common.quantities import CENT, mw_text
+from markets.common.vocabulary import TradeSide
 from markets.continuous.models import Booking
 from markets.continuous.queries.rooms import Room
 from markets.continuous.rules.exposure import Exposure
-from markets.continuous.rules.orders import Order, OrderSide, Terms
+from markets.continuous.rules.orders import Order, Terms
 
 OVER_MARGIN, OVER_COVER = "over_margin", "over_cover"
 
@@ -44,7 +45,7 @@ class Checks:
     def _over_margin(self, terms: Terms, power_kw: int) -> Fault | None:
         code, side = terms.portfolio, terms.side
         room = self.portfolios[code]
-        margin_kw = room.sell_kw if side is OrderSide.SELL else room.buy_kw
+        margin_kw = room.sell_kw if side is TradeSide.SELL else room.buy_kw
         room_kw = min(
             int(margin_kw[quarter])
             - self._taken.taken_kw(code, side, quarter)

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
+from markets.common.vocabulary import TradeSide
 from markets.continuous.queries.conditions import session_on
 from markets.continuous.rules.exposure import to_euros
-from markets.continuous.rules.orders import OrderSide
 from markets.continuous.services.trading import intervening
 from markets.positions.cover import Settlement, cover
 from markets.positions.models import CONTINUOUS_SESSION
@@ -42,8 +42,8 @@ def _settle(gate: Gate) -> dict[str, Any]:
                 operator,
                 gate.day,
                 CONTINUOUS_SESSION,
-                to_euros(proceeds[operator, OrderSide.BUY]),
-                to_euros(proceeds[operator, OrderSide.SELL]),
+                to_euros(proceeds[operator, TradeSide.BUY]),
+                to_euros(proceeds[operator, TradeSide.SELL]),
             )
             for operator in sorted({operator for operator, _ in proceeds})
         ]

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from markets.common.actors import Actor, require, require_trader
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.cells import shown
+from markets.common.vocabulary import TradeSide
 from markets.continuous.models import Order
 from markets.continuous.rules import orders as rules
 from markets.continuous.rules.commands import Change, End, Enter, Hibernate, Wake
-from markets.continuous.rules.orders import Execution, OrderSide, State, Terms
+from markets.continuous.rules.orders import Execution, State, Terms
 from markets.continuous.services import validity
 from markets.continuous.services.trading import TradingDay, trading
 from markets.continuous.services.validity import Ticket
@@ -154,7 +155,7 @@ def _sort_out(
 
 def _terms(ticket: Ticket, number: int, operator: str, zone: str) -> Terms:
     asked: dict[str, Any] = vars(ticket) | {
-        "side": OrderSide(ticket.side),
+        "side": TradeSide(ticket.side),
         "execution": Execution(ticket.execution),
     }
     return Terms(number=number, operator=operator, zone=zone, **asked)

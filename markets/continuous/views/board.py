@@ -10,11 +10,12 @@ from django.http import QueryDict
 
 from markets.common.actors import Actor
 from markets.common.quantities import PRICE_DECIMALS, to_decimal, to_mw
+from markets.common.vocabulary import TradeSide
 from markets.continuous import wording
 from markets.continuous.queries.books import ZoneBook, books_from
 from markets.continuous.rules.book import Level
 from markets.continuous.rules.hours import Hours, Phase
-from markets.continuous.rules.orders import OrderSide, Product
+from markets.continuous.rules.orders import Product
 from markets.continuous.views.tables import lots
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Zone
@@ -116,12 +117,12 @@ class Board:
             book,
             wording.product_label(self.day, product),
             self._query(**product._asdict()),
-            self._quotes(product, book.bids, OrderSide.SELL),
-            self._quotes(product, book.asks, OrderSide.BUY),
+            self._quotes(product, book.bids, TradeSide.SELL),
+            self._quotes(product, book.asks, TradeSide.BUY),
             " … ".join(map(lots, sorted({min(positions_kw), max(positions_kw)}))),
         )
 
-    def _quotes(self, product: Product, levels: list[Level], taker: OrderSide) -> list[Quote]:
+    def _quotes(self, product: Product, levels: list[Level], taker: TradeSide) -> list[Quote]:
         quotes, total_kw = [], 0
         for price_micro_eur, quantity_kw in levels:
             total_kw += quantity_kw

@@ -14,11 +14,11 @@ from django.utils.translation import gettext, ngettext
 from markets.common.actors import require_trader
 from markets.common.faults import Forbidden, Refused
 from markets.common.portal.views import DayView
+from markets.common.vocabulary import TradeSide
 from markets.continuous.models import LIVE, Order
 from markets.continuous.queries.log import live_market
 from markets.continuous.queries.own import booked_cover, fills_of, orders_of, standing_booking
 from markets.continuous.rules.hours import Hours
-from markets.continuous.rules.orders import OrderSide
 from markets.continuous.services.orders import BasketKind, enter_basket
 from markets.continuous.services.trading import keep_time
 from markets.continuous.views.board import Board
@@ -114,7 +114,7 @@ class TradingView(DayView):
         ticket = {"portfolio": board.portfolio and board.portfolio.code, **board.product._asdict()}
         if board.is_foreign or "side" not in board.asked:
             return ticket
-        quotes = board.chosen.bids if board.asked["side"] == OrderSide.SELL else board.chosen.asks
+        quotes = board.chosen.bids if board.asked["side"] == TradeSide.SELL else board.chosen.asks
         best = {"price": quotes[0].price_micro_eur} if quotes else {}
         names = ("side", "quantity_mw", "price")
         return ticket | best | {name: board.asked[name] for name in names if name in board.asked}
