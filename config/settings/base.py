@@ -122,23 +122,5 @@ DEFAULT_FROM_EMAIL = "congrua@localhost"
 CONGRUA_SANDBOX = False
 # The address that links in e-mails start with.
 CONGRUA_SITE_URL = "http://127.0.0.1:8000"
-# What lower apps are handed of the higher ones.
-CONGRUA_WIRING = {
-    "cover": "guarantees.cover.services.markets.GuaranteedCover",
-    "on_change_of_limits": "config.reactions.ON_CHANGE_OF_LIMITS",
-    "on_change_of_rules": "config.reactions.ON_CHANGE_OF_RULES",
-    "on_events": "markets.messaging.webhooks.services.queue_deliveries",
-    "on_results": "config.reactions.ON_RESULTS",
-    "document_types": "config.documents.DOCUMENT_TYPES",
-    "pipe_items": "config.documents.PIPE_ITEMS",
-    "pipe_notifications": "config.downloads.PIPE_NOTIFICATIONS",
-    "programmes": "nominations.queries.programmes.hourly_programmes",
-    "remedies": "config.remedies.REMEDIES",
-    "jobs": "config.market_day.JOBS",
-    "last_traded_days": "markets.positions.queries.last_traded_days",
-    "on_change_of_title": "config.reactions.ON_CHANGE_OF_TITLE",
-    "on_suspension": "config.reactions.ON_SUSPENSION",
-    "own_figures": "config.downloads.OWN_FIGURES",
-    "submission_kinds": "config.submission_kinds.SUBMISSION_KINDS",
-    "result_files": "config.downloads.RESULT_FILES",
-}
+# Replaces parts of `config/wiring.py`: from a part's name to the dotted path of what stands for it.
+CONGRUA_WIRING: dict[str, str] = {}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from markets.common.actors import Actor
 from markets.common.models import Submission
 from markets.common.tables import Document
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -24,4 +24,4 @@ class DocumentType:
 
 
 def all_document_types() -> dict[str, DocumentType]:
-    return {each.name: each for each in wired("document_types")}
+    return {each.name: each for each in wiring().document_types}

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.faults import Fault
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 CODE_LENGTH = 32
 PORTFOLIO_CODE_LENGTH = 100
@@ -37,7 +37,7 @@ class MarketClock(models.Model):
 
 
 def submission_kinds() -> Mapping[str, Any]:
-    return wired("submission_kinds")
+    return wiring().submission_kinds
 
 
 class Submission(models.Model):

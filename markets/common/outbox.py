@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from markets.common.locks import lock
 from markets.common.models import Notice, Submission
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 Facts: TypeAlias = dict[str, Any]
 
@@ -71,4 +71,4 @@ def announce_acknowledgement(submission: Submission) -> None:
 
 def _announce(events: Sequence[Event], at: datetime) -> None:
     if for_operators := [event for event in events if event.operator != STAFF]:
-        wired("on_events")(for_operators, at)
+        wiring().on_events(for_operators, at)

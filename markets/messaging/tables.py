@@ -62,7 +62,7 @@ class SubmissionTable(PortalTable):
     )
     received_at = columns.Instant(_("Received"))
     status = columns.Choice(_("Status"), Submission.Status.choices, STATUS_TONES)
-    kind = columns.Choice(_("Kind"), submission_kinds())
+    kind = columns.Choice(_("Kind"), submission_kinds)
     operator = columns.Text(_("Operator"))
     username = columns.Text(_("User"))
     door = columns.Choice(_("Sent by way of"), Door.choices)

@@ -1,11 +1,11 @@
-"""How the markets use an operator's cover for MGP and MI. The settings name the implementation."""
+"""How the markets use an operator's cover for MGP and MI. The wiring names the implementation."""
 
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple, Protocol
 
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 
 class Allowance(NamedTuple):
@@ -79,4 +79,4 @@ class Unlimited:
 
 
 def cover() -> Cover:
-    return wired("cover")()
+    return wiring().cover()

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import Integers
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.positions.models import DAY_AHEAD_SESSION, Prices, Session
 from markets.timetable.queries import rules_on
 
@@ -50,5 +50,5 @@ def publish_prices(session: Session, by_zone: Mapping[str, Integers], at: dateti
 
 def results_changed(session: Session, at: datetime) -> None:
     """Call it last, in the transaction that publishes, corrects or annuls a session's results."""
-    for react in wired("on_results"):
+    for react in wiring().on_results:
         react(session.day, session.name, at)

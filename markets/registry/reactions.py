@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from datetime import date, datetime
 from typing import TypeAlias
 
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 # From this flow day on, some units or portfolios may be in other hands; the instant of the change.
 TitleReaction: TypeAlias = Callable[[date, datetime], None]
@@ -15,20 +15,20 @@ LimitsReaction: TypeAlias = Callable[[date, datetime], None]
 
 
 def limits_changed(day: date, at: datetime) -> None:
-    for react in wired("on_change_of_limits"):
+    for react in wiring().on_change_of_limits:
         react(day, at)
 
 
 def titles_changed(from_day: date, at: datetime) -> None:
-    for react in wired("on_change_of_title"):
+    for react in wiring().on_change_of_title:
         react(from_day, at)
 
 
 def operator_suspended(code: str, at: datetime) -> None:
-    for react in wired("on_suspension"):
+    for react in wiring().on_suspension:
         react(code, at)
 
 
 def last_traded_days(portfolios: Collection[str] | None, since: date) -> dict[str, date]:
     """For each of these portfolios, or all, that has trades on or after this day, the last."""
-    return wired("last_traded_days")(portfolios, since)
+    return wiring().last_traded_days(portfolios, since)

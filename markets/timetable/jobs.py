@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate, GateKind
 
@@ -32,4 +32,4 @@ class Job:
 
 
 def all_jobs() -> dict[str, Job]:
-    return {job.name: job for job in wired("jobs")}
+    return {job.name: job for job in wiring().jobs}

@@ -8,9 +8,10 @@ import msgspec
 import polars as pl
 
 from markets.auctions.rules.book import MICRO
-from markets.auctions.rules.offers import IS_BLOCK, MICRO_PER_CENT
+from markets.auctions.rules.offers import IS_BLOCK
 from markets.auctions.rules.session import Grid, Stakes
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.quantities import MICRO_PER_CENT
 
 
 class OfferChange(msgspec.Struct, frozen=True, tag="offer", omit_defaults=True):

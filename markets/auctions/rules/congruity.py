@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import polars as pl
 
-from markets.auctions.rules.offers import IS_BLOCK, IS_CET, IS_SALE, MICRO_PER_CENT, START, WIDTH
+from markets.auctions.rules.offers import IS_BLOCK, IS_CET, IS_SALE, START, WIDTH
 from markets.auctions.rules.outcomes import Verdict
-from markets.common.quantities import Integers
+from markets.common.quantities import MICRO_PER_CENT, Integers
 
 # Cover is counted in kW times minutes times cents per MWh, in which no offer needs rounding.
 UNITS_PER_CENT = 60 * 1000

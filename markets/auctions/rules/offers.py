@@ -9,7 +9,11 @@ import numpy as np
 import polars as pl
 
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.quantities import EMPTY, Integers
+from markets.common.quantities import (
+    EMPTY,
+    MICRO_PER_CENT,  # noqa: F401 (released here)
+    Integers,
+)
 from markets.common.vocabulary import TradeSide
 
 # As plain strings, which is how a frame holds them.

@@ -13,7 +13,6 @@ from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules.book import WHOLE_RATIO
 from markets.auctions.rules.offers import (
     COLUMNS,
-    MICRO_PER_CENT,
     START,
     WIDTH,
     Packed,
@@ -24,7 +23,7 @@ from markets.auctions.rules.offers import (
 from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.services.sheets import store_sheets
 from markets.common.calendar import period_count
-from markets.common.quantities import Integers
+from markets.common.quantities import MICRO_PER_CENT, Integers
 from markets.positions.models import DAY_AHEAD_SESSION
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from markets.auctions.models import OfferSheet
 from markets.auctions.queries.sessions import Auction, auctions_on, is_imported, next_day_ahead
 from markets.auctions.rules import validity
-from markets.auctions.rules.offers import MICRO_PER_CENT, Packed, Source, microseconds, unpack
+from markets.auctions.rules.offers import Packed, Source, microseconds, unpack
 from markets.auctions.rules.replacing import REPLACE, REVOKE, REVOKES, merged
 from markets.auctions.rules.sieve import Sieve
 from markets.auctions.rules.unreadable import without_unreadable
@@ -20,6 +20,7 @@ from markets.common.calendar import QUARTER_MINUTES, ROME
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.models import Submission
+from markets.common.quantities import MICRO_PER_CENT
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
 from markets.common.tables import (

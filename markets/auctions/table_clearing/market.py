@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from markets.auctions.rules.book import Book, Limits, PriceLimits
-from markets.auctions.rules.offers import IS_SALE, MICRO_PER_CENT
+from markets.auctions.rules.offers import IS_SALE
 from markets.common.link_table import limits_kw
-from markets.common.quantities import EMPTY
+from markets.common.quantities import EMPTY, MICRO_PER_CENT
 from markets.common.vocabulary import VIRTUAL_ZONES
 
 

@@ -7,13 +7,13 @@ from markets.auctions.rules.offers import (
     BUY,
     IS_BLOCK,
     IS_SALE,
-    MICRO_PER_CENT,
     OFFER_PRICE_DECIMALS,
     SELL,
 )
 from markets.common import tables
 from markets.common.faults import gettext_noop
 from markets.common.link_table import noting_new_zones
+from markets.common.quantities import MICRO_PER_CENT
 from markets.common.tables import Document, Findings, Layout, Table
 
 LENGTHS = (15, 30, 60)

@@ -10,12 +10,13 @@ from urllib.parse import urlencode
 from django.utils.translation import gettext
 
 from markets.auctions.queries.rows import OfferRow
-from markets.auctions.rules.offers import MICRO_PER_CENT, SELL, Source
+from markets.auctions.rules.offers import SELL, Source
 from markets.auctions.rules.products import Products
 from markets.auctions.views.base import clock_times
 from markets.auctions.views.offer_tables import CHECK_TONES, CHECKS, KINDS, SIDES, OfferLine
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal.formats import megawatts, price
+from markets.common.quantities import MICRO_PER_CENT
 
 
 class Choice(NamedTuple):

@@ -20,7 +20,7 @@ from markets.common.models import Submission
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, keyword, megawatts
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.timetable.queries import market_day
 
 AWARDS = Layout(
@@ -92,7 +92,7 @@ def _problem(day: date, name: str, row: int, submission: Submission) -> Problem:
     if (first := sessions_to_come(timetable, now, *earlier)[0].name) != name:
         message = gettext_noop("%(session)s starts from the results of %(first)s, still to come.")
         raise refusal("gate_not_open", message, first=first)
-    if not (problem := problem_at(day, name, now, wired("programmes"))):
+    if not (problem := problem_at(day, name, now, wiring().programmes)):
         message = gettext_noop("No unit has technical data and offers for %(session)s.")
         raise refusal("no_offers", message)
     return problem

@@ -8,7 +8,7 @@ from django import forms
 
 from markets.common.actors import Actor
 from markets.common.approvals.models import Proposal
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -27,4 +27,4 @@ class Remedy:
 
 
 def all_remedies() -> dict[str, Remedy]:
-    return {remedy.name: remedy for remedy in wired("remedies")}
+    return {remedy.name: remedy for remedy in wiring().remedies}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import django_tables2
@@ -36,6 +37,7 @@ class Prose(Text):
 class Choice(Column):
     """Gets a drop-down filter, of these labels or else of the values that the table holds.
 
+    The labels may be a function that gives them, as a model field's choices may.
     `tones` shows a value as a badge: `good`, `warn`, `bad`, `info` or `quiet`.
     """
 
@@ -47,8 +49,12 @@ class Choice(Column):
         **options: Any,
     ) -> None:
         super().__init__(verbose_name, **options)
-        self.labels = dict(labels)
+        self._labels = labels if callable(labels) else dict(labels)
         self.tones = tones or {}
+
+    @cached_property
+    def labels(self) -> dict[Any, Any]:
+        return dict(self._labels()) if callable(self._labels) else self._labels
 
     def render(self, record: Any, bound_column: Any) -> str:
         # Not the cell's own value, which for a model's field is already its label.

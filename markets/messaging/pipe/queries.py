@@ -6,7 +6,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, local_instant
 from markets.common.pipe.envelope import Partner
 from markets.common.pipe.notifications import Results
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.messaging.pipe.models import PipeFile
 from markets.registry.models import Operator
 
@@ -28,5 +28,5 @@ def files_received_on(actor: Actor, day: date) -> QuerySet[PipeFile]:
 
 def results_of(actor: Actor, day: date) -> dict[str, Results]:
     """By market. They are addressed to an operator, so staff have none."""
-    sources = wired("pipe_notifications") if actor.operator else ()
+    sources = wiring().pipe_notifications if actor.operator else ()
     return {each.market: each for source in sources for each in source(actor, day)}

@@ -19,7 +19,7 @@ from markets.common.stamps import receiving
 from markets.common.submissions import refuse_unread
 from markets.common.tables import Upload, limits
 from markets.common.tables.containers import unpack_all
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.common.xml import refusal_at
 from markets.messaging.pipe.models import PipeFile, acknowledgement_name
 from markets.messaging.pipe.queries import partner_of
@@ -49,7 +49,7 @@ def _read(upload: Upload) -> list[Contents]:
         read: list[Contents] = []
         row_count = item_count = 0
         for file in unpack_all(upload):
-            read.append(contents := Contents(_named(file)).read(wired("pipe_items")))
+            read.append(contents := Contents(_named(file)).read(wiring().pipe_items))
             limits.check_rows(row_count := row_count + contents.row_count)
             check_items(item_count := item_count + len(contents.entries))
     except Refused as refusal:

@@ -9,7 +9,7 @@ from markets.common.calendar import ROME
 from markets.common.models import Submission
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.views import DayView, PortalView
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.messaging.queries import submissions_of
 from markets.messaging.tables import FaultTable, SubmissionTable, fault_row
 
@@ -50,7 +50,7 @@ class Results(DayView):
     template_name = "messaging/results.html"
 
     def page(self) -> dict[str, Any]:
-        sources = wired("result_files")
+        sources = wiring().result_files
         return {"files": [file for source in sources for file in source(self.actor, self.day)]}
 
 

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import Integers
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.positions.gme.formats.datasets import (
     AUCTIONS,
     MAX_DAYS,
@@ -42,7 +42,7 @@ def published_days(dataset: Dataset, session: str, first: date, last: date) -> l
     stored = Series.objects.current().filter(dataset=dataset.name, session=session)
     figures = series_figures(stored.filter(day__range=(first, last)))
     imported = {key.day for key in figures}
-    for source in wired("own_figures"):
+    for source in wiring().own_figures:
         own = source(dataset, session, first, last)
         figures |= {key: series for key, series in own.items() if key.day not in imported}
     return by_days(dataset, figures)

@@ -9,7 +9,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.calendar import LATEST_DAY, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.stamps import receiving
-from markets.common.wiring import wired
+from markets.common.wiring import wiring
 from markets.timetable.models import GateMove, Rulebook
 from markets.timetable.queries import gates_on, market_day
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
@@ -68,7 +68,7 @@ def move_gate(actor: Actor, day: date, name: str, to: datetime, reason: str) -> 
 
 def _rules_changed(from_day: date, at: datetime) -> None:
     replan_from(from_day)
-    for react in wired("on_change_of_rules"):
+    for react in wiring().on_change_of_rules:
         react(from_day, at)
 
 

@@ -1,0 +1,32 @@
+"""What the lower apps are handed of the higher ones."""
+
+from config import downloads, reactions
+from config.documents import DOCUMENT_TYPES, PIPE_ITEMS
+from config.market_day import JOBS
+from config.remedies import REMEDIES
+from config.submission_kinds import SUBMISSION_KINDS
+from guarantees.cover.services.markets import GuaranteedCover
+from markets.common.wiring import Wiring
+from markets.messaging.webhooks.services import queue_deliveries
+from markets.positions.queries import last_traded_days
+from nominations.queries.programmes import hourly_programmes
+
+WIRING = Wiring(
+    jobs=JOBS,
+    remedies=REMEDIES,
+    document_types=DOCUMENT_TYPES,
+    submission_kinds=SUBMISSION_KINDS,
+    pipe_items=PIPE_ITEMS,
+    cover=GuaranteedCover,
+    programmes=hourly_programmes,
+    last_traded_days=last_traded_days,
+    on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
+    on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
+    on_change_of_title=reactions.ON_CHANGE_OF_TITLE,
+    on_suspension=reactions.ON_SUSPENSION,
+    on_results=reactions.ON_RESULTS,
+    on_events=queue_deliveries,
+    result_files=downloads.RESULT_FILES,
+    own_figures=downloads.OWN_FIGURES,
+    pipe_notifications=downloads.PIPE_NOTIFICATIONS,
+)
