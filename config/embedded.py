@@ -10,16 +10,38 @@ from django.db import close_old_connections
 from waitress import create_server
 
 from config.celery import app
+from config.timed_channel import TimedChannel
 from config.warming import warm_up
+from markets.common.intake import queue
+from markets.common.tables import limits
 
 logger = logging.getLogger(__name__)
 
 THREADS = 8
+# So that slow senders don't keep others from connecting.
+CONNECTIONS = 900
 
 
 def web_server(host: str, port: int) -> Any:
+    """Like nginx, waitress reads each request whole before a thread takes it up."""
     warm_up()
-    return create_server(get_wsgi_application(), host=host, port=port, threads=THREADS)
+    server: Any = create_server(
+        get_wsgi_application(),
+        host=host,
+        port=port,
+        threads=THREADS,
+        connection_limit=CONNECTIONS,
+        asyncore_use_poll=True,
+        recv_bytes=limits.MEGABYTE,
+    )
+    # A name with several addresses gives a server for each.
+    listeners = [each for each in getattr(server, "map", {0: server}).values() if each.accepting]
+    for listener in listeners:
+        listener.channel_class = TimedChannel
+    first = listeners[0]
+    arguments = (first.socket.getsockname()[:2], lambda: first.accepting)
+    threading.Thread(target=queue.watch, args=arguments, name="queue", daemon=True).start()
+    return server
 
 
 def start_beat() -> threading.Event:

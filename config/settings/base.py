@@ -50,6 +50,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "markets.common.intake.middleware.ArrivalMiddleware",
     "config.operations.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -58,6 +59,7 @@ MIDDLEWARE = [
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "markets.common.portal.middleware.UploadLimitMiddleware",
+    "markets.common.portal.middleware.SenderMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -120,6 +122,10 @@ DEFAULT_FROM_EMAIL = "congrua@localhost"
 
 # Only in a sandbox can staff move the market clock.
 CONGRUA_SANDBOX = False
+# Whether every request comes through deploy/'s nginx, whose time of receipt is then believed.
+CONGRUA_BEHIND_NGINX = False
+# Per operator, so that one's uploads never take every web process.
+CONGRUA_HEAVY_REQUESTS_AT_ONCE = 2
 # The address that links in e-mails start with.
 CONGRUA_SITE_URL = "http://127.0.0.1:8000"
 # Replaces parts of `config/wiring.py`: from a part's name to the dotted path of what stands for it.

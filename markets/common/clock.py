@@ -1,19 +1,40 @@
-"""Market time: the database's clock, which all processes share, plus the sandbox's offset."""
+"""Market time: the database's clock, which all processes share, plus the sandbox's offset.
 
-from datetime import date, datetime
-from functools import cache
+It never goes back past a gate that has run. If the database's clock does, market time waits there.
+"""
 
-from django.db.models import QuerySet
+import time
+from datetime import UTC, date, datetime, timedelta
+from functools import cache, lru_cache
+
+from django.db import connection
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.models import MarketClock
 from markets.common.probes import probe
 
+SKEW_KEPT_FOR_SECONDS = 10
+
 
 def now() -> datetime:
-    ((real, offset),) = _reading().all()
-    return real + offset
+    return at(None)
+
+
+def at(real: datetime | None) -> datetime:
+    """Market time at a past instant of the database's clock, or the last gate run if later."""
+    ((real_now, offset, sealed_at),) = _reading().all()
+    instant = min(real or real_now, real_now) + offset
+    return max(instant, sealed_at or instant)
+
+
+def real_at(timestamp: float) -> datetime:
+    """What the database's clock showed when this machine's showed `timestamp`."""
+    instant = datetime.fromtimestamp(timestamp, UTC)
+    if connection.vendor == "sqlite":
+        return instant
+    return instant + _skew(int(time.time() // SKEW_KEPT_FOR_SECONDS))
 
 
 def today() -> date:
@@ -30,13 +51,34 @@ def is_catching_up() -> bool:
 
 def set_to(instant: datetime) -> None:
     """Lets the clock run on from this instant. Services decide who may, and when."""
-    ((real, _),) = _reading().all()
+    ((real, _, _),) = _reading().all()
     MarketClock.objects.update(offset=instant - real)
+
+
+def seal(instant: datetime) -> None:
+    """From now on, market time is never before this instant."""
+    MarketClock.objects.filter(Q(sealed_at=None) | Q(sealed_at__lt=instant)).update(
+        sealed_at=instant
+    )
+
+
+def real_if_unsealed(instant: datetime) -> datetime | None:
+    """This instant of market time by the database's clock, unless it is sealed already."""
+    ((_, offset, sealed_at),) = _reading().all()
+    return None if sealed_at and sealed_at >= instant else instant - offset
+
+
+@lru_cache(maxsize=1)
+def _skew(period: int) -> timedelta:
+    """The least difference between the clocks that a reading proves: none, if they agree."""
+    before = datetime.now(UTC)
+    ((real, _, _),) = _reading().all()
+    return real - min(max(real, before), datetime.now(UTC))
 
 
 @cache
 def _reading() -> QuerySet:
-    return MarketClock.objects.annotate(real=Now()).values_list("real", "offset")
+    return MarketClock.objects.annotate(real=Now()).values_list("real", "offset", "sealed_at")
 
 
 @probe

@@ -110,3 +110,7 @@ class Forbidden(Refused):
 
 class Unavailable(Refused):
     """The same request may pass in a moment."""
+
+
+class TooMany(Unavailable):
+    """The sender has used up its share of the site, for the moment."""

@@ -35,6 +35,19 @@ def lock(*names: str, shared: bool = False) -> None:
         raise Unavailable(Fault("busy", message)) from error
 
 
+def holders(name: str) -> set[str]:
+    """The other transactions that hold this lock now, on PostgreSQL."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT virtualtransaction FROM pg_locks WHERE locktype = 'advisory' AND granted"
+            " AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = %s"
+            " AND pid <> pg_backend_pid()"
+            " AND database = (SELECT oid FROM pg_database WHERE datname = current_database())",
+            [_key(name)],
+        )
+        return {transaction for (transaction,) in cursor.fetchall()}
+
+
 def operator_lock(code: str) -> str:
     return f"operator:{code}"
 

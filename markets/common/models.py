@@ -26,6 +26,8 @@ class MarketClock(models.Model):
     starts_at = models.DateTimeField(default=timezone.now)
     # Set from a move of the sandbox clock until the gates that it crossed have run.
     catching_up_to = models.DateTimeField(null=True)
+    # The latest gate that has run. No stamp is earlier.
+    sealed_at = models.DateTimeField(null=True)
     # Real time, to within a few seconds.
     ticked_at = models.DateTimeField(null=True)
 

@@ -1,27 +1,37 @@
 """Stamps inputs with their instant of receipt, so that no run misses one that was in time.
 
-Writers stamp under a shared lock, held to their commit. A run takes that lock exclusively for an
-instant before it reads; by then everything stamped before its gate is committed.
+Before a gate's run reads, it waits for the requests that arrived before the gate. Then it seals
+the gate, after which no stamp can be earlier, and waits for the writers who already have theirs.
+Neither wait holds up anybody else.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from markets.common import clock
 from markets.common.faults import Fault, Unavailable, gettext_noop
-from markets.common.locks import lock
+from markets.common.in_flight import Mark, board, wait_for
+from markets.common.locks import holders, lock
+
+logger = logging.getLogger(__name__)
 
 STAMP_LOCK = "stamps"
+# A gate stops waiting for timely requests when none of them has finished for this long.
+ARRIVAL_PATIENCE = timedelta(seconds=25)
+WRITER_PATIENCE = timedelta(seconds=60)
 
 
 @contextmanager
-def receiving(*locks: str, alone: bool = False) -> Iterator[datetime]:
+def receiving(
+    *locks: str, alone: bool = False, arrived: datetime | None = None
+) -> Iterator[datetime]:
     """A transaction, and the instant of receipt of all that it stores.
 
-    The named locks come before the stamp, so that versions of one row are stamped in order.
+    That is the real instant `arrived`, in market time, or else the moment when the locks are held.
     `alone` keeps all other writers out, for changes to what they validate against.
     """
     with transaction.atomic():
@@ -33,9 +43,30 @@ def receiving(*locks: str, alone: bool = False) -> Iterator[datetime]:
             )
             raise Unavailable(Fault("clock_moving", message))
         lock(*locks)
-        yield clock.now()
+        yield clock.at(arrived)
+
+
+def close_gate(at: datetime) -> None:
+    """When this returns, all that will ever be stamped before `at` is committed."""
+    if real := clock.real_if_unsealed(at):
+        last = Mark.at(real).millisecond
+
+        def timely() -> set[Mark]:
+            return {mark for mark in board().of_others() if mark.millisecond <= last}
+
+        if not wait_for(timely, ARRIVAL_PATIENCE):
+            logger.error("The gate of %s gave up on requests that arrived before it", at)
+        clock.seal(at)
+    wait_for_writers()
 
 
 def wait_for_writers() -> None:
-    with transaction.atomic():
-        lock(STAMP_LOCK)
+    """Waits for those who are writing now. Others may begin meanwhile."""
+    if connection.vendor != "postgresql":
+        # SQLite has one writer at a time, and a transaction begins by becoming it.
+        with transaction.atomic():
+            return
+    writing = holders(STAMP_LOCK)
+    if writing and not wait_for(lambda: writing & holders(STAMP_LOCK), WRITER_PATIENCE):
+        message = gettext_noop("The market is busy. Send it again in a moment.")
+        raise Unavailable(Fault("busy", message))

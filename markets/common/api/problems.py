@@ -15,7 +15,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from markets.common.api.serializers import ProblemSerializer
-from markets.common.faults import Fault, Forbidden, Refused, Unavailable, gettext_noop
+from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable, gettext_noop
 
 logger = logging.getLogger(__name__)
 
@@ -51,6 +51,7 @@ _STATUSES = {
     Forbidden: HTTPStatus.FORBIDDEN,
     InProgress: HTTPStatus.CONFLICT,
     TooLarge: HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+    TooMany: HTTPStatus.TOO_MANY_REQUESTS,
     Unavailable: HTTPStatus.SERVICE_UNAVAILABLE,
     Refused: HTTPStatus.UNPROCESSABLE_ENTITY,
 }

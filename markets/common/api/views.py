@@ -25,6 +25,7 @@ from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.throttling import OperatorThrottle
+from markets.common.intake import arrival
 from markets.common.models import Submission
 from markets.common.tables import Document, Layout, limits
 
@@ -41,6 +42,8 @@ class Endpoint(APIView):
     secrets: tuple[str, ...] = ()
     # Off for a POST that changes nothing, and so has no answer worth keeping.
     replays = True
+    # On where even a small request is much work. An operator may have few of those at once.
+    heavy = False
 
     @property
     def actor(self) -> Actor:
@@ -65,6 +68,10 @@ class Endpoint(APIView):
         if "\0" in request.path:
             raise Http404
         check_length(request, self.max_bytes)
+        if request.auth:
+            arrival.identify(self.actor, writes=self.replays)
+        if self.heavy:
+            arrival.count_as_heavy()
         arguments, optional = self.query_fields(method)
         self.query = read_query(request.query_params, arguments, optional)
         self.arguments = {name: value for name, value in self.query.items() if name in arguments}

@@ -7,7 +7,10 @@ from django.shortcuts import render
 from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
-from markets.common.faults import Refused
+from markets.common.faults import Refused, TooMany
+from markets.common.intake import arrival
+from markets.common.intake.middleware import READING
+from markets.common.portal.views import actor_of, refusal_page
 from markets.common.tables import limits
 
 # What a form may weigh beside its file.
@@ -38,4 +41,23 @@ class UploadLimitMiddleware(MiddlewareMixin):
                 status = HTTPStatus.REQUEST_ENTITY_TOO_LARGE
                 context = {"faults": refusal.faults}
                 return render(request, "common/refused.html", context, status=status)
+        return None
+
+
+class SenderMiddleware(MiddlewareMixin):
+    """Says whose request has arrived. It too stands before the CSRF check."""
+
+    def process_view(
+        self, request: HttpRequest, view: Callable[..., Any], *arguments: object
+    ) -> HttpResponse | None:
+        # The API knows its sender by a token.
+        if request.method in READING or getattr(view, "csrf_exempt", False):
+            return None
+        if not request.user.is_authenticated:
+            arrival.stores_nothing()
+            return None
+        try:
+            arrival.identify(actor_of(request))
+        except TooMany as refusal:
+            return refusal_page(request, refusal)
         return None

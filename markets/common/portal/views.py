@@ -16,7 +16,7 @@ from django.views.generic import TemplateView
 
 from markets.common import clock
 from markets.common.actors import Actor, Door
-from markets.common.faults import Forbidden, Refused, Unavailable
+from markets.common.faults import Forbidden, Refused, TooMany, Unavailable
 from markets.common.models import Submission
 from markets.common.portal.days import DayPicker
 from markets.common.portal.forms import DayField, UploadForm, faults_on
@@ -33,6 +33,22 @@ def way_back(request: HttpRequest, fallback: str = "desk") -> str:
     url = request.POST.get("next") or request.GET.get("next") or ""
     is_safe = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
     return url if is_safe else reverse(fallback)
+
+
+def refusal_page(request: HttpRequest, refusal: Refused, **context: Any) -> HttpResponse:
+    template, status = "common/refused.html", HTTPStatus.UNPROCESSABLE_ENTITY
+    if isinstance(refusal, Forbidden):
+        template, status = "403.html", HTTPStatus.FORBIDDEN
+    elif isinstance(refusal, TooMany):
+        status = HTTPStatus.TOO_MANY_REQUESTS
+    elif isinstance(refusal, Unavailable):
+        status = HTTPStatus.SERVICE_UNAVAILABLE
+    elif [fault.code for fault in refusal.faults] == ["no_rulebook"]:
+        template, status = "common/no_rulebook.html", HTTPStatus.NOT_FOUND
+    response = render(request, template, context | {"faults": refusal.faults}, status=status)
+    if isinstance(refusal, Unavailable):
+        response["Retry-After"] = 1
+    return response
 
 
 class PortalView(TemplateView):
@@ -66,15 +82,7 @@ class PortalView(TemplateView):
             return self.refused(refusal)
 
     def refused(self, refusal: Refused) -> HttpResponse:
-        template, status = "common/refused.html", HTTPStatus.UNPROCESSABLE_ENTITY
-        if isinstance(refusal, Forbidden):
-            template, status = "403.html", HTTPStatus.FORBIDDEN
-        elif isinstance(refusal, Unavailable):
-            status = HTTPStatus.SERVICE_UNAVAILABLE
-        elif [fault.code for fault in refusal.faults] == ["no_rulebook"]:
-            template, status = "common/no_rulebook.html", HTTPStatus.NOT_FOUND
-        context = {"view": self, "faults": refusal.faults}
-        return render(self.request, template, context, status=status)
+        return refusal_page(self.request, refusal, view=self)
 
     def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
         for table in context.values():

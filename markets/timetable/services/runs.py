@@ -14,7 +14,7 @@ from markets.common.actors import TIMETABLE, Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.leases import renewing
 from markets.common.outbox import STAFF, post_notices
-from markets.common.stamps import wait_for_writers
+from markets.common.stamps import close_gate
 from markets.timetable.jobs import Commit, all_jobs
 from markets.timetable.models import Run
 from markets.timetable.queries import market_day
@@ -58,11 +58,12 @@ def rerun(actor: Actor, run: Run) -> None:
 
 
 def _claim(run_id: int, lease: UUID) -> bool:
+    due = Run.objects.filter(pk=run_id, state=Run.State.WAITING, due_at__lte=clock.now())
+    if not (due_at := due.values_list("due_at", flat=True).first()):
+        return False
     # Waiting first also lets a move of this very gate commit, which replaces the run.
-    market_now = clock.now()
-    wait_for_writers()
+    close_gate(due_at)
     now = timezone.now()
-    due = Run.objects.filter(pk=run_id, state=Run.State.WAITING, due_at__lte=market_now)
     return bool(
         due.update(state=Run.State.RUNNING, lease=lease, held_until=now + LEASE, started_at=now)
     )

@@ -36,7 +36,7 @@ def start_sandbox(actor: Actor, at: datetime, rulebook: str | None = None) -> No
         )
     rulebook_on(flow_day(at))
     Run.objects.all().delete()
-    MarketClock.objects.update(starts_at=at)
+    MarketClock.objects.update(starts_at=at, sealed_at=None)
     clock.set_to(at)
     plan_ahead(at)
     journal.record(actor, "start sandbox", at, at, rulebook=rulebook)
