@@ -1,7 +1,9 @@
 """Keeps a database as a release wrote it, with what the API answered from it.
 
 `python -m tests.releases.keeping keep VERSION` builds the demo and adds it to `kept/`.
+`python -m tests.releases.keeping promise VERSION` adds its names, routes, commands and schema.
 `python -m tests.releases.keeping answer` prints today's answers from the data in CONGRUA_DATA.
+They use PostgreSQL instead of SQLite if CONGRUA_DATABASE_URL names a database.
 """
 
 import json
@@ -14,8 +16,10 @@ from tempfile import TemporaryDirectory
 
 import django
 from django.core.management import call_command
+from django.db import connection
 
 KEPT = Path(__file__).parent / "kept"
+RELEASES = ["0.1.0"]
 TODAY = date(2026, 10, 26)
 # It has 100 quarter-hours, and all its gates have passed.
 YESTERDAY = TODAY - timedelta(days=1)
@@ -35,6 +39,13 @@ READS = [
     ("brp", f"xbid-orders/?day={TODAY}"),
     ("brp", f"xbid-books/?day={TODAY}&zone=NORD"),
 ]
+
+
+def kept_files(version, vendor):
+    """The backup, and what was read from it."""
+    if vendor == "sqlite":
+        return KEPT / f"{version}.sqlite3.xz", KEPT / f"{version}.json.xz"
+    return KEPT / f"{version}.pgdump.xz", KEPT / f"{version}.pgdump.json.xz"
 
 
 def answers():
@@ -69,16 +80,22 @@ def keep(version, folder):
     chain_journal()
     call_command("backup", folder / "backup")
     KEPT.mkdir(exist_ok=True)
-    (KEPT / f"{version}.sqlite3.xz").write_bytes(lzma.compress((folder / "backup").read_bytes()))
-    (KEPT / f"{version}.json.xz").write_bytes(lzma.compress(json.dumps(answers()).encode()))
+    backup, answered = kept_files(version, connection.vendor)
+    backup.write_bytes(lzma.compress((folder / "backup").read_bytes()))
+    answered.write_bytes(lzma.compress(json.dumps(answers()).encode()))
 
 
 if __name__ == "__main__":
-    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings.embedded"
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.releases.settings"
     if sys.argv[1] == "answer":
         django.setup()
         print(json.dumps(answers()))
     else:
         with TemporaryDirectory() as os.environ["CONGRUA_DATA"]:
             django.setup()
-            keep(sys.argv[2], Path(os.environ["CONGRUA_DATA"]))
+            if sys.argv[1] == "promise":
+                from tests.releases import promise
+
+                promise.keep(sys.argv[2])
+            else:
+                keep(sys.argv[2], Path(os.environ["CONGRUA_DATA"]))

@@ -3,15 +3,15 @@ import lzma
 import os
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
+import psycopg
 import pytest
 from django.core.management import call_command
 
 from tests.config.test_operations import congrua
 from tests.processes import ROOT
-from tests.releases.keeping import KEPT, TODAY, YESTERDAY
-
-RELEASES = ["0.1.0"]
+from tests.releases.keeping import RELEASES, TODAY, YESTERDAY, kept_files
 
 
 def narrowed_to(then, now):
@@ -23,18 +23,41 @@ def narrowed_to(then, now):
     return now
 
 
+@pytest.fixture
+def empty_database(vendor, request):
+    """Its address. SQLite needs none: it is a file in the data folder."""
+    if vendor == "sqlite":
+        yield ""
+        return
+    server, name = request.getfixturevalue("postgres_url"), f"congrua_kept_{os.getpid()}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
 @pytest.mark.parametrize("release", RELEASES)
-def test_what_a_release_stored_is_migrated_passes_the_audit_and_reads_the_same(release, tmp_path):
-    site = {"DJANGO_SETTINGS_MODULE": "config.settings.embedded", "CONGRUA_DATA": str(tmp_path)}
+@pytest.mark.parametrize(
+    "vendor", ["sqlite", pytest.param("postgresql", marks=pytest.mark.postgresql_only)]
+)
+def test_what_a_release_stored_is_migrated_passes_the_audit_and_reads_the_same(
+    release, vendor, empty_database, tmp_path
+):
+    site = {
+        "DJANGO_SETTINGS_MODULE": "tests.releases.settings",
+        "CONGRUA_DATA": str(tmp_path),
+        "CONGRUA_DATABASE_URL": empty_database,
+    }
+    kept, answered = kept_files(release, vendor)
     backup = tmp_path / "backup"
-    backup.write_bytes(lzma.decompress((KEPT / f"{release}.sqlite3.xz").read_bytes()))
+    backup.write_bytes(lzma.decompress(kept.read_bytes()))
     for arguments in (["restore", backup], ["audit", str(YESTERDAY)], ["audit", str(TODAY)]):
         ended = congrua(*arguments, **site)
         assert ended.returncode == 0, ended.stdout + ended.stderr
 
     command = [sys.executable, "-m", "tests.releases.keeping", "answer"]
     now = json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | site))
-    then = json.loads(lzma.decompress((KEPT / f"{release}.json.xz").read_bytes()))
+    then = json.loads(lzma.decompress(answered.read_bytes()))
     assert [route for route in then if narrowed_to(then[route], now[route]) != then[route]] == []
 
 
