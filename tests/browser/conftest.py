@@ -28,10 +28,16 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, live_server, transactional_db):
+def locale():
+    """The browser's. A test tries others by parametrising it."""
+    return "en-GB"
+
+
+@pytest.fixture
+def page(browser, live_server, transactional_db, locale):
     """Takes paths: `page.goto(reverse("desk"))`."""
     context = browser.new_context(
-        base_url=live_server.url, viewport={"width": 1440, "height": 900}, locale="en-GB"
+        base_url=live_server.url, viewport={"width": 1440, "height": 900}, locale=locale
     )
     problems = []
     context.on("weberror", lambda error: problems.append(f"script error: {error.error}"))
