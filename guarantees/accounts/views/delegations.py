@@ -1,5 +1,6 @@
 """The page of delegations on the PCE."""
 
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -20,8 +21,10 @@ from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
 from markets.common.portal import columns
 from markets.common.portal.formats import day_label
 from markets.common.portal.forms import DayField, faults_on
+from markets.common.portal.pickers import CodePicker, list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
+from markets.registry.queries.directory import other_operators, with_zones
 from markets.registry.queries.own import portfolios_of
 
 
@@ -42,19 +45,16 @@ class DelegationTable(PortalTable):
 
 
 class DelegationForm(forms.Form):
-    delegate = forms.CharField(
-        label=_("Delegate"), max_length=CODE_LENGTH, help_text=_("The other operator's code.")
+    delegate = CodePicker(
+        label=_("Delegate"), max_length=CODE_LENGTH, help_text=_("Search by code or name.")
     )
     account = forms.ChoiceField(
         label=_("A whole account"),
         choices={"": _("None"), **{kind.value: ACCOUNTS[kind] for kind in DELEGABLE}},
         required=False,
     )
-    portfolio = forms.CharField(
-        label=_("Or a portfolio"),
-        max_length=PORTFOLIO_CODE_LENGTH,
-        required=False,
-        widget=forms.TextInput({"list": "own-portfolios", "autocomplete": "off"}),
+    portfolio = CodePicker(
+        label=_("Or a portfolio"), max_length=PORTFOLIO_CODE_LENGTH, required=False
     )
     share = ShareField(label=_("Share, %"), initial=100)
     first_day = DayField(label=_("First flow day"))
@@ -64,22 +64,31 @@ class DelegationForm(forms.Form):
 class DelegationsView(PortalView):
     template_name = "accounts/delegations.html"
 
+    @cached_property
+    def portfolios(self) -> dict[str, str]:
+        visible = portfolios_of(self.actor, clock.tomorrow())
+        return with_zones(each for each in visible if each.brp == self.actor.operator)
+
+    def form(self, **options: Any) -> DelegationForm:
+        form = DelegationForm(**options)
+        list_codes(form, delegate=other_operators(self.actor), portfolio=self.portfolios)
+        return form
+
     def page(self) -> dict[str, Any]:
         tomorrow = clock.tomorrow()
         rows = delegations_of(self.actor).select_related("brp", "delegate")
         rows = rows.annotate(can_end=Q(ended_at=None, last_day__gte=tomorrow))
         if not self.actor.may_trade:
             return {"table": DelegationTable(rows, self.request, exclude=["actions"])}
-        portfolios = portfolios_of(self.actor, tomorrow)
         return {
             "table": DelegationTable(rows, self.request),
-            "form": DelegationForm(initial={"first_day": tomorrow}),
-            "portfolios": [p.code for p in portfolios if p.brp == self.actor.operator],
+            "form": self.form(initial={"first_day": tomorrow}),
+            "portfolios": self.portfolios,
         }
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require_trader(self.actor)
-        form = DelegationForm(request.POST)
+        form = self.form(data=request.POST)
         if form.is_valid():
             with faults_on(form):
                 granted = grant_delegation(self.actor, **form.cleaned_data)

@@ -13,6 +13,7 @@ from guarantees.accounts.services.validity import Terms
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS, PROFILES
 from markets.common.models import CODE_LENGTH
 from markets.common.portal.forms import DayField
+from markets.common.portal.pickers import CodePicker
 from markets.common.quantities import MAX_KW, MW_DECIMALS, to_mw
 from markets.common.tables import Upload
 
@@ -54,8 +55,8 @@ class AccountsForm(forms.Form):
 
 
 class RequestForm(AccountsForm):
-    counterparty = forms.CharField(
-        label=_("Counterparty"), max_length=CODE_LENGTH, help_text=_("The other operator's code.")
+    counterparty = CodePicker(
+        label=_("Counterparty"), max_length=CODE_LENGTH, help_text=_("Search by code or name.")
     )
     matching_code = forms.CharField(
         label=_("Matching code"),

@@ -25,11 +25,13 @@ from markets.common.calendar import ONE_DAY, period_labels
 from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.forms import faults_on
+from markets.common.portal.pickers import list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView, UploadView
 from markets.common.quantities import to_decimal
 from markets.common.tables import Upload
 from markets.common.vocabulary import TradeSide
+from markets.registry.queries.directory import other_operators
 from markets.timetable.rules.gates import GateKind
 
 USUAL_ACCOUNT = {TradeSide.SELL: Account.INJECTION, TradeSide.BUY: Account.WITHDRAWAL}
@@ -61,10 +63,15 @@ class RequestView(PortalView):
         day = clock.tomorrow()
         if not gate_of(day, GateKind.PCE_TRANSACTIONS).is_open(clock.now()):
             day += ONE_DAY
-        return {"form": RequestForm(initial={"first_day": day, "last_day": day})}
+        return {"form": self.form(initial={"first_day": day, "last_day": day})}
+
+    def form(self, **options: Any) -> RequestForm:
+        form = RequestForm(**options)
+        list_codes(form, counterparty=other_operators(self.actor))
+        return form
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        form, preview = RequestForm(request.POST), None
+        form, preview = self.form(data=request.POST), None
         if form.is_valid():
             with faults_on(form):
                 if "preview" in request.POST:

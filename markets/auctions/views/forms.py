@@ -15,6 +15,7 @@ from markets.auctions.rules.offers import OFFER_PRICE_DECIMALS
 from markets.auctions.views.offer_tables import SIDES
 from markets.common.faults import Fault
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
+from markets.common.portal.pickers import CodePicker
 from markets.common.quantities import MAX_KW, MW_DECIMALS, PRICE_DECIMALS, to_mw
 from markets.common.tables import Records
 
@@ -116,7 +117,7 @@ class RevokeForm(forms.Form):
 
 
 class OfferChangeForm(forms.Form):
-    portfolio = forms.CharField(label=_("Portfolio"), max_length=PORTFOLIO_CODE_LENGTH)
+    portfolio = CodePicker(label=_("Portfolio"), max_length=PORTFOLIO_CODE_LENGTH)
     offer = forms.CharField(label=_("Offer"), max_length=CODE_LENGTH)
     side = forms.ChoiceField(label=_("Side"), choices=SIDES)
     minutes = forms.TypedChoiceField(label=_("Minutes"), coerce=int)

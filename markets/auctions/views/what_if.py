@@ -20,16 +20,21 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.charts import Line, StepChart
 from markets.common.portal import columns
 from markets.common.portal.forms import faults_on
+from markets.common.portal.pickers import list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.quantities import Integers, from_cents
 from markets.positions.models import PUN_INDEX
+from markets.registry.queries.directory import with_zones
 from markets.registry.queries.links import link_limits
+from markets.registry.queries.own import portfolios_of
 
 
 class ShiftTable(PortalTable):
     title = _("Offers that would fare differently")
     file_name = "what-if"
     when_empty = _("None of your offers would fare differently.")
+    # The change has a portfolio and a side too, and moves other offers than its own.
+    filter_prefix = "only"
 
     portfolio = columns.Choice(_("Portfolio"), accessor="before__row__portfolio")
     offer = columns.Text(_("Offer"), accessor="before__row__offer")
@@ -69,6 +74,7 @@ class WhatIfView(SessionView):
         zones = north_to_south({source for source, _sink in link_limits(self.day)})
         offer_choices(forms["offer"], minutes=self.auction.products.lengths)
         offer_choices(forms["limit"], from_zone=zones, to_zone=zones)
+        list_codes(forms["offer"], portfolio=with_zones(portfolios_of(self.actor, self.day)))
         return forms
 
     def _compared(self, comparison: Comparison) -> dict[str, Any]:

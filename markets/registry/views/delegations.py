@@ -1,6 +1,7 @@
 """The page of delegations, its buttons, and the desk's panel of open requests."""
 
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -19,9 +20,11 @@ from markets.common.portal import columns
 from markets.common.portal.contributions import Panel
 from markets.common.portal.formats import day_label
 from markets.common.portal.forms import DayField, faults_on
+from markets.common.portal.pickers import CodePicker, list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
 from markets.registry.models import Delegation
+from markets.registry.queries.directory import other_operators, with_zones
 from markets.registry.queries.own import delegations_of, portfolios_of
 from markets.registry.services import delegations
 
@@ -47,13 +50,9 @@ class DelegationTable(PortalTable):
 
 
 class DelegationForm(forms.Form):
-    portfolio = forms.CharField(
-        label=_("Portfolio"),
-        max_length=PORTFOLIO_CODE_LENGTH,
-        widget=forms.TextInput({"list": "own-portfolios", "autocomplete": "off"}),
-    )
-    delegate = forms.CharField(
-        label=_("Delegate"), max_length=CODE_LENGTH, help_text=_("The other operator's code.")
+    portfolio = CodePicker(label=_("Portfolio"), max_length=PORTFOLIO_CODE_LENGTH)
+    delegate = CodePicker(
+        label=_("Delegate"), max_length=CODE_LENGTH, help_text=_("Search by code or name.")
     )
     first_day = DayField(label=_("First flow day"))
     last_day = DayField(label=_("Last flow day"))
@@ -62,23 +61,32 @@ class DelegationForm(forms.Form):
 class DelegationsView(PortalView):
     template_name = "registry/delegations.html"
 
+    @cached_property
+    def portfolios(self) -> dict[str, str]:
+        visible = portfolios_of(self.actor, clock.tomorrow())
+        return with_zones(each for each in visible if each.brp == self.actor.operator)
+
+    def form(self, **options: Any) -> DelegationForm:
+        form = DelegationForm(**options)
+        list_codes(form, delegate=other_operators(self.actor), portfolio=self.portfolios)
+        return form
+
     def page(self) -> dict[str, Any]:
         tomorrow = clock.tomorrow()
         rows = delegations_of(self.actor).select_related("brp", "delegate")
         rows = rows.annotate(can_end=Q(state=State.ACCEPTED, last_day__gte=tomorrow))
         if not self.actor.may_trade or self.actor.is_terna:
             return {"table": DelegationTable(rows, self.request, exclude=["actions"])}
-        portfolios = portfolios_of(self.actor, tomorrow)
         initial = {"portfolio": self.request.GET.get("offer"), "first_day": tomorrow}
         return {
             "table": DelegationTable(rows, self.request),
-            "form": DelegationForm(initial=initial),
-            "portfolios": [p.code for p in portfolios if p.brp == self.actor.operator],
+            "form": self.form(initial=initial),
+            "portfolios": self.portfolios,
         }
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require_trader(self.actor)
-        form = DelegationForm(request.POST)
+        form = self.form(data=request.POST)
         if form.is_valid():
             with faults_on(form):
                 delegations.request_delegation(self.actor, **form.cleaned_data)
