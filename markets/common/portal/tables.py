@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 import django_tables2
 from django.core.paginator import Paginator
@@ -25,6 +26,8 @@ class PortalTable(django_tables2.Table):
     file_name = "table"
     when_empty: Any = _("Nothing here yet.")
     rows_per_page = 50
+    # For a page whose own parameters are named like the table's columns.
+    filter_prefix = ""
 
     def __init__(
         self,
@@ -36,7 +39,7 @@ class PortalTable(django_tables2.Table):
     ) -> None:
         columns = {name: c for name, c in self.base_columns.items() if name not in exclude}
         given: Rows = rows if isinstance(rows, QuerySet) else list(rows)
-        self.filters = ColumnFilters(columns, given, request.GET, prefix)
+        self.filters = ColumnFilters(columns, given, request.GET, self.filter_prefix or prefix)
         prefix = prefix and f"{prefix}-"
         super().__init__(self.filters.rows(), prefix=prefix, exclude=exclude, **options)
         self.request = request
@@ -82,6 +85,10 @@ class PortalTable(django_tables2.Table):
         """What of the URL a change of filters leaves as it is."""
         own = {self.prefixed_page_field, *(field.html_name for field in self.filters.form)}
         return ((name, str(value)) for name, value in self.request.GET.items() if name not in own)
+
+    @property
+    def unfiltered_url(self) -> str:
+        return f"{self.request.path}?{urlencode(list(self.kept_parameters()))}".rstrip("?")
 
     def download_links(self) -> Iterator[tuple[str, str]]:
         for name in FORMATS:
