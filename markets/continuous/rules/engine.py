@@ -4,9 +4,13 @@ Products are those of GME's 2024 consultation, 2.2.1.2. Order types and matching
 description of the European intraday coupling.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import copy
 from itertools import count
+from math import inf
+
+from msgspec.structs import replace
 
 from markets.common.vocabulary import TradeSide
 from markets.continuous.rules.book import Book
@@ -24,6 +28,10 @@ from markets.continuous.rules.orders import (
 )
 
 
+class TooManyTrades(Exception):
+    pass
+
+
 class Engine:
     def __init__(self) -> None:
         self.network = Network({})
@@ -33,14 +41,34 @@ class Engine:
         self._matches: list[Match] = []
         self._changed: dict[int, Order] = {}
         self._places = count(1)
-        # While orders must trade whole: each order that they met, and a copy of it as it was.
+        # While work may yet be undone: each order that it touched, and a copy of it as it was.
         self._undo: list[tuple[Order, Order]] | None = None
+        self._trades_left = inf
 
     def drain(self) -> tuple[list[Match], list[Order]]:
         """The trades made, and the orders changed, since the last call."""
         news = self._matches, list(self._changed.values())
         self._matches, self._changed = [], {}
         return news
+
+    @contextmanager
+    def at_most(self, trades: int) -> Iterator[None]:
+        """Around orders that enter, change or wake. `TooManyTrades` leaves all as it was.
+
+        What an order that must trade whole has tried in vain counts too, since it is as much work.
+        """
+        first_match, changed = len(self._matches), dict(self._changed)
+        undo: list[tuple[Order, Order]] = []
+        self._undo, self._trades_left = undo, trades
+        try:
+            yield
+        except TooManyTrades:
+            self._roll_back(undo, first_match)
+            self._changed = changed
+            self.network.freed.clear()
+            raise
+        finally:
+            self._undo, self._trades_left = None, inf
 
     def enter(self, terms: Terms) -> None:
         if terms.execution is Execution.FOK:
@@ -51,21 +79,24 @@ class Engine:
     def enter_linked(self, basket: Sequence[Terms]) -> None:
         """All trade whole, or none trades."""
         admitted = [self._admit(terms) for terms in basket]
-        first_match, changed = len(self._matches), self._changed
-        self._undo, self._changed = [], {}
+        first_match, changed, outer_undo = len(self._matches), self._changed, self._undo
+        undo = outer_undo if outer_undo is not None else []
+        first_touch = len(undo)
+        self._undo, self._changed = undo, {}
         failed = next((order for order, book in admitted if not self._take(order, book)), None)
         if failed:
             reason = failed.reason or Reason.NOT_WHOLE
-            self._roll_back(self._undo, first_match)
+            self._roll_back(undo[first_touch:], first_match)
             for order, _ in admitted:
                 self._end(order, State.DROPPED, reason if order is failed else Reason.NOT_WHOLE)
         else:
             changed.update(self._changed)
-        self._undo, self._changed = None, changed
+        self._undo, self._changed = outer_undo, changed
         self._uncross()
 
     def change(self, number: int, left_kw: int, price_micro_eur: int) -> None:
         order = self._changed[number] = self.orders[number]
+        self._remember(order)
         keeps_place = order.keeps_place(left_kw, price_micro_eur)
         order.left_kw, order.price_micro_eur = left_kw, price_micro_eur
         order.shown_kw = min(order.shown_kw, left_kw)
@@ -78,6 +109,7 @@ class Engine:
 
     def wake(self, number: int) -> None:
         order = self._changed[number] = self.orders[number]
+        self._remember(order)
         order.state, order.reason, order.place = State.OPEN, Reason.NONE, 0
         self._arrive(order, self._book_of(order))
 
@@ -97,6 +129,8 @@ class Engine:
         order = Order(terms, terms.side is TradeSide.BUY, terms.price_micro_eur, terms.quantity_kw)
         number = terms.number
         self.orders[number] = book.orders[number] = self._changed[number] = order
+        if self._undo is not None:
+            self._undo.append((order, replace(order, state=State.DROPPED)))
         return order, book
 
     def _book_of(self, order: Order) -> Book:
@@ -140,6 +174,11 @@ class Engine:
 
     def _meet(self, later: Order, earlier: Order, power_kw: int, book: Book) -> None:
         """Trades at the earlier order's price, unless the two are of one portfolio."""
+        self._trades_left -= 1
+        if self._trades_left < 0:
+            raise TooManyTrades
+        if self._undo is not None:
+            self._remember(later, earlier)
         one, other = later.terms, earlier.terms
         is_named = one.operator or one.portfolio
         if is_named and one.portfolio == other.portfolio and one.operator == other.operator:
@@ -155,8 +194,6 @@ class Engine:
         self._fill(later, power_kw, book)
 
     def _fill(self, order: Order, power_kw: int, book: Book) -> None:
-        if self._undo is not None:
-            self._undo.append((order, copy(order)))
         self._changed[order.terms.number] = order
         order.left_kw -= power_kw
         order.traded_kw += power_kw
@@ -180,6 +217,10 @@ class Engine:
         self.orders.pop(number, None)
         self._book_of(order).orders.pop(number, None)
 
+    def _remember(self, *orders: Order) -> None:
+        if self._undo is not None:
+            self._undo += [(order, copy(order)) for order in orders]
+
     def _roll_back(self, undo: Sequence[tuple[Order, Order]], first_match: int) -> None:
         for match in self._matches[first_match:]:
             self.network.take_back(match.legs, match.buy.product.quarters)
@@ -190,5 +231,7 @@ class Engine:
             for name in order.__struct_fields__:
                 setattr(order, name, getattr(was, name))
             self.orders[number] = book.orders[number] = order
-            if moved:
+            if order.state is State.DROPPED:
+                del self.orders[number], book.orders[number]
+            elif moved and order.place:
                 book.queue(order)

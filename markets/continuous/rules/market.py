@@ -32,10 +32,10 @@ class Market:
 
     def apply(self, command: Command, at: datetime, mark: int) -> tuple[list[Match], list[Order]]:
         """Takes the next event. Gives its trades, and the orders that it changed."""
-        self.sequence, self.at, self.mark = self.sequence + 1, at, mark
         if isinstance(command, Change) and (paused := self._paused.get(command.number)):
             self._requeue(paused, command)
         execute(self.engine, command)
+        self.sequence, self.at, self.mark = self.sequence + 1, at, mark
         if isinstance(command, Capacity):
             self.auction_flows, self._capacity_changed_by = command.auction_flows, self.sequence
         matches, orders = self.engine.drain()

@@ -16,6 +16,10 @@ LENGTHS = (15, 60)
 LOT_KW = 100
 TICK_MICRO_EUR = MICRO_PER_CENT
 MAX_PRICE_MICRO_EUR = 9_999 * 10**6
+# All wait while one request is matched, so the site bounds its trades. Matching that no request
+# asks for can't be refused, and is bounded by the slices of each iceberg. A replay knows no bound.
+MOST_TRADES = 2_000
+MOST_SLICES = 500
 
 # From one zone to another.
 Way: TypeAlias = tuple[str, str]

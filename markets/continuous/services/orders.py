@@ -12,8 +12,9 @@ from markets.common.tables.cells import shown
 from markets.common.vocabulary import TradeSide
 from markets.continuous.models import Order
 from markets.continuous.rules import orders as rules
-from markets.continuous.rules.commands import Change, End, Enter, Hibernate, Wake
-from markets.continuous.rules.orders import Execution, State, Terms
+from markets.continuous.rules.commands import Change, Command, End, Enter, Hibernate, Wake
+from markets.continuous.rules.engine import TooManyTrades
+from markets.continuous.rules.orders import MOST_TRADES, Execution, State, Terms
 from markets.continuous.services import validity
 from markets.continuous.services.trading import TradingDay, trading
 from markets.continuous.services.validity import Ticket
@@ -55,7 +56,7 @@ def enter_basket(
         passed, faults = _sort_out(actor.operator, trading_day, tickets, linked)
         if not passed or (faults and kind != BasketKind.INDEPENDENT):
             raise Refused(faults)
-        trading_day.apply(Enter(passed, linked), actor)
+        _match(trading_day, Enter(passed, linked), actor)
         rows = trading_day.store()
     return Entered([rows[terms.number] for terms in passed], faults)
 
@@ -80,9 +81,11 @@ def change_order(
         left_kw = live.left_kw if left_kw is None else left_kw
         price = live.price_micro_eur if price_micro_eur is None else price_micro_eur
         _refuse(validity.faults_in_figures(left_kw, price))
+        if left_kw > live.left_kw:
+            _refuse(validity.faults_in_slices(left_kw, live.terms.peak_kw, "quantity_mw"))
         if live.state is State.OPEN and (left_kw > live.left_kw or price != live.price_micro_eur):
             _require_room(trading_day, live, left_kw, price)
-        trading_day.apply(Change(order.number, left_kw, price), actor)
+        _match(trading_day, Change(order.number, left_kw, price), actor)
     return Order.objects.get(pk=order.pk)
 
 
@@ -125,8 +128,20 @@ def wake_order(actor: Actor, order: Order) -> Order:
             raise Refused(Fault("not_hibernated", gettext_noop("The order is already open.")))
         _refuse(validity.faults_in_product(order.product, trading_day.hours))
         _require_room(trading_day, live, live.left_kw, live.price_micro_eur)
-        trading_day.apply(Wake(order.number), actor)
+        _match(trading_day, Wake(order.number), actor)
     return Order.objects.get(pk=order.pk)
+
+
+def _match(trading_day: TradingDay, command: Command, actor: Actor) -> None:
+    try:
+        with trading_day.market.engine.at_most(MOST_TRADES):
+            trading_day.apply(command, actor)
+    except TooManyTrades:
+        message = gettext_noop(
+            "That would make more than %(limit)s trades at once, so nothing of it was taken. "
+            "Send fewer MW or fewer orders at a time."
+        )
+        raise Refused(Fault("too_many_trades", message, {"limit": MOST_TRADES})) from None
 
 
 def _sort_out(

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from math import ceil
 
 from markets.common.calendar import clock_label, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.common.quantities import MAX_KW
+from markets.common.quantities import MAX_KW, mw_text
 from markets.continuous.rules.hours import Hours, Phase
 from markets.continuous.rules.orders import (
     LOT_KW,
     MAX_PRICE_MICRO_EUR,
+    MOST_SLICES,
     TICK_MICRO_EUR,
     Execution,
     Product,
@@ -48,7 +50,8 @@ def faults_in_ticket(ticket: Ticket, hours: Hours, linked: bool) -> Iterator[Fau
         message = gettext_noop("All orders of a linked basket are FOK.")
         yield Fault("bad_basket", message, column="execution")
     if ticket.peak_kw is not None:
-        yield from _faults_in_power(ticket.peak_kw, "peak_mw")
+        bad_peak = list(_faults_in_power(ticket.peak_kw, "peak_mw"))
+        yield from bad_peak or faults_in_slices(ticket.quantity_kw, ticket.peak_kw, "peak_mw")
         if ticket.execution != Execution.NON:
             message = gettext_noop("Only an order that rests can be an iceberg.")
             yield Fault("bad_iceberg", message, column="peak_mw")
@@ -62,6 +65,17 @@ def faults_in_figures(quantity_kw: int, price_micro_eur: int) -> Iterator[Fault]
     if price_micro_eur % TICK_MICRO_EUR or abs(price_micro_eur) > MAX_PRICE_MICRO_EUR:
         message = gettext_noop("A price is in whole cents, within ±%(limit)s €/MWh.")
         yield Fault("bad_price", message, {"limit": MAX_PRICE_MICRO_EUR // 10**6}, column="price")
+
+
+def faults_in_slices(quantity_kw: int, peak_kw: int | None, column: str) -> Iterator[Fault]:
+    if peak_kw and quantity_kw > peak_kw * MOST_SLICES:
+        message = gettext_noop(
+            "An iceberg has %(limit)s slices at most: for %(quantity)s MW, "
+            "a slice must be %(least)s MW or more."
+        )
+        least_kw = ceil(quantity_kw / (MOST_SLICES * LOT_KW)) * LOT_KW
+        facts = {"quantity": mw_text(quantity_kw), "least": mw_text(least_kw)}
+        yield Fault("too_many_slices", message, {"limit": MOST_SLICES, **facts}, column=column)
 
 
 def faults_in_product(product: Product, hours: Hours) -> Iterator[Fault]:

@@ -8,6 +8,7 @@ import msgspec
 import pytest
 
 from markets.continuous.rules import commands
+from markets.continuous.rules.engine import TooManyTrades
 from markets.continuous.rules.market import Market
 from markets.continuous.rules.orders import Execution, OrderSide, Product, State, Terms
 from tests.markets.continuous.plain_reading import PlainMarket
@@ -136,3 +137,33 @@ def test_replay_of_the_log_gives_the_same_trades(seed):
     for _, command, matches, _ in random_day(seed):
         stored = msgspec.json.decode(msgspec.json.encode(command), type=commands.Command)
         assert replayed.apply(stored, NOW, 0)[0] == matches
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_command_with_too_many_trades_leaves_no_trace(seed):
+    random, bounded, replayed, refusals = Random(seed), Market(), Market(), 0
+    for _ in range(150):
+        command = random_command(random, bounded)
+        if isinstance(command, commands.Enter) and not command.linked:
+            command.orders.append(random_terms(random, bounded.order_count + 2))
+        most = 1000 if isinstance(command, commands.Capacity) else random.randrange(4)
+        try:
+            with bounded.engine.at_most(most):
+                matches, orders = bounded.apply(command, NOW, 0)
+        except TooManyTrades:
+            refusals += 1
+        else:
+            expected_matches, expected_orders = replayed.apply(command, NOW, 0)
+            assert len(matches) <= most
+            assert (matches, states(orders)) == (expected_matches, states(expected_orders))
+        assert bounded.sequence == replayed.sequence
+        assert bounded.engine.network.left_kw == replayed.engine.network.left_kw
+        assert states(bounded.engine.orders.values()) == states(replayed.engine.orders.values())
+    assert refusals
+
+
+def states(orders):
+    return {
+        o.terms.number: (o.state, o.reason, o.price_micro_eur, o.left_kw, o.shown_kw, o.traded_kw)
+        for o in orders
+    }
