@@ -1,6 +1,5 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +15,7 @@ from markets.common.admin.display import column, facts, megawatt_column, number,
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal.formats import day_label, euros, figure, megawatts, price
 from markets.common.portal.forms import DayField
+from markets.common.portal.numbers import NumberField
 from markets.common.quantities import PRICE_DECIMALS, Integers, to_decimal
 
 
@@ -41,7 +41,7 @@ class SetEstimate(Action):
 
     first_day = DayField(label=_("First flow day"))
     last_day = DayField(label=_("Last flow day"))
-    estimate = forms.DecimalField(
+    estimate = NumberField(
         label=_("Estimated CCT, €/MWh"),
         required=False,
         min_value=0,

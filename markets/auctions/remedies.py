@@ -18,6 +18,7 @@ from markets.common.approvals.remedies import Remedy
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
 from markets.common.portal.forms import DayField
+from markets.common.portal.numbers import NumberField, WholeNumberField
 from markets.common.quantities import (
     MAX_KW,
     MW_DECIMALS,
@@ -36,17 +37,17 @@ class ReopeningForm(SessionForm):
     at = InstantField(label=_("New gate"))
 
 
-def _megawatts(label: Any, **options: Any) -> forms.DecimalField:
+def _megawatts(label: Any, **options: Any) -> NumberField:
     limits: dict[str, Any] = {
         "min_value": 0,
         "max_value": to_mw(MAX_KW),
         "decimal_places": MW_DECIMALS,
     }
-    return forms.DecimalField(label=label, required=False, **limits, **options)
+    return NumberField(label=label, required=False, **limits, **options)
 
 
-def _period(label: Any, **options: Any) -> forms.IntegerField:
-    return forms.IntegerField(label=label, required=False, min_value=1, max_value=100, **options)
+def _period(label: Any, **options: Any) -> WholeNumberField:
+    return WholeNumberField(label=label, required=False, min_value=1, max_value=100, **options)
 
 
 class CorrectionForm(SessionForm):
@@ -60,10 +61,10 @@ class CorrectionForm(SessionForm):
     side = forms.ChoiceField(
         label=_("Side"), required=False, choices=[("", "—"), (BUY, _("Buy")), (SELL, _("Sell"))]
     )
-    minutes = forms.IntegerField(label=_("Minutes"), required=False, min_value=15, max_value=60)
+    minutes = WholeNumberField(label=_("Minutes"), required=False, min_value=15, max_value=60)
     period = _period(_("Period"), help_text=_("Empty for all the periods of that code."))
     quantity_mw = _megawatts(_("New quantity, MW"), help_text=_("0 withdraws the offer."))
-    price = forms.DecimalField(
+    price = NumberField(
         label=_("New price, €/MWh"),
         required=False,
         max_digits=6,

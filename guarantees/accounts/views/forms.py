@@ -13,12 +13,13 @@ from guarantees.accounts.services.validity import Terms
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS, PROFILES
 from markets.common.models import CODE_LENGTH
 from markets.common.portal.forms import DayField
+from markets.common.portal.numbers import NumberField
 from markets.common.portal.pickers import CodePicker
 from markets.common.quantities import MAX_KW, MW_DECIMALS, to_mw
 from markets.common.tables import Upload
 
 
-class ShareField(forms.DecimalField):
+class ShareField(NumberField):
     """Typed in percent, and read as a part of `WHOLE_SHARE`."""
 
     def __init__(self, **kwargs: Any) -> None:
@@ -65,7 +66,7 @@ class RequestForm(AccountsForm):
     )
     side = forms.ChoiceField(label=_("Your side"), choices=DIRECTIONS)
     profile = forms.ChoiceField(label=_("Profile"), choices=PROFILES)
-    quantity_mw = forms.DecimalField(
+    quantity_mw = NumberField(
         label=_("Quantity, MW"),
         required=False,
         min_value=to_mw(1),

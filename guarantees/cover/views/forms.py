@@ -7,15 +7,16 @@ from django.utils.translation import gettext_lazy as _
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.rules.weeks import VatSide
 from markets.common.portal.forms import DayField
+from markets.common.portal.numbers import NumberField, WholeNumberField
 
 
-class EurosField(forms.DecimalField):
+class EurosField(NumberField):
     def __init__(self, **kwargs: Any) -> None:
         defaults: dict[str, Any] = {"label": _("Amount (€)"), "min_value": Decimal("0.01")}
         super().__init__(max_digits=13, decimal_places=2, **defaults | kwargs)
 
 
-class PercentField(forms.DecimalField):
+class PercentField(NumberField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(min_value=0, max_value=100, decimal_places=2, **kwargs)
 
@@ -46,13 +47,13 @@ class TermsForm(forms.Form):
     markets_percent = PercentField(
         label=_("MGP/MI share (%)"), help_text=_("The rest goes to other markets.")
     )
-    warning_percent = forms.IntegerField(
+    warning_percent = WholeNumberField(
         label=_("Warn below (% of the guarantee)"),
         min_value=0,
         max_value=100,
         help_text=_("0 turns the warning off."),
     )
-    warning_days = forms.IntegerField(
+    warning_days = WholeNumberField(
         label=_("Warn before an expiry (days)"),
         min_value=0,
         max_value=365,
@@ -66,10 +67,8 @@ class WhatIfForm(forms.Form):
         label=_("Side"), choices=[(VatSide.SALE, _("Sale")), (VatSide.PURCHASE, _("Purchase"))]
     )
     day = DayField(label=_("Flow day"))
-    energy_mwh = forms.DecimalField(
-        label=_("Energy (MWh)"), min_value=0, max_digits=10, decimal_places=3
-    )
-    price_eur = forms.DecimalField(
+    energy_mwh = NumberField(label=_("Energy (MWh)"), min_value=0, max_digits=10, decimal_places=3)
+    price_eur = NumberField(
         label=_("Cost (€/MWh)"),
         min_value=0,
         max_digits=7,

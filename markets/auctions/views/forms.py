@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.utils.formats import get_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +14,7 @@ from markets.auctions.rules.offers import OFFER_PRICE_DECIMALS
 from markets.auctions.views.offer_tables import SIDES
 from markets.common.faults import Fault
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
+from markets.common.portal.numbers import NumberField, WholeNumberField, read_number
 from markets.common.portal.pickers import CodePicker
 from markets.common.quantities import MAX_KW, MW_DECIMALS, PRICE_DECIMALS, to_mw
 from markets.common.tables import Records
@@ -22,20 +22,18 @@ from markets.common.tables import Records
 MOST_PERIODS = 100
 
 
-def _period(label: Any, **options: Any) -> forms.IntegerField:
-    return forms.IntegerField(label=label, min_value=1, max_value=MOST_PERIODS, **options)
+def _period(label: Any, **options: Any) -> WholeNumberField:
+    return WholeNumberField(label=label, min_value=1, max_value=MOST_PERIODS, **options)
 
 
-def _megawatts(label: Any, **options: Any) -> forms.DecimalField:
-    return forms.DecimalField(
+def _megawatts(label: Any, **options: Any) -> NumberField:
+    return NumberField(
         label=label, min_value=0, max_value=to_mw(MAX_KW), decimal_places=MW_DECIMALS, **options
     )
 
 
-def _price(label: Any, **options: Any) -> forms.DecimalField:
-    return forms.DecimalField(
-        label=label, max_digits=9, decimal_places=OFFER_PRICE_DECIMALS, **options
-    )
+def _price(label: Any, **options: Any) -> NumberField:
+    return NumberField(label=label, max_digits=9, decimal_places=OFFER_PRICE_DECIMALS, **options)
 
 
 def _scaled(value: Decimal | None, decimals: int) -> int | None:
@@ -62,7 +60,7 @@ class BlockForm(forms.Form):
         help_text=_("One figure for all periods, or one for each, with spaces between them."),
     )
     price = _price(_("Price, €/MWh"))
-    min_ratio = forms.DecimalField(
+    min_ratio = NumberField(
         label=_("Minimum ratio"),
         min_value=0,
         max_value=1,
@@ -72,12 +70,7 @@ class BlockForm(forms.Form):
     )
 
     def clean_quantity_mw(self) -> list[str]:
-        """Only the language's own mark, since `1,200` could be either of two quantities."""
-        text, mark = self.cleaned_data["quantity_mw"], get_format("DECIMAL_SEPARATOR")
-        if ("," if mark == "." else ".") in text:
-            message = gettext("Write decimals as in 12%(mark)s5, and no separator for thousands.")
-            raise forms.ValidationError(message % {"mark": mark})
-        return text.replace(mark, ".").split()
+        return [f"{read_number(text):f}" for text in self.cleaned_data["quantity_mw"].split()]
 
     def clean(self) -> None:
         if self.errors:
@@ -112,8 +105,8 @@ class RevokeForm(forms.Form):
     portfolio = forms.CharField(max_length=PORTFOLIO_CODE_LENGTH)
     offer = forms.CharField(required=False, empty_value=None)
     side = forms.CharField(required=False, empty_value=None)
-    minutes = forms.IntegerField(required=False)
-    period = forms.IntegerField(required=False)
+    minutes = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    period = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
 class OfferChangeForm(forms.Form):

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.portal.numbers import NumberField, WholeNumberField
 from markets.common.quantities import MAX_KW, MW_DECIMALS, PRICE_DECIMALS, to_decimal, to_mw
 from markets.continuous import wording
 from markets.continuous.rules.orders import MAX_PRICE_MICRO_EUR, Product
@@ -17,15 +18,15 @@ BASKETS = {
 }
 
 
-class ScaledField(forms.DecimalField):
+class ScaledField(NumberField):
     """Shows and cleans to a scaled integer."""
 
     scale: int
 
     def prepare_value(self, value: Any) -> Any:
-        if not isinstance(value, int):
-            return value
-        return f"{to_decimal(value, self.scale):.{self.decimal_places}f}"
+        if isinstance(value, int):
+            value = f"{to_decimal(value, self.scale):.{self.decimal_places}f}"
+        return super().prepare_value(value)
 
     def clean(self, value: Any) -> int | None:
         figure = super().clean(value)
@@ -64,7 +65,7 @@ class TicketForm(forms.Form):
         required=False,
         widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
     )
-    last_period = forms.IntegerField(
+    last_period = WholeNumberField(
         label=_("Repeat up to period"), min_value=1, max_value=100, required=False
     )
     basket = forms.ChoiceField(label=_("Basket"), choices=BASKETS, required=False)
@@ -106,6 +107,6 @@ class ChangeForm(forms.Form):
 
 
 class BookingForm(forms.Form):
-    amount_eur = forms.DecimalField(
+    amount_eur = NumberField(
         label=_("Book in all (€)"), min_value=0, max_digits=15, decimal_places=2
     )

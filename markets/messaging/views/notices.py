@@ -30,7 +30,7 @@ class NoticePage(PortalView):
 
 class SeenForm(forms.Form):
     seen_up_to = forms.DateTimeField()
-    notice = forms.IntegerField(required=False, min_value=1)
+    notice = forms.IntegerField(required=False, min_value=1, widget=forms.HiddenInput)
 
 
 class MarkRead(ActionView):

@@ -12,6 +12,7 @@ from markets.common.admin.display import megawatt_column, series_table
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal.formats import megawatts
 from markets.common.portal.forms import DayField
+from markets.common.portal.numbers import NumberField
 from markets.common.quantities import MW_DECIMALS
 from markets.registry.models import Aggregation, Margins, Operator, Registration, Zone
 from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
@@ -20,8 +21,8 @@ from markets.registry.services.aggregation import switch_aggregation
 from markets.registry.services.units import register_units
 
 
-def limit_field(label: Any) -> forms.DecimalField:
-    return forms.DecimalField(label=label, max_digits=10, decimal_places=MW_DECIMALS)
+def limit_field(label: Any) -> NumberField:
+    return NumberField(label=label, max_digits=10, decimal_places=MW_DECIMALS)
 
 
 class UnitForm(Action):
