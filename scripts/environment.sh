@@ -3,7 +3,7 @@
 
 prepare_environment() {
     root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-    local venv="$root/.venv" python="${PYTHON:-python3}" extras stamp wanted
+    local venv="${CONGRUA_VENV:-$root/.venv}" python="${PYTHON:-python3}" extras stamp wanted
     "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || {
         echo "Congrua needs Python 3.11 or later. Name one in PYTHON." >&2
         return 1
