@@ -11,7 +11,14 @@ from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, displ
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.portal.formats import figure, megawatts
 from markets.common.quantities import Flags
-from nominations.models import CheckResult, CongruityCheck, GroupPlane, Nomination, Plane
+from nominations.models import (
+    CheckResult,
+    CongruityCheck,
+    GroupPlane,
+    Nomination,
+    Plane,
+    ScheduleRevision,
+)
 from nominations.resources import NominationResource
 
 CHANGES_SHOWN = 1000
@@ -32,6 +39,14 @@ class NominationAdmin(ExportMixin, VersionedAdmin):
         minutes = QUARTER_MINUTES * period_count(nomination.day) // len(series_kw)
         columns = {gettext("Nomination, MW"): map(megawatts, series_kw)}
         return display.series_table(nomination.day, minutes, columns)
+
+
+@admin.register(ScheduleRevision)
+class ScheduleRevisionAdmin(LedgerAdmin):
+    list_display = ("operator", "day", "document", "revision", "sender_eic", "submission")
+    ordering = ("-id",)
+    date_hierarchy = "day"
+    search_fields = ("operator__code", "document", "sender_eic")
 
 
 def span(periods: list[int]) -> str:

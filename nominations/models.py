@@ -39,6 +39,31 @@ class Nomination(Versioned):
         return f"{self.unit_id} {self.day}"
 
 
+class ScheduleRevision(models.Model):
+    """The names in an ENTSO-E Schedule that was taken, for one of its flow days. Insert-only."""
+
+    operator = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", db_index=False, verbose_name=_("operator")
+    )
+    day = models.DateField(_("flow day"))
+    document = models.CharField("mRID", max_length=60, blank=True)
+    revision = models.PositiveSmallIntegerField(_("revision"), null=True)
+    sender_eic = models.CharField(_("sender's EIC"), max_length=16, blank=True)
+    # For each `Stretch`: the fields of its series' name, then its first and last period.
+    stretch_data = models.JSONField(editable=False)
+    submission = models.ForeignKey(
+        Submission, models.PROTECT, related_name="+", verbose_name=_("submission")
+    )
+
+    class Meta:
+        verbose_name = _("ENTSO-E schedule")
+        verbose_name_plural = _("ENTSO-E schedules")
+        indexes = [models.Index(fields=["operator", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.operator_id} {self.day} {self.document} {self.revision or ''}".rstrip()
+
+
 class CongruityCheck(models.Model):
     """One run of the check. Insert-only, like its results."""
 

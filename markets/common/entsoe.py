@@ -15,6 +15,7 @@ ITALY_EIC = "10YIT-GRTN-----B"
 EIC, NATIONAL = "A01", "NIT"
 MARKET_OPERATOR, BRP, INFORMATION_RECEIVER = "A11", "A08", "A33"
 OTHER_REASON = "999"
+PARTY_LENGTH = 16
 
 
 class Party(NamedTuple):
@@ -23,10 +24,15 @@ class Party(NamedTuple):
     scheme: str = NATIONAL
 
     def named(self, name: str) -> Element:
-        return element(name, self.code[:16], codingScheme=self.scheme)
+        return element(name, self.code[:PARTY_LENGTH], codingScheme=self.scheme)
 
 
 CONGRUA = Party("CONGRUA", MARKET_OPERATOR)
+
+
+def participant(operator: str, eic: str) -> Party:
+    """An operator that has named itself by an EIC is answered by it."""
+    return Party(eic, scheme=EIC) if eic else Party(operator)
 
 
 def document(name: str, namespace: str, *content: object) -> bytes:
@@ -46,7 +52,11 @@ def created(at: datetime) -> Element:
 
 def interval(name: str, start: datetime, end: datetime) -> Element:
     ends = {"start": start, "end": end}.items()
-    return element(name, (element(k, f"{at.astimezone(UTC):%Y-%m-%dT%H:%MZ}") for k, at in ends))
+    return element(name, (element(k, minute_text(at)) for k, at in ends))
+
+
+def minute_text(at: datetime) -> str:
+    return f"{at.astimezone(UTC):%Y-%m-%dT%H:%MZ}"
 
 
 def days_interval(name: str, first: date, last: date) -> Element:

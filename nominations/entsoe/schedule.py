@@ -1,19 +1,28 @@
 """From a Schedule document to the rows of a table of nominations."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
+from itertools import groupby
+from operator import itemgetter
 from re import fullmatch
 from typing import NamedTuple
 
-from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, flow_day, period_at
-from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common import entsoe
+from markets.common.calendar import flow_day, period_at
+from markets.common.faults import FAULTS_IN_FULL, Fault, Refused, gettext_noop
 from markets.common.series import MAX_DAYS
 from markets.common.tables import Records, Upload, limits
+from markets.common.tables.cells import Unreadable
+from markets.common.tables.notation import Notation
 from markets.common.xml import Node, read_xml, refusal_at
 from markets.registry.queries.eics import units_by_eic
 from markets.timetable.queries import rulebook_on
+from nominations.entsoe.header import ID_LENGTH, Header, SeriesName, Stretch, ends_of, version_of
+from nominations.services.validity import NOMINATIONS
 
 ROOT = "Schedule_MarketDocument"
 PRODUCTION, CONSUMPTION = "A01", "A04"
@@ -21,6 +30,9 @@ PRODUCTION, CONSUMPTION = "A01", "A04"
 SIGNS = {PRODUCTION: 1, "A93": 1, "A94": 1, CONSUMPTION: -1}
 FIXED_BLOCKS, VARIABLE_BLOCKS = "A01", "A03"
 RESOLUTIONS = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
+
+# By flow day, unit and period: the MW so far, the sum of their signs, and the last point's line.
+_Cells = dict[tuple[date, str, int], tuple[Decimal, int, int]]
 
 
 class Point(NamedTuple):
@@ -40,32 +52,36 @@ class Span(NamedTuple):
 
 
 class Schedule:
-    """`header` fills as it is read, so that even a refused document can be named in the answer."""
+    """It fills as it is read, so that even a refused document can be named in the answer."""
 
     def __init__(self, upload: Upload) -> None:
         self.upload = upload
-        self.header: dict[str, Node] = {}
-        self._minutes_on = cache(lambda day: rulebook_on(day).rules.nominations.minutes)
+        self.header = Header()
+        self.series: list[SeriesName] = []
+        # The series that are at fault in themselves, each with its first fault.
+        self.unread: list[tuple[SeriesName, Fault]] = []
+        self.stretches: dict[date, list[Stretch]] = defaultdict(list)
+        self.minutes_on = cache(lambda day: rulebook_on(day).rules.nominations.minutes)
 
     def records(self) -> Records:
         """A unit's production and consumption in one period are netted."""
-        cells: dict[tuple[date, str, int], tuple[Decimal, int, int]] = {}
-        for span in self._spans():
-            for day, period, point in self._periods(span):
-                sum_mw, signs, _ = cells.get((day, span.unit, period), (Decimal(0), None, 0))
-                if signs not in (None, -span.sign):
-                    message = gettext_noop("Period %(period)s of %(unit)s is given twice.")
-                    facts: dict[str, str | int] = {"period": period, "unit": span.unit}
-                    raise Refused(Fault("duplicate", message, facts, point.line, "Point"))
-                mw = sum_mw + span.sign * point.mw
-                cells[day, span.unit, period] = mw, span.sign + (signs or 0), point.line
+        spans, cells = self._spans(), _Cells()
+        self.header.check()
+        interval = self.header.interval()
+        for series, own in spans:
+            with self._reading(series):
+                for span in own:
+                    _require_within(span, interval)
+                    self._add(series, span, cells)
+        if self.unread:
+            raise Refused(fault for _, fault in self.unread)
         rows = [
             {"day": day, "unit": unit, "period": period, "nomination_mw": mw}
             for (day, unit, period), (mw, _, _) in cells.items()
         ]
         return Records(rows, self.upload.name, lines=[line for *_, line in cells.values()])
 
-    def _spans(self) -> list[Span]:
+    def _spans(self) -> list[tuple[SeriesName, list[Span]]]:
         """A few points can stand for very many rows, so these are counted before any is made."""
         root, children = read_xml(self.upload.content)
         if root.name != ROOT:
@@ -76,11 +92,42 @@ class Schedule:
             if child.name != "TimeSeries":
                 self.header.setdefault(child.name, child)
                 continue
-            for span in _spans_of(child, unit_of):
-                rows += len(span.points) * span.minutes // self._minutes_on(flow_day(span.start))
-                limits.check_rows(rows)
-                spans.append(span)
+            series, own = _name_of(child, unit_of), []
+            self.series.append(series)
+            with self._reading(series):
+                for span in _spans_of(child, series.unit):
+                    minutes = self.minutes_on(flow_day(span.start))
+                    rows += len(span.points) * span.minutes // minutes
+                    limits.check_rows(rows)
+                    own.append(span)
+                spans.append((series, own))
         return spans
+
+    @contextmanager
+    def _reading(self, series: SeriesName) -> Iterator[None]:
+        """A fault on a line is this series', and leaves the others to be read for theirs."""
+        try:
+            yield
+        except Refused as refusal:
+            if refusal.faults[0].row is None:
+                raise
+            self.unread.append((series, refusal.faults[0]))
+            if len(self.unread) == FAULTS_IN_FULL:
+                raise Refused(fault for _, fault in self.unread) from None
+
+    def _add(self, series: SeriesName, span: Span, cells: _Cells) -> None:
+        for day, of_day in groupby(self._periods(span), itemgetter(0)):
+            periods = []
+            for _, period, point in of_day:
+                sum_mw, signs, _ = cells.get((day, span.unit, period), (Decimal(0), None, 0))
+                if signs not in (None, -span.sign):
+                    message = gettext_noop("Period %(period)s of %(unit)s is given twice.")
+                    facts: dict[str, str | int] = {"period": period, "unit": span.unit}
+                    raise Refused(Fault("duplicate", message, facts, point.line, "Point"))
+                mw = sum_mw + span.sign * point.mw
+                cells[day, span.unit, period] = mw, span.sign + (signs or 0), point.line
+                periods.append(period)
+            self.stretches[day].append(Stretch(series, periods[0], periods[-1]))
 
     def _periods(self, span: Span) -> Iterator[tuple[date, int, Point]]:
         """The point that holds in each nomination period."""
@@ -88,7 +135,7 @@ class Schedule:
         for point in span.points:
             end = at + timedelta(minutes=span.minutes)
             while at < end:
-                length = self._minutes_on(flow_day(at))
+                length = self.minutes_on(flow_day(at))
                 if length > span.minutes:
                     message = gettext_noop("That day's periods last %(minutes)s minutes.")
                     fault = Fault("bad_length", message, {"minutes": length}, span.line, "Period")
@@ -97,9 +144,18 @@ class Schedule:
                 at += timedelta(minutes=length)
 
 
-def _spans_of(series: Node, unit_of: Mapping[str, str]) -> Iterator[Span]:
-    named = series.need("marketEvaluationPoint.mRID").text
-    unit, sign = unit_of.get(named, named), SIGNS[_one_of(series, "businessType", *SIGNS)]
+def _name_of(series: Node, unit_of: Mapping[str, str]) -> SeriesName:
+    """It refuses nothing, since a faulty series needs its name most."""
+    texts = {child.name: child.text for child in reversed(series.children)}
+    point, business = texts.get("marketEvaluationPoint.mRID", ""), texts.get("businessType", "")
+    mrid = texts.get("mRID") or f"{point}-{business}"
+    version = version_of(texts.get("version")) or 1
+    return SeriesName(mrid[:ID_LENGTH], version, business, unit_of.get(point, point), point)
+
+
+def _spans_of(series: Node, unit: str) -> Iterator[Span]:
+    series.need("marketEvaluationPoint.mRID")
+    sign = SIGNS[_one_of(series, "businessType", *SIGNS)]
     _one_of(series, "measurement_Unit.name", "MAW")
     curve = FIXED_BLOCKS
     if series.find("curveType"):
@@ -120,7 +176,7 @@ def _one_of(parent: Node, name: str, *codes: str) -> str:
 
 def _extent(interval: Node, minutes: int) -> tuple[datetime, int]:
     """Its start, and how many points it spans."""
-    start, end = (_instant(interval.need(name)) for name in ("start", "end"))
+    start, end = ends_of(interval)
     is_aligned = not any(at.timestamp() % (60 * minutes) for at in (start, end))
     if not (is_aligned and start < end <= start + timedelta(MAX_DAYS)):
         message = gettext_noop(
@@ -130,15 +186,14 @@ def _extent(interval: Node, minutes: int) -> tuple[datetime, int]:
     return start, (end - start) // timedelta(minutes=minutes)
 
 
-def _instant(node: Node) -> datetime:
-    try:
-        instant = datetime.fromisoformat(node.text)
-        if instant.tzinfo and EARLIEST_DAY < instant.date() < LATEST_DAY:
-            return instant
-    except ValueError:
-        pass
-    message = gettext_noop("Give an instant in UTC, as 2026-03-09T23:00Z.")
-    raise refusal_at(node, "bad_instant", message)
+def _require_within(span: Span, interval: tuple[datetime, datetime] | None) -> None:
+    """A slip in a date would otherwise overwrite another day."""
+    end = span.start + timedelta(minutes=span.minutes * len(span.points))
+    if interval and not (interval[0] <= span.start and end <= interval[1]):
+        message = gettext_noop("It lies outside the document's interval, %(start)s to %(end)s.")
+        start, end = interval
+        facts = {"start": entsoe.minute_text(start), "end": entsoe.minute_text(end)}
+        raise Refused(Fault("outside_interval", message, facts, span.line, "Period"))
 
 
 def _held(span: Node, count: int, curve: str) -> Iterator[Point]:
@@ -156,11 +211,27 @@ def _held(span: Node, count: int, curve: str) -> Iterator[Point]:
             held = points[position]
         elif curve == FIXED_BLOCKS or position == 1:
             message = gettext_noop("Position %(position)s is missing.")
-            raise refusal_at(span, "missing_value", message, position=position)
+            facts = {"position": position}
+            raise Refused(Fault("missing_value", message, facts, span.line, "position"))
         yield held
 
 
 def _quantity(node: Node) -> Decimal:
     if not fullmatch(r"[+-]?([0-9]{1,12}(\.[0-9]{0,15})?|\.[0-9]{1,15})", node.text):
         raise refusal_at(node, "not_a_number", gettext_noop("Give MW, with a decimal point."))
-    return Decimal(node.text)
+    if (mw := Decimal(node.text)) < 0:
+        message = gettext_noop(
+            "A quantity has no sign. Give a withdrawal in a series of businessType A04."
+        )
+        raise refusal_at(node, "signed_quantity", message)
+    try:
+        _require_whole_kw(node.text)
+    except Unreadable as objection:
+        raise Refused(objection.fault(node.text, node.line, node.name)) from None
+    return mw
+
+
+@lru_cache(maxsize=4096)
+def _require_whole_kw(mw: str) -> None:
+    """The table would find this too, but could no longer tell in which series."""
+    NOMINATIONS["nomination_mw"].kind.read(mw, Notation(grouped=False))

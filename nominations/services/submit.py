@@ -1,6 +1,6 @@
 """Registers and revokes nominations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from functools import partial
 
@@ -24,10 +24,19 @@ from nominations.queries.inputs import microseconds, registered
 from nominations.services.validity import NOMINATIONS, checked_days, valid_rows
 
 
-def submit_nominations(actor: Actor, document: Document, day: date | None = None) -> Submission:
-    """Replaces the periods that the table names. A suspended operator may still do so."""
+def submit_nominations(
+    actor: Actor,
+    document: Document,
+    day: date | None = None,
+    *,
+    then: Callable[[Table, Submission], None] | None = None,
+) -> Submission:
+    """Replaces the periods that the table names. A suspended operator may still do so.
+
+    `then` runs once the rows are stored, in their transaction, and may still refuse them.
+    """
     require_trader(actor)
-    store = partial(_store, actor, day)
+    store = partial(_store, actor, day, then)
     locks = [operator_lock(actor.operator)]
 
     def check(readable: Table) -> None:
@@ -50,10 +59,18 @@ def cells_to_register(
         yield timetable, Cells.of(rows.filter(in_time), "unit")
 
 
-def _store(actor: Actor, day: date | None, table: Table, submission: Submission) -> Receipt:
+def _store(
+    actor: Actor,
+    day: date | None,
+    then: Callable[[Table, Submission], None] | None,
+    table: Table,
+    submission: Submission,
+) -> Receipt:
     receipt = Receipt(refused=table.findings())
     for timetable, cells in cells_to_register(actor, table, day, submission.received_at, receipt):
         _supersede(timetable, cells, submission)
+    if then:
+        then(table, submission)
     return receipt
 
 

@@ -19,12 +19,14 @@ def interval(day):
     return f"<start>{start}</start><end>{end}</end>"
 
 
-def series(points, day=DAY, unit="A_GAS", curve="A03", business="A01", resolution="PT15M"):
+def series(
+    points, day=DAY, unit="A_GAS", curve="A03", business="A01", resolution="PT15M", version=1
+):
     listed = "".join(
         f"\n<Point><position>{n}</position><quantity>{mw}</quantity></Point>"
         for n, mw in points.items()
     )
-    return f"""<TimeSeries><mRID>{unit}-{business}</mRID><version>1</version>
+    return f"""<TimeSeries><mRID>{unit}-{business}</mRID><version>{version}</version>
 <businessType>{business}</businessType><product>8716867000016</product>
 <objectAggregation>A06</objectAggregation>
 <marketEvaluationPoint.mRID codingScheme="NIT">{unit}</marketEvaluationPoint.mRID>
@@ -33,10 +35,10 @@ def series(points, day=DAY, unit="A_GAS", curve="A03", business="A01", resolutio
 </Period></TimeSeries>"""
 
 
-def schedule(*time_series, day=DAY):
+def schedule(*time_series, day=DAY, name="plan-7", revision=2):
     return f"""<Schedule_MarketDocument\
  xmlns="urn:iec62325.351:tc57wg16:451-2:scheduledocument:5:2">
-<mRID>plan-7</mRID><revisionNumber>2</revisionNumber><type>A01</type>
+<mRID>{name}</mRID><revisionNumber>{revision}</revisionNumber><type>A01</type>
 <process.processType>A01</process.processType>
 <process.classificationType>A01</process.classificationType>
 <sender_MarketParticipant.mRID codingScheme="NIT">ALFA</sender_MarketParticipant.mRID>

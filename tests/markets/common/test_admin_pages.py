@@ -22,11 +22,13 @@ from markets.messaging.webhooks.services import add_webhook, send_test
 from markets.positions.gme.services.results import import_results
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
+from nominations.entsoe.receiving import submit_schedule
 from tests.admin_client import AdminClient
 from tests.guarantees.accounts.desk import Desk
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
 from tests.markets.balancing.site.building import Balancing
 from tests.markets.continuous.desk import ticket
+from tests.nominations.test_entsoe import schedule, series
 
 
 @pytest.fixture
@@ -43,6 +45,7 @@ def busy_market(db):
 
     market.jump(at(EVE, 14))
     accepted(market.nominate("ALFA", {"A_GAS": 100}))
+    accepted(submit_schedule(alfa, upload(schedule(series({1: 0}, unit="A_SUN"))))[0])
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
     market.delegate("A_WIND")
     accepted(import_results(STAFF, upload("data,ora,da,a,limite\n20170201,1,SUD,FOGN,10\n")))
