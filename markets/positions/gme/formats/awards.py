@@ -1,5 +1,6 @@
 """Reads what GME awarded to each offer, from `BidNotification` files or the public offers table."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,6 +12,7 @@ from markets.common.pipe.envelope import DOCUMENT, Envelope, item_of
 from markets.common.pipe.values import megawatts_of, number, typed
 from markets.common.quantities import MAX_KW, MW_DECIMALS
 from markets.common.tables import (
+    Column,
     Findings,
     Layout,
     Records,
@@ -24,6 +26,7 @@ from markets.common.tables import (
 )
 from markets.common.tables import number as scaled
 from markets.common.tables.containers import unpack_all
+from markets.common.tables.notation import Notation
 from markets.common.tables.numeric import Integer
 from markets.common.tables.words import Keyword
 from markets.common.xml import Node, is_xml, read_xml, refusal_at
@@ -39,11 +42,21 @@ from markets.positions.gme.formats.layout import figure
 
 ACCEPTED, SALE = "ACC", "OFF"
 NOTIFICATION = "BidNotification"
+_BALANCING_SESSION = re.compile(r"(MSD|MB)[ _-]?[0-9]{1,2}", re.IGNORECASE)
+
+
+class _Market(Keyword):
+    """GME names MSD and MB by their sub-phase or session, as `MSD1` and `MB2`."""
+
+    def read(self, cell: str, notation: Notation) -> str:
+        session = _BALANCING_SESSION.fullmatch(cell)
+        return super().read(session[1] if session else cell, notation)
+
 
 PUBLIC_OFFERS = Layout(
     (
         day("BID_OFFER_DATE_DT"),
-        keyword("MARKET_CD", SESSIONS),
+        Column("MARKET_CD", "MARKET_CD", _Market(SESSIONS, {})),
         code("UNIT_REFERENCE_NO", max_length=100),
         keyword("PURPOSE_CD", ("BID", SALE)),
         keyword("STATUS_CD", (ACCEPTED, "REJ", "PREJ", "INC", "REP", "REV", "SUB")),
@@ -107,8 +120,9 @@ def _public(file: Upload) -> pl.DataFrame:
         )
         findings, message = Findings(), gettext_noop("A value is needed here.")
         needed = {"period": "PERIOD", "minutes": "GRANULARITY", "kw": "AWARDED_QUANTITY_NO"}
+        judged = rows.filter(pl.col("MARKET_CD").is_in(AUCTIONS))
         for name, column in needed.items():
-            findings.add_rows(rows.filter(pl.col(name).is_null()), "empty_cell", message, column)
+            findings.add_rows(judged.filter(pl.col(name).is_null()), "empty_cell", message, column)
         findings.raise_if_any()
     awards = rows.select(
         "minutes",
@@ -153,13 +167,17 @@ def _award(item: Node) -> tuple[object, ...]:
     def read(column: str, name: str, value: object = None) -> int:
         return typed(PUBLIC_OFFERS[column].kind, item.need(name), value)
 
-    session, minutes, period = read("MARKET_CD", "Market"), 60, read("INTERVAL_NO", "Hour")
+    session = read("MARKET_CD", "Market")
+    if session not in AUCTIONS:
+        # It makes no position, so nothing else in it is judged.
+        return tuple(session if name == "session" else None for name in SCHEMA)
+    minutes, period = 60, read("INTERVAL_NO", "Hour")
     if quarter := item.attributes.get("Quarter"):
         minutes, period = QUARTER_MINUTES, 4 * (period - 1) + typed(_QUARTER, item, quarter)
     status = typed(_STATUS, item, item.attributes.get("Status", ""))
     sign = -1 if typed(_PURPOSE, item, item.attributes.get("Purpose", "")) == "Sell" else 1
     power_kw, price = 0, None
-    if status == "Accept" and session in AUCTIONS:
+    if status == "Accept":
         power_mw = megawatts_of(item.need("AwardedQuantity"), minutes)
         power_kw = read("AWARDED_QUANTITY_NO", "AwardedQuantity", power_mw)
         price = read("AWARDED_PRICE_NO", "AwardedPrice", number(item.need("AwardedPrice")))

@@ -13,6 +13,7 @@ from markets.common.tables import Findings, Table, Upload
 from markets.positions.gme.formats.awards import read_awards
 from markets.positions.services.imports import import_positions
 from markets.registry.queries.fleet import all_units
+from markets.registry.rules.titles import UnitOnDay
 
 
 def import_awards(actor: Actor, upload: Upload, day: date | None = None) -> Submission:
@@ -22,10 +23,16 @@ def import_awards(actor: Actor, upload: Upload, day: date | None = None) -> Subm
 
 def _positions(upload: Upload) -> Table:
     awards, findings = read_awards(upload), Findings()
-    days = [_with_portfolios(day, rows) for day, rows in by_day(awards.frame, None, findings)]
+    days = [
+        _with_portfolios(all_units(day), rows) for day, rows in by_day(awards.frame, None, findings)
+    ]
     findings.raise_if_any()
+    if awards.frame.is_empty() and awards.notes:
+        # Only MSD and MB were notified, which is no fault of the file.
+        days = [_with_portfolios([], awards.frame)]
     is_foreign = pl.col("is_public") & pl.col("portfolio").is_null()
-    if not days or (own := pl.concat(days).filter(~is_foreign)).is_empty():
+    own = pl.concat(days).filter(~is_foreign) if days else None
+    if own is None or (own.is_empty() and awards.frame.height):
         message = gettext_noop("The file has no auction's offer for a registered unit.")
         raise Refused(Fault("no_rows", message))
     notes = awards.notes
@@ -41,9 +48,8 @@ def _positions(upload: Upload) -> Table:
     return Table(cells, notes)
 
 
-def _with_portfolios(day: date, rows: pl.DataFrame) -> pl.DataFrame:
+def _with_portfolios(units: list[UnitOnDay], rows: pl.DataFrame) -> pl.DataFrame:
     """GME's code is a unit's or, where a portfolio has several, that portfolio's."""
-    units = all_units(day)
     portfolio_of = {unit.portfolio: unit.portfolio for unit in units}
     portfolio_of |= {unit.code: unit.portfolio for unit in units}
     known = pl.col("code").replace_strict(portfolio_of, default=None, return_dtype=pl.String)

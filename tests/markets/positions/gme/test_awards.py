@@ -7,11 +7,11 @@ import pytest
 
 from markets.common.tables.containers import pack
 from markets.positions.gme.services.awards import import_awards
-from markets.positions.models import Trade
+from markets.positions.models import Session, Trade
 from markets.positions.queries import commercial_positions
 from tests.admin_client import AdminClient
 from tests.api import Api, refusal
-from tests.market import DAY, STAFF, Market, accepted, at
+from tests.market import DAY, STAFF, Market, accepted, at, codes
 from tests.markets.positions.gme.reading import as_upload
 
 # All that GME gives for an offer.
@@ -157,3 +157,21 @@ def test_a_bad_file_stores_nothing_and_names_its_line(market, file, fault):
     status, code, field = refusal(answer)
     assert (status, (code, answer.json()["row"], field)) == (422, fault)
     assert not Trade.objects.exists()
+
+
+@pytest.mark.parametrize("session", ["MSD1", "MSD6", "MB2", "mb 12"])
+def test_notifications_of_msd_and_mb_make_no_position_and_refuse_no_zip(market, session):
+    step = notification("7,000125", "UP_UNKNOWN", session, Scope="CA", Quarter="0")
+    alone = accepted(send(pack([("msd.xml", pipe(step))])))
+    assert (alone.stored_count, Trade.objects.count(), Session.objects.count()) == (0, 0, 0)
+    assert [(note.code, note.facts) for note in alone.notes] == [("not_an_auction", {"count": 1})]
+
+    public = as_xml({"MARKET_CD": session, "INTERVAL_NO": "", "AWARDED_QUANTITY_NO": ""})
+    files = [("msd.xml", pipe(step, step)), ("mgp.xml", pipe(notification())), ("all.xml", public)]
+    assert [note.facts for note in accepted(send(pack(files))).notes] == [{"count": 3}]
+    assert position_kw() == [-2500] * 4 + [0]
+
+
+def test_a_market_that_is_none_of_gmes_is_still_refused(market):
+    assert codes(send(pipe(notification(market="MGP1")))) == ["unknown_keyword"]
+    assert codes(send(pipe())) == ["no_rows"]
