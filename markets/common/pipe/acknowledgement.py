@@ -62,10 +62,16 @@ class Verdict:
                 OriginalReferenceNumber=entry.reference,
                 MarketParticipantNumber=entry.code,
             )
+        for note in self.contents.notes():
+            yield reject_information(note.code, _text(note, translate), "Remark")
 
 
 def _rejection(fault: Fault, translate: Callable[[str], str]) -> Element:
+    return reject_information(fault.code, _text(fault, translate))
+
+
+def _text(fault: Fault, translate: Callable[[str], str]) -> str:
     line = fault.row and translate(gettext_noop("line %(line)s")) % {"line": fault.row}
     place = ", ".join(part for part in (line, fault.column) if part)
     cause = fault.cause(translate)
-    return reject_information(fault.code, f"{place}: {cause}" if place else cause)
+    return f"{place}: {cause}" if place else cause

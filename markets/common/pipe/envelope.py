@@ -77,9 +77,9 @@ def write_envelope(
     return write_long_xml(document, content, "ISO-8859-1")
 
 
-def reject_information(reason: str, text: str) -> Element:
+def reject_information(reason: str, text: str, name: str = "RejectInformation") -> Element:
     parts = element("Reason", reason), element("ReasonText", text[:REASON_TEXT_LENGTH])
-    return element("RejectInformation", parts)
+    return element(name, parts)
 
 
 def _reference(root: Node) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from markets.common.actors import Actor
+from markets.common.faults import Fault
 from markets.common.models import Submission
 from markets.common.pipe.values import Rows
 from markets.common.tables import Items
@@ -22,6 +23,8 @@ class ItemType:
     claims: Callable[[Node], bool] = lambda item: True
     # The other operators whose locks `submit` takes.
     parties: Callable[[Actor, Items], Iterable[str]] = lambda actor, items: ()
+    # A note for each part of an item that its reader passes over on purpose.
+    unused: Callable[[Node], Iterable[Fault]] = lambda item: ()
 
     def element_of(self, item: str, column: str | None) -> str | None:
         return self.elements.get(f"{item} {column}") or self.elements.get(column or "", column)

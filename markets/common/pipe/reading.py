@@ -1,6 +1,6 @@
 """Sorts a file's items by type, into the tables that the markets' services take."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from sys import intern
@@ -69,6 +69,9 @@ class Contents:
         self.strays: dict[int, Fault] = {}
         self.refusal: Refused | None = None
         self.row_count = 0
+        # By its message: the first note of each kind, and how many there are.
+        self._first_notes: dict[str, Fault] = {}
+        self._note_counts: Counter[str] = Counter()
 
     def read(self, types: Sequence[ItemType]) -> Self:
         try:
@@ -90,6 +93,15 @@ class Contents:
                 item = self.entries[number - 1].element
                 found[number] = [replace(f, column=kind.element_of(item, f.column)) for f in faults]
         return dict(sorted(found.items()))
+
+    def notes(self) -> list[Fault]:
+        """What the file holds that isn't used. Each kind is told once, with its `count`."""
+        if self.refusal:
+            return []
+        return [
+            replace(note, facts={**note.facts, "count": self._note_counts[message]})
+            for message, note in self._first_notes.items()
+        ]
 
     def standing_in_part(self) -> set[int]:
         return {number for items in self.tables.values() for number in items.late}
@@ -122,6 +134,9 @@ class Contents:
         self.row_count += len(rows)
         limits.check_rows(self.row_count)
         batch.add(number, rows)
+        for note in kind.unused(item):
+            self._first_notes.setdefault(note.message, note)
+            self._note_counts[note.message] += 1
 
 
 def check_items(count: int) -> None:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.admin import LedgerAdmin, display
+from markets.common.faults import Fault
 from markets.messaging.pipe.models import PipeFile
 
 
@@ -18,7 +19,7 @@ class PipeFileAdmin(LedgerAdmin):
     )
     list_filter = ("status", "door")
     search_fields = ("operator__code", "username", "name", "reference")
-    detail_fields = ("door", "digest", "acknowledgement", "first_faults")
+    detail_fields = ("door", "digest", "acknowledgement", "first_faults", "notes")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[PipeFile]:
         return super().get_queryset(request).defer("compressed_fa")
@@ -30,6 +31,14 @@ class PipeFileAdmin(LedgerAdmin):
 
     @admin.display(description=_("faults"))
     def first_faults(self, file: PipeFile) -> str:
-        header = gettext("Line"), gettext("Element"), gettext("Code"), gettext("Cause")
-        rows = [(f.row or "—", f.column or "—", f.code, f.cause(gettext)) for f in file.faults]
-        return display.figures_table(header, rows) if rows else "—"
+        return _listed(file.faults)
+
+    @admin.display(description=_("notes"))
+    def notes(self, file: PipeFile) -> str:
+        return _listed(file.notes)
+
+
+def _listed(faults: list[Fault]) -> str:
+    header = gettext("Line"), gettext("Element"), gettext("Code"), gettext("Cause")
+    rows = [(f.row or "—", f.column or "—", f.code, f.cause(gettext)) for f in faults]
+    return display.figures_table(header, rows) if rows else "—"

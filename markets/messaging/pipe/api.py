@@ -23,12 +23,13 @@ from markets.messaging.pipe.services import receive
 
 class PipeFileSerializer(serializers.ModelSerializer):
     faults = FaultSerializer(many=True, help_text="The first 100. A row is a line of the file.")
+    notes = FaultSerializer(many=True, help_text="What the file holds that isn't used.")
 
     class Meta:
         model = PipeFile
         fields = read_only_fields = (
             *("id", "operator", "username", "door", "name", "reference", "digest", "received_at"),
-            *("status", "item_count", "refused_count", "fault_count", "faults"),
+            *("status", "item_count", "refused_count", "fault_count", "faults", "notes"),
         )
 
 

@@ -37,6 +37,8 @@ class PipeFile(models.Model):
     # The first faults, to be shown in any language. The FA has them all.
     fault_data = models.JSONField(default=list, editable=False)
     fault_count = models.PositiveIntegerField(_("faults"))
+    # What the file holds that isn't used.
+    note_data = models.JSONField(default=list, editable=False)
     compressed_fa = models.BinaryField()
     submissions = models.ManyToManyField(Submission, related_name="+", editable=False)
 
@@ -59,6 +61,10 @@ class PipeFile(models.Model):
     @property
     def faults(self) -> list[Fault]:
         return [Fault(**data) for data in self.fault_data]
+
+    @property
+    def notes(self) -> list[Fault]:
+        return [Fault(**data) for data in self.note_data]
 
     @property
     def fa_name(self) -> str:

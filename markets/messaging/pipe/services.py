@@ -121,6 +121,7 @@ def _file(actor: Actor, verdict: Verdict, digest: str, now: datetime) -> PipeFil
         refused_count=verdict.refused_count,
         fault_data=Submission.as_data(faults[:FAULTS_IN_FULL]),
         fault_count=len(faults),
+        note_data=Submission.as_data(contents.notes()),
     )
     fa = verdict.write(partner_of(actor), f"FA-{file.pk}", now, gettext)
     file.compressed_fa = zlib.compress(fa)

@@ -78,7 +78,9 @@ class FilePage(PortalView):
     def page(self) -> dict[str, Any]:
         file = get_object_or_404(files_of(self.actor), pk=self.kwargs["id"])
         faults = XmlFaultTable(map(fault_row, file.faults), self.request)
-        return {"file": file, "table": faults, "submissions": file.submissions.order_by("id")}
+        submissions = file.submissions.order_by("id")
+        notes = [*file.notes, *(note for each in submissions for note in each.notes)]
+        return {"file": file, "table": faults, "submissions": submissions, "notes": notes}
 
 
 class Download(PortalView):

@@ -80,6 +80,7 @@ class FA:
             each.findtext("RejectInformation/Reason", None, NS) for each in self.entries
         ]
         self.texts = [each.text for each in self.root.iterfind(".//ReasonText", NS)]
+        self.remarks = [each.text for each in self.root.iterfind("Remark/ReasonText", NS)]
         self.refusal = self.root.findtext("RejectInformation/Reason", None, NS)
 
 

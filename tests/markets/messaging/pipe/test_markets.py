@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 import pytest
+from django.urls import reverse
 from lxml import etree
 
 from guarantees.accounts.models import AccountOffer, Transaction
@@ -11,11 +12,13 @@ from markets.common.models import Submission
 from markets.common.pipe.kit import kit_files
 from markets.common.quantities import EMPTY
 from nominations.models import Nomination
+from tests.api import Api
 from tests.guarantees.accounts.desk import Desk
 from tests.market import DAY, EVE, Market, accepted, at
 from tests.markets.balancing.site.building import Balancing
 from tests.markets.messaging.pipe.files import (
     bid,
+    document,
     nomination,
     sample,
     sample_item,
@@ -177,3 +180,49 @@ def test_a_refused_step_on_the_pce_blocks_no_other_item(db):
     assert set(AccountOffer.objects.values_list("portfolio", flat=True)) == {"A_GAS"}
     filed = Submission.objects.filter(operator="ALFA", kind="pce-request")
     assert sum(each.fault_count for each in filed) == 5
+
+
+def change_of_configuration(presented="Yes"):
+    return (
+        f'<Offer PresentedOffer="{presented}" Purpose="Sell" Scope="CA">'
+        '<BidQuantity UnitOfMeasure="MWh">0</BidQuantity><EnergyPrice>2500,5</EnergyPrice>'
+        "<SourceOffer>SPOT</SourceOffer></Offer>"
+    )
+
+
+def as_desks_write(number, presented="Yes"):
+    end = "</BidSubmittal>"
+    start = '"No">', '"No" RifStand="MI1">'
+    return hour(number, *start, end, change_of_configuration(presented) + end)
+
+
+def test_a_real_msd_file_is_taken_with_a_note_of_what_is_not_used(market, client):
+    Balancing(market).ready()
+    assert send(market, *map(hour, range(1, 25)), by="FLEX").remarks == []
+    without = steps("MSD")
+    items = [as_desks_write(1, "No"), *map(as_desks_write, range(2, 25))]
+    items[-1] = items[-1].replace("SPOT", "CONTRACT", 1)
+    head = sample("balancing-offers").split(b"<PIPTransaction>")[0]
+    schema().assertValid(etree.fromstring(head + document(*items).split(b"\n", 1)[1]))
+
+    fa = send(market, *items, by="FLEX")
+    assert (fa.status, steps("MSD")) == ("Accept", without)
+    assert fa.remarks == [
+        "line 3, RifStand: RifStand is not used. Items that have it: 24.",
+        "line 4, Scope: A change of configuration (Scope CA) is not used. Offers left out: 23.",
+        "line 26, SourceOffer: SourceOffer is not used. Offers taken as SPOT: 1.",
+    ]
+    listed = Api.of(market, "FLEX").rows("pipe/files/")[0]
+    assert [note["code"] for note in listed["notes"]] == ["not_used"] * 3
+    client.force_login(market.user("FLEX"))
+    page = client.get(reverse("pipe:file", args=[listed["id"]]))
+    assert "Offers left out: 23." in page.content.decode()
+
+
+def test_a_change_of_configuration_alone_withdraws_nothing(market):
+    Balancing(market).ready()
+    send(market, hour(3), by="FLEX")
+    standing = steps("MSD")
+    alone = hour(3).split("<Offer ")[0] + change_of_configuration() + "</BidSubmittal>"
+    assert send(market, alone, by="FLEX").reasons == ["missing_value"]
+    assert steps("MSD") == standing
