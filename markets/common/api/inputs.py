@@ -18,7 +18,9 @@ Fields: TypeAlias = Mapping[str, Field]
 def read_query(query: QueryDict, arguments: Fields, optional: Fields) -> dict[str, Any]:
     """An argument that is left out takes its default, or is missing if it is required."""
     fields = {**arguments, **optional}
-    faults = unknown_names(query, fields)
+    # Tools made for Django REST framework ask every route for the JSON that it gives anyway.
+    asks_for_json = query.getlist("format") == ["json"]
+    faults = unknown_names([n for n in query if not (n == "format" and asks_for_json)], fields)
     values = {}
     for name, field in fields.items():
         if len(query.getlist(name)) > 1:

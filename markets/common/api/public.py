@@ -10,13 +10,18 @@ from django.shortcuts import render
 from django.utils import translation
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
-from drf_spectacular.renderers import OpenApiJsonRenderer
+from drf_spectacular.renderers import OpenApiJsonRenderer, OpenApiYamlRenderer
+from rest_framework.fields import ChoiceField
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from markets.common.api.problems import NOT_FOUND, problem
 from markets.common.api.views import Endpoint
 from markets.common.faults import Fault, gettext_noop
+
+_JSON, _YAML = "application/json", "application/yaml"
+# By the names that tools know from drf-spectacular and from Django REST framework.
+_SCHEMA_TYPES = {"json": _JSON, "openapi-json": _JSON, "yaml": _YAML, "openapi": _YAML}
 
 
 class PublicEndpoint(Endpoint):
@@ -25,8 +30,11 @@ class PublicEndpoint(Endpoint):
 
 
 class OpenApiSchema(PublicEndpoint):
+    parameters = {"format": ChoiceField(list(_SCHEMA_TYPES), default="json")}
+
     def get(self, request: Request) -> HttpResponse:
-        return HttpResponse(_schema(), content_type="application/json")
+        content_type = _SCHEMA_TYPES[self.arguments["format"]]
+        return HttpResponse(_schema(content_type), content_type=content_type)
 
 
 class UnknownPath(PublicEndpoint):
@@ -46,7 +54,8 @@ def docs(request: HttpRequest) -> HttpResponse:
 
 
 @cache
-def _schema() -> bytes:
+def _schema(content_type: str) -> bytes:
+    renderer = OpenApiJsonRenderer() if content_type == _JSON else OpenApiYamlRenderer()
     with translation.override("en"):
         schema = SchemaGenerator().get_schema(public=True)
-        return OpenApiJsonRenderer().render(schema, renderer_context={})
+        return renderer.render(schema, renderer_context={})

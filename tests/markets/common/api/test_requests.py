@@ -22,6 +22,21 @@ def test_schema_validates_without_warnings(tmp_path):
     assert "/api/v1/units/" in (tmp_path / "schema.yaml").read_text()
 
 
+def test_the_schema_comes_in_the_format_that_is_asked_for(client, db):
+    def schema(**query):
+        return client.get(f"{ROOT}schema/", query)
+
+    assert "/api/v1/units/" in schema(format="json").json()["paths"]
+    assert schema(format="json").content == schema().content
+    assert schema(format="yaml").text.startswith("openapi: 3.")
+    assert refusal(schema(format="xml"))[::2] == (400, "format")
+
+
+def test_every_route_may_be_asked_for_json_and_for_no_other_format(alfa):
+    assert alfa.rows("units/", format="json") == alfa.rows("units/") != []
+    assert refusal(alfa.get("units/", format="csv")) == (400, "unknown_field", "format")
+
+
 def test_browsable_docs_load_only_installed_assets(client, db):
     page = client.get(f"{ROOT}docs/").text
     assets = [part.split('"')[0] for part in page.split('="/static/')[1:]]
