@@ -3,12 +3,15 @@
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from http import HTTPStatus
 from typing import Any
 from uuid import uuid4
 
+from django.conf import settings
 from django.contrib.auth import authenticate, user_logged_in
 from django.urls import re_path
+from django.utils import timezone
 from django.utils.translation import gettext
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -18,18 +21,22 @@ from markets.common.api.fields import DayField
 from markets.common.api.inputs import as_object, read_body
 from markets.common.api.public import PublicEndpoint
 from markets.common.api.views import Endpoint
+from markets.common.calendar import ROME
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.containers import pack
 from markets.positions.gme.formats.datasets import DATASETS, GRANULARITIES, SESSIONS
 from markets.positions.gme.formats.writing import as_json
 from markets.positions.gme.queries import published_days
 from markets.positions.gme.services.passes import issue_pass, user_of_pass
+from markets.positions.gme.services.usage import HOUR, MINUTE, count_request, usage_of, window_start
 from markets.registry.api.authentication import BearerAuthentication
 from markets.registry.models import User
 from markets.registry.queries.tokens import user_of_token
 from markets.registry.services.authenticators import needs_second_factor
 
 BY_DATA_NAME = {dataset.data_name: dataset for dataset in DATASETS.values()}
+# Clients divide by a limit, so one that doesn't exist is the largest that each of them can read.
+UNLIMITED = 2**31 - 1
 
 
 class Credentials(serializers.Serializer):
@@ -44,7 +51,7 @@ class Options(serializers.Serializer):
 class DataRequest(serializers.Serializer):
     Platform = serializers.ChoiceField(["PublicMarketResults"])
     Segment = serializers.ChoiceField(SESSIONS)
-    DataName = serializers.ChoiceField(list(BY_DATA_NAME))
+    DataName = serializers.CharField(max_length=100)
     IntervalStart = DayField()
     IntervalEnd = DayField()
     Attributes = serializers.DictField(allow_null=True, default=None)
@@ -116,14 +123,20 @@ class RequestData(Endpoint):
         try:
             content = pack([("data.json", _data(in_any_case(body, DataRequest)))])
         except Refused as refusal:
+            count_request(self.actor.operator, timezone.now())
             return Response(answer | {"resultRequest": _reason(refusal), "contentResponse": None})
+        count_request(self.actor.operator, timezone.now(), len(content))
         return Response(
             answer | {"resultRequest": None, "contentResponse": b64encode(content).decode()}
         )
 
 
 def _data(asked: Mapping[str, Any]) -> bytes:
-    dataset, segment = BY_DATA_NAME[asked["DataName"]], asked["Segment"]
+    dataset, segment = BY_DATA_NAME.get(asked["DataName"]), asked["Segment"]
+    if dataset is None:
+        message = gettext_noop("It must be one of %(codes)s.")
+        served = {"codes": ", ".join(BY_DATA_NAME)}
+        raise Refused(Fault("unknown_code", message, served, column="DataName"))
     if segment not in dataset.sessions:
         message = gettext_noop("%(name)s is published for %(sessions)s.")
         facts = {"name": dataset.data_name, "sessions": ", ".join(dataset.sessions)}
@@ -135,9 +148,45 @@ def _data(asked: Mapping[str, Any]) -> bytes:
     return as_json(dataset, days)
 
 
+class GetMyQuotas(Endpoint):
+    """Clients pace themselves by it. The only limit here is the API's own, by the second."""
+
+    authentication_classes = (PassAuthentication,)
+    schema = None
+
+    def get(self, request: Request) -> Response:
+        operator, now = self.actor.operator, timezone.now()
+        count_request(operator, now)
+        minute, hour = (usage_of(operator, now, window) for window in (MINUTE, HOUR))
+        per_second = settings.CONGRUA_API_REQUESTS_PER_SECOND
+        limits = {
+            "maxConcurrentConnections": UNLIMITED,
+            "maxConnectionsPerMinute": min(per_second * MINUTE.seconds, UNLIMITED),
+            "maxConnectionsPerHour": min(per_second * HOUR.seconds, UNLIMITED),
+            "maxDataPerMinute": UNLIMITED,
+            "maxDataPerHour": UNLIMITED,
+        }
+        usage = {
+            "activeConnections": None,
+            "connectionsPerMinute": minute.requests,
+            "connectionsPerHour": hour.requests,
+            "dataPerMinute": minute.data_bytes,
+            "dataPerHour": hour.data_bytes,
+            "lastModifiedTime": _in_italy(now),
+            "lastModifiedHour": _in_italy(window_start(now, HOUR)),
+        }
+        return Response({**usage, "limits": limits})
+
+
+def _in_italy(instant: datetime) -> str:
+    """GME gives Italian time without its offset."""
+    return f"{instant.astimezone(ROME):%Y-%m-%dT%H:%M:%S}"
+
+
 app_name = "gme_api"
 
 urlpatterns = [
     re_path(r"^Auth/?$", Auth.as_view(), name="auth"),
     re_path(r"^RequestData/?$", RequestData.as_view(), name="request_data"),
+    re_path(r"^GetMyQuotas/?$", GetMyQuotas.as_view(), name="quotas"),
 ]

@@ -24,4 +24,5 @@ def routes(market):
         write("api:gme-awards", by=STAFF, writes=False, status=422),
         write("gme_api:auth", public=True, writes=False, status=400),
         write("gme_api:request_data", data=asked, writes=False),
+        read("gme_api:quotas"),
     ]

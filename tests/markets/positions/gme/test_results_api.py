@@ -1,19 +1,24 @@
 """GME's results API, asked as its public clients ask."""
 
 import json
+import re
 from base64 import b64decode
-from datetime import timedelta
+from datetime import datetime, timedelta
 from io import BytesIO
+from types import SimpleNamespace
 from zipfile import ZipFile
 
 import pytest
+from django.core.cache import cache
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from markets.common.actors import Role
+from markets.positions.gme import results_api
 from markets.positions.gme.services import passes
 from markets.positions.gme.services.results import import_results
 from tests.api import Api
 from tests.market import DAY, PASSWORD, STAFF, accepted, upload
+from tests.processes import ROOT
 
 ASKED = {
     "Platform": "PublicMarketResults",
@@ -79,7 +84,7 @@ def test_names_come_in_any_case_and_an_hour_is_the_mean_of_its_quarters(user, au
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"DataName": "ME_Weather"}, "DataName"),
+        ({"DataName": "ME_Weather"}, "DataName: It must be one of ME_ZonalPrices, ME_Zonal"),
         ({"Segment": "MSD"}, "is published for MGP"),
         ({"IntervalEnd": "20260231"}, "IntervalEnd"),
         ({"IntervalEnd": 20280101}, "within a year"),
@@ -137,3 +142,46 @@ def test_with_a_second_factor_a_password_is_not_enough_but_a_token_is(market, us
 def test_staff_who_owe_an_authenticator_get_no_token(market, auth, settings):
     settings.CONGRUA_STAFF_NEED_SECOND_FACTOR = True
     assert auth(login=market.user(None).username).json()["success"] is False
+
+
+def test_the_quotas_count_an_operators_own_calls_by_the_minute_and_the_hour(
+    market, user, auth, ask, client, monkeypatch, settings
+):
+    def set_clock(text):
+        now = SimpleNamespace(now=lambda: datetime.fromisoformat(f"2026-03-09T{text}Z"))
+        monkeypatch.setattr(results_api, "timezone", now)
+
+    def quotas(token):
+        headers = {"Authorization": f"Bearer {token}"}
+        return client.get("/request/api/v1/GetMyQuotas", headers=headers)
+
+    cache.clear()
+    settings.CONGRUA_API_REQUESTS_PER_SECOND = 100
+    token = auth().json()["token"]
+    set_clock("13:20:59")
+    zipped = b64decode(ask(token).json()["contentResponse"])
+    set_clock("13:21:00")
+    ask(token, ASKED | {"DataName": "ME_Weather"})
+    assert quotas(token).json() == {
+        "activeConnections": None,
+        "connectionsPerMinute": 2,
+        "connectionsPerHour": 3,
+        "dataPerMinute": 0,
+        "dataPerHour": len(zipped),
+        "lastModifiedTime": "2026-03-09T14:21:00",
+        "lastModifiedHour": "2026-03-09T14:00:00",
+        "limits": {
+            "maxConcurrentConnections": 2_147_483_647,
+            "maxConnectionsPerMinute": 6000,
+            "maxConnectionsPerHour": 360_000,
+            "maxDataPerMinute": 2_147_483_647,
+            "maxDataPerHour": 2_147_483_647,
+        },
+    }
+    assert quotas(market.token("BETA")).json()["connectionsPerHour"] == 1
+    assert quotas("").status_code == 401
+
+
+def test_the_manual_names_every_data_set_that_is_served():
+    section = (ROOT / "docs" / "gme.md").read_text().split("## The results API")[1]
+    assert set(re.findall(r"`(ME_\w+)`", section)) == set(results_api.BY_DATA_NAME)
