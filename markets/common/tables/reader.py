@@ -28,6 +28,7 @@ def read_table(
     document: Document,
     layout: Layout,
     *,
+    sift: Callable[[Sheet], Sheet] = lambda sheet: sheet,
     limited: bool = True,
     check: Callable[[Table], object] | None = None,
     check_sound: bool = True,
@@ -36,7 +37,7 @@ def read_table(
 
     A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
     """
-    sheet = _open(document, layout, limited)
+    sheet = sift(_open(document, layout, limited))  # What it leaves out is never judged.
     header = sheet.header
     if not header.is_complete or not (header.columns or header.periods):
         raise Refused(header.faults or NO_ROWS)

@@ -10,7 +10,7 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.pipe.envelope import DOCUMENT, Envelope, item_of
 from markets.common.pipe.values import megawatts_of, number, typed
-from markets.common.quantities import MAX_KW, MW_DECIMALS
+from markets.common.quantities import MAX_KW, MW_DECIMALS, PRICE_DECIMALS
 from markets.common.tables import (
     Column,
     Findings,
@@ -39,6 +39,7 @@ from markets.positions.gme.formats.files import (
     records_of,
 )
 from markets.positions.gme.formats.layout import figure
+from markets.positions.gme.formats.rounding import Rounder, with_spare_digits
 
 ACCEPTED, SALE = "ACC", "OFF"
 NOTIFICATION = "BidNotification"
@@ -69,6 +70,8 @@ PUBLIC_OFFERS = Layout(
         code("TRANSACTION_REFERENCE_NO", required=False),
     )
 )
+# An hourly offer's price may be a mean of quarter-hours.
+_AS_PUBLISHED = with_spare_digits(PUBLIC_OFFERS)
 SCHEMA = pl.Schema(
     {
         "day": pl.Date(),
@@ -97,9 +100,10 @@ def read_awards(upload: Upload) -> Table:
             is_pipe = is_xml(file.content) and read_xml(file.content)[0].name == DOCUMENT
             frames.append(_notified(file) if is_pipe else _public(file))
     frame = pl.concat(frames)
-    of_auctions = frame.filter(pl.col("session").is_in(AUCTIONS))
+    rounder, of_auctions = Rounder(), frame.filter(pl.col("session").is_in(AUCTIONS))
+    of_auctions = rounder.round(of_auctions, {"price_micro_eur": PRICE_DECIMALS})
     _refuse_repeats(of_auctions)
-    notes = []
+    notes = rounder.notes()
     if count := frame.height - of_auctions.height:
         message = gettext_noop("Offers on MSD and MB make no position. Left out: %(count)s.")
         notes.append(Fault("not_an_auction", message, {"count": count}))
@@ -109,7 +113,7 @@ def read_awards(upload: Upload) -> Table:
 def _public(file: Upload) -> pl.DataFrame:
     document = records_of(_needed(file.content)) if is_xml(file.content) else file
     with faults_placed(partial(on_line, document)):
-        rows = read_table(document, PUBLIC_OFFERS).frame
+        rows = read_table(document, _AS_PUBLISHED).frame
         rows = rows.with_columns(
             period=pl.coalesce("PERIOD", "INTERVAL_NO"),
             minutes=pl.coalesce(
@@ -165,7 +169,7 @@ def _award(item: Node) -> tuple[object, ...]:
         raise refusal_at(item, "unknown_document", message, expected=NOTIFICATION)
 
     def read(column: str, name: str, value: object = None) -> int:
-        return typed(PUBLIC_OFFERS[column].kind, item.need(name), value)
+        return typed(_AS_PUBLISHED[column].kind, item.need(name), value)
 
     session = read("MARKET_CD", "Market")
     if session not in AUCTIONS:

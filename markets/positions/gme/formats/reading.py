@@ -1,16 +1,17 @@
 """Reads GME's results, in any of their shapes, into a row per figure."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 
 import polars as pl
 
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, QUARTER_MINUTES, period_count
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import EMPTY, empty_series
-from markets.common.tables import Findings, Table, Upload, read_table
+from markets.common.tables import Findings, Layout, Table, Upload, read_table
 from markets.common.tables.containers import is_zip, unpack_all
 from markets.common.tables.workbook import sheet_names
 from markets.positions.gme.formats.datasets import (
@@ -31,11 +32,13 @@ from markets.positions.gme.formats.datasets import (
     Dataset,
     Figures,
     Key,
-    zone_order,
 )
 from markets.positions.gme.formats.files import document_of, faults_placed, in_part, on_line
 from markets.positions.gme.formats.layout import layout_with
 from markets.positions.gme.formats.periods import with_minutes
+from markets.positions.gme.formats.rounding import Rounder, spare_columns, with_spare_digits
+from markets.positions.gme.formats.sifting import NothingLeft, Sieve
+from markets.positions.gme.formats.transits import one_flow_per_link
 
 PLACE = (*Key._fields, "minutes", "period", "measure")
 
@@ -51,23 +54,27 @@ class Choice:
 
 def read_results(upload: Upload, zones: Collection[str], choice: Choice | None = None) -> Table:
     """The frame has the columns of `PLACE`, `value` and `row`. `measure` is a place from 0."""
-    known = frozenset([*zones, *AGGREGATES, *OTHER_ZONES])
+    known, choice = frozenset([*zones, *AGGREGATES, *OTHER_ZONES]), choice or Choice()
+    sieve, rounder = Sieve(known, choice.first_day, choice.last_day), Rounder()
     frames: list[pl.DataFrame] = []
     notes: dict[str, Fault] = {}
     for name, part in _parts(upload):
-        with faults_placed(partial(in_part, name)):
+        layout = _layout(known, SHEETS.get(part.sheet, ""))
+        with suppress(NothingLeft), faults_placed(partial(in_part, name)):
             document = document_of(part)
             with faults_placed(partial(on_line, document)):
-                table = read_table(document, layout_with(known, SHEETS.get(part.sheet, "")))
-                frames += _figures(table, known, choice or Choice())
-        notes |= {note.code: in_part(name, on_line(document, note)) for note in table.notes}
+                table = read_table(document, layout, sift=sieve.sift)
+                table = replace(table, frame=rounder.round(table.frame, spare_columns(layout)))
+                frames += _figures(table, known, choice)
+            notes |= {note.code: in_part(name, on_line(document, note)) for note in table.notes}
         _check_days(frames)
     if not frames:
-        raise Refused(Fault("no_rows", gettext_noop("The file has no figure for these days.")))
+        empty = Fault("no_rows", gettext_noop("The file has no figure for these days."))
+        raise Refused([empty, *sieve.notes()])
     frame = pl.concat(frames)
     if len(frames) > 1:
         _refuse_contradictions(frame)
-    return Table(frame, list(notes.values()))
+    return Table(frame, [*sieve.notes(), *rounder.notes(), *notes.values()])
 
 
 def figures_of(frame: pl.DataFrame, standing: Figures | None = None) -> Figures:
@@ -84,6 +91,11 @@ def figures_of(frame: pl.DataFrame, standing: Figures | None = None) -> Figures:
     return figures
 
 
+@lru_cache(maxsize=16)
+def _layout(zones: frozenset[str], suffix_of_sheet: str) -> Layout:
+    return with_spare_digits(layout_with(zones, suffix_of_sheet))
+
+
 def _parts(upload: Upload) -> Iterator[tuple[str, Upload]]:
     """Each file of a zip, and each sheet of a yearly workbook, with the name that places it."""
     files = unpack_all(upload)
@@ -98,7 +110,7 @@ def _parts(upload: Upload) -> Iterator[tuple[str, Upload]]:
 
 def _figures(table: Table, zones: Collection[str], choice: Choice) -> list[pl.DataFrame]:
     findings = Findings()
-    rows = table.frame.filter(pl.col("day").is_between(choice.first_day, choice.last_day))
+    rows = table.frame
     _check_days([rows])
     rows = with_minutes(rows.with_columns(pl.col("session").fill_null(choice.session)), findings)
     for column in ("zone", "from", "to"):
@@ -160,21 +172,11 @@ def _by_rows(
         loops = rows.with_columns(from_zone="from", to_zone="to").filter(from_zone=pl.col("to"))
         findings.add_rows(loops, "unknown_link", message, "to")
     if dataset is TRANSITS:
-        rows = _as_gme_names_links(rows)
+        rows = one_flow_per_link(rows, findings)
     for part in _by_direction(rows) if dataset is LIMITS else [rows]:
         for place, measure in enumerate(dataset.measures):
             if measure.column in present or measure is LIMIT:
                 yield _cells(part, dataset, place, pl.col(measure.column), *map(pl.col, keys))
-
-
-def _as_gme_names_links(rows: pl.DataFrame) -> pl.DataFrame:
-    """A transit from B to A is one from A to B with the other sign."""
-    zones = sorted({*rows["from"], *rows["to"]}, key=zone_order)
-    rank = {zone: place for place, zone in enumerate(zones)}
-    source, sink = (pl.col(end).replace_strict(rank, default=0) for end in ("from", "to"))
-    turned = rows.filter(source > sink).with_columns(-pl.col("transit"))
-    turned = turned.rename({"from": "to", "to": "from"}).select(rows.columns)
-    return pl.concat([rows.filter(source <= sink), turned])
 
 
 def _by_direction(rows: pl.DataFrame) -> list[pl.DataFrame]:

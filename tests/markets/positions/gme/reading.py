@@ -24,6 +24,10 @@ def read(file, choice=None):
     return figures_of(read_results(as_upload(file), ZONES, choice).frame)
 
 
+def notes(file, choice=None):
+    return {note.code: note.facts for note in read_results(as_upload(file), ZONES, choice).notes}
+
+
 def faults(file):
     with pytest.raises(Refused) as caught:
         read(file)

@@ -175,3 +175,16 @@ def test_notifications_of_msd_and_mb_make_no_position_and_refuse_no_zip(market, 
 def test_a_market_that_is_none_of_gmes_is_still_refused(market):
     assert codes(send(pipe(notification(market="MGP1")))) == ["unknown_keyword"]
     assert codes(send(pipe())) == ["no_rows"]
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        as_xml({"AWARDED_PRICE_NO": "80.5000005"}),
+        pipe(notification().replace("80,5", "80,5000005")),
+    ],
+    ids=["public", "notified"],
+)
+def test_an_awarded_price_of_seven_decimals_is_rounded_with_a_note(market, file):
+    assert [note.code for note in accepted(send(file)).notes] == ["rounded"]
+    assert Trade.objects.get().price_micro_eur[0] == 80_500_001

@@ -3,6 +3,7 @@
 import json
 from base64 import b64encode
 from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
 from io import BytesIO
 
 import numpy as np
@@ -17,7 +18,8 @@ from markets.common.quantities import EMPTY
 from markets.common.tables.containers import pack
 from markets.positions.gme.formats import writing
 from markets.positions.gme.formats.datasets import DATASETS, LIMITS, PRICES, VOLUMES, Key
-from tests.markets.positions.gme.reading import faults, figures, plain, read, spot
+from markets.positions.gme.formats.reading import Choice
+from tests.markets.positions.gme.reading import faults, figures, notes, plain, read, spot
 
 SHORT, ORDINARY, LONG = date(2026, 3, 29), date(2026, 3, 10), date(2026, 10, 25)
 NAMES = {
@@ -32,6 +34,7 @@ WRITERS = {
     "xlsx": writing.as_workbook,
 }
 HEADER = "flowdate,hour,period,market,zone,price\n"
+FLOWS = "flowdate,hour,from,to,transit\n20260310,1,"
 
 
 def invented(dataset, day, minutes, seed):
@@ -133,6 +136,63 @@ def test_a_transit_named_from_the_other_end_changes_its_sign():
     assert spot(transits, 1, "CNOR", "NORD") == figures("-250.5")
 
 
+@pytest.mark.parametrize(
+    ("there", "back", "flow"),
+    [("-7.5", "0", "-7.5"), ("0", "7.5", "-7.5"), ("7.5", "-7.5", "7.5"), ("0", "0", "0")],
+)
+def test_a_link_that_is_listed_from_both_ends_has_one_flow(there, back, flow):
+    transits = read(f"{FLOWS}CNOR,NORD,{there}\n20260310,1,NORD,CNOR,{back}\n")
+    assert len(transits) == 1
+    assert spot(transits, 1, "CNOR", "NORD") == figures(flow)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(-(10**12), 10**12), min_size=1, max_size=9), st.integers(6, 9))
+def test_a_published_figure_is_rounded_half_away_from_zero_and_counted(drawn, decimals):
+    prices = [Decimal(each).scaleb(-decimals - 2) for each in drawn]
+    prices += map(Decimal, ["1.0000005", "-1.0000005", "1.00000049", "1.00000001", "1.5"])
+    rounded = [price.quantize(Decimal("1e-6"), ROUND_HALF_UP) for price in prices]
+    file = "data,ora,NORD\n" + "".join(f"20260310,{n},{p:f}\n" for n, p in enumerate(prices, 1))
+    found = read(file)
+    assert [spot(found, 4 * n + 1, "NORD")[0] for n in range(len(prices))] == rounded
+    assert notes(file)["rounded"]["count"] == sum(map(Decimal.__ne__, prices, rounded))
+
+
+def test_a_volume_is_rounded_to_the_kw_and_an_exact_file_has_no_note():
+    file = "flowdate,hour,zone,purchased,sold\n20260310,1,NORD,%s,null\n"
+    assert spot(read(file % "10.0625"), 1, "NORD") == figures("10.063", None)
+    assert notes(file % "10.0625") == {"rounded": {"count": 1, "rounded": "10.063"}}
+    assert notes(file % "10.0620") == notes(file % "0.30000000000000004") == {}
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "data,ora,CALB,NORD,E_NW\n20260310,1,x,2,3\n",
+        "data,ora,CALB_VENDITE,NORD,E_NW_ACQUISTI\n20260310,1,1,2,3\n",
+        "data,ora,zona,price\n20260310,1,calb,x\n20260310,1,NORD,2\n20260310,1,E_NW,3\n",
+        pack([("a", "data,ora,NORD\n20260310,1,2\n"), ("b", f"{FLOWS}CALB,E_NW,1\n")]),
+    ],
+    ids=["columns", "volumes", "rows", "links"],
+)
+def test_an_unknown_zone_is_left_out_with_a_note(file):
+    assert [key.zone for key in read(file)] == ["NORD"]
+    assert notes(file) == {"unknown_zones": {"names": "CALB, E_NW"}}
+
+
+def test_a_file_of_unknown_zones_alone_is_refused_with_their_names():
+    assert [code for code, *_ in faults(f"{FLOWS}CALB,SUD,1\n")] == ["no_rows", "unknown_zones"]
+
+
+def test_days_outside_the_range_are_not_judged():
+    bad = "20260309,26,NORD,x\n20260311,1,CALB,1\n20260311,,,1.00000001\n"
+    files = [f"data,ora,zona,price\n{rows}" for rows in (f"{bad}20260310,1,NORD,2\n", bad)]
+    zipped, choice = pack(zip("ab", files, strict=True)), Choice("MGP", ORDINARY, ORDINARY)
+    assert spot(read(zipped, choice), 1, "NORD") == figures("2")
+    assert notes(zipped, choice) == {}
+    assert ("out_of_range", 2, "a: hour") in faults(zipped)
+
+
 def test_an_hours_price_is_the_mean_of_its_quarters_if_it_has_all_four():
     day = writing.Day(ORDINARY, "MGP", PRICES, 60, {})
     assert day.by_periods(np.array([1, 2, 2, 1, 5, 5, 5, EMPTY])).tolist() == [2, EMPTY]
@@ -150,7 +210,7 @@ def whole_day(day, count, row="{day},{n},1\n"):
 @pytest.mark.parametrize(
     ("file", "fault"),
     [
-        (HEADER + "20260310,1,1,MGP,NORF,1\n", ("unknown_code", 2, "zone")),
+        (HEADER + "20260310,1,1,MGP,NORD 1,1\n", ("unknown_code", 2, "zone")),
         (HEADER + "20260310,1,1,MSD,NORD,1\n", ("unknown_code", 2, "session")),
         (HEADER + "20260310,1,9,MGP,NORD,1\n", ("bad_period", 2, "period")),
         (HEADER + "20260329,24,93,MGP,NORD,1\n", ("no_such_period", 2, "period")),
@@ -162,7 +222,10 @@ def whole_day(day, count, row="{day},{n},1\n"):
         ("data,periodo,PUN\n" + whole_day(20260310, 24), ("ambiguous_period", 25, "period")),
         ("data,ora,price\n20260310,1,1\n", ("missing_column", None, "zone")),
         ("data,ora,colour\n20260310,1,red\n", ("missing_column", None, None)),
-        ("data,ora,PUN,NODR\n20260310,1,1,1\n", ("misspelt_column", 1, "NODR")),
+        ("data,ora,PUN,NORD_VENDTE\n20260310,1,1,1\n", ("misspelt_column", 1, "NORD_VENDTE")),
+        ("data,ora,PUN,ORAA\n20260310,1,1,1\n", ("misspelt_column", 1, "ORAA")),
+        (FLOWS + "CNOR,NORD,5\n20260310,1,NORD,CNOR,5\n", ("contradictory_flows", 3, "transit")),
+        (FLOWS + "CNOR,NORD,5\n20260310,1,CNOR,NORD,0\n", ("duplicate", 3, "period")),
         ("data,ora,Totale,NORD\n20260310,1,1,1\n", ("ambiguous_table", None, "TOTALE")),
         ("data,ora,da,a,limite\n20260310,1,SUD,SUD,1\n", ("unknown_link", 2, "to")),
         (xml("<Ora>1</Ora><SUD>1,5</SUD>", "<Ora>2</Ora><SUD>x</SUD>"), ("not_a_number", 4, "SUD")),

@@ -91,6 +91,21 @@ def test_every_real_file_is_imported_and_served_back_the_same(market, reference_
         assert plain(read(api.client.get("/api/v1/gme/results/", query).content)) == plain(real)
 
 
+def test_the_archives_files_are_imported_for_the_days_asked_for(market, reference_data):
+    staff = Api.of(market, None)
+    for name, day, note in [
+        ("Anno2004_12.xlsx", date(2004, 10, 31), "unknown_zones"),
+        ("Anno 2026_12.xlsx", date(2026, 1, 2), "rounded"),
+        ("20170224MGPTransiti.xml", date(2017, 2, 24), "contents"),
+    ]:
+        content = (reference_data / "gme-archive" / name).read_bytes()
+        route = f"gme/results/?first_day={day}&last_day={day}"
+        answer = staff.post(route, content, "application/octet-stream")
+        assert (answer.status_code, answer.json()["notes"][0]["code"]) == (201, note)
+    assert Session.objects.count() == 3
+    assert prices_of(date(2026, 1, 2))["PUN"][36] == 119_321_818
+
+
 def test_prices_from_before_the_first_rulebook_reach_entsoes_clients(market, client):
     accepted(send(f"{PRICES}20210830,1,10,11\n"))
     query = {"documentType": "A44", "in_Domain": "10Y1001A1001A73I"}

@@ -7,8 +7,8 @@ import pytest
 
 from markets.common.quantities import EMPTY
 from markets.positions.gme.formats.datasets import Key
-from markets.positions.gme.formats.reading import Choice
-from tests.markets.positions.gme.reading import figures, plain, read, spot
+from markets.positions.gme.formats.reading import Choice, figures_of, read_results
+from tests.markets.positions.gme.reading import ZONES, as_upload, figures, notes, plain, read, spot
 
 SATURDAY = date(2025, 12, 20)
 
@@ -91,3 +91,41 @@ def test_the_yearly_table_and_the_api_agree_on_the_day_that_both_hold(gme):
     of_api = read(gme / "MGP_ME_ZonalPrices_2025-12-20.csv")
     assert len(of_year) == 21
     assert plain(of_year) == plain({key: of_api[key] for key in of_year})
+
+
+@pytest.fixture
+def archive(reference_data):
+    return reference_data / "gme-archive"
+
+
+def test_the_workbook_of_2026_has_means_of_seven_decimals(archive):
+    path = archive / "Anno 2026_12.xlsx"
+    month = read(path)
+    assert len(month) == 31 * 21
+    # 119.3218175 in hour 10, and 83.9075675 in hour 13.
+    assert month[Key(date(2026, 1, 2), "MGP", "prices", "PUN")][0, 36] == 119_321_818
+    assert month[Key(date(2026, 1, 3), "MGP", "prices", "SICI")][0, 48] == 83_907_568
+    assert notes(path)["rounded"]["count"] == 1391
+
+
+def test_the_workbook_of_2004_has_zones_that_are_gone(archive):
+    table = read_results(as_upload(archive / "Anno2004_12.xlsx"), ZONES)
+    assert [(note.code, note.facts) for note in table.notes] == [
+        ("unknown_zones", {"names": "CALB, E_NE, E_NW, PBNF, TBRV"})
+    ]
+    year = figures_of(table.frame)
+    assert len(year) == 275 * 17
+    assert year[Key(date(2004, 4, 1), "MGP", "prices", "PUN")][0, 0] == 35_449_741
+    assert year[Key(date(2004, 10, 31), "MGP", "prices", "NORD")].shape == (1, 100)
+
+
+def test_the_xml_of_flows_lists_each_link_from_both_ends(archive):
+    flows = read(archive / "20170224MGPTransiti.xml")
+    assert len(flows) == 1056 // 24 // 2
+    assert spot(flows, 1, "CNOR", "NORD") + spot(flows, 96, "CNOR", "NORD") == figures(
+        "2094.768", "2200"
+    )
+    assert spot(flows, 1, "CNOR", "CSUD") == figures("-2700")
+    # The file has -912.025 from SICI to ROSN, and -619 from SLOV to BSP.
+    assert spot(flows, 1, "SICI", "ROSN") == figures("-912.025")
+    assert spot(flows, 1, "BSP", "SLOV") == figures("619")
