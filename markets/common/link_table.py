@@ -21,6 +21,8 @@ LIMITS = Layout(
         tables.megawatts("limit_mw", low=0, aliases=("limite",)),
     ),
     key=("from_zone", "to_zone", "period"),
+    wide="limit_mw",
+    series=tables.Series(of=None),
 )
 
 

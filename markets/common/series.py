@@ -54,9 +54,9 @@ def by_day(
 def refuse_repeats(frame: pl.DataFrame, key: Sequence[str], findings: Findings) -> None:
     """For rows that name one cell only once their defaults are filled in."""
     findings.add_rows(
-        frame.with_columns(first=pl.col("row").min().over(key)).filter(
-            pl.col("row") != pl.col("first")
-        ),
+        frame.sort("row", maintain_order=True)
+        .with_columns(first=pl.col("row").min().over(key))
+        .filter(~pl.struct(key).is_first_distinct()),
         "duplicate",
         gettext_noop("Period %(period)s is already given in row %(first)s."),
         "period",

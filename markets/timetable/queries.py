@@ -36,6 +36,10 @@ def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
     return rulebook
 
 
+def nomination_minutes(day: date) -> int:
+    return rulebook_on(day).rules.nominations.minutes
+
+
 def rules_on(day: date) -> Rules | None:
     """None for a day before the first rulebook, which only imported history has."""
     try:

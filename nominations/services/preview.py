@@ -34,7 +34,7 @@ def preview_nominations(
     if document is not None:
         require_trader(actor)
         check = partial(checked_days, actor, chosen=day, now=now)
-        table = read_table(document, NOMINATIONS, check=check, check_sound=False)
+        table = read_table(document, NOMINATIONS, check=check, check_sound=False, day=day)
         receipt.notes += table.notes
         [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
     return Preview(forecast(actor, timetable, now, brp, unsent), receipt, unsent)

@@ -11,6 +11,7 @@ from markets.common.series import by_day, refuse_repeats
 from markets.common.tables import (
     Findings,
     Layout,
+    Series,
     Table,
     check_periods,
     code,
@@ -20,7 +21,7 @@ from markets.common.tables import (
     megawatts,
 )
 from markets.registry.queries.fleet import units_concerning
-from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.queries import MarketDay, market_day, nomination_minutes
 from markets.timetable.rules.gates import GateKind
 from nominations.rules.groups import follows_position
 
@@ -42,6 +43,8 @@ NOMINATIONS = Layout(
     ),
     key=("day", "unit", "period"),
     wide="nomination_mw",
+    series=Series(nomination_minutes),
+    written=("brp", "zone", "nominator"),
 )
 
 _REVOKES = pl.col("action").eq_missing("revoke")

@@ -22,6 +22,7 @@ def check_table(
         layout_for(rules, day),
         limited=False,
         check=lambda readable: require_sound_rows(readable.frame, rules, day),
+        day=day,
     )
     desk = desk_of(table.frame)
     outcome = check(desk.units, desk.inputs, rules)

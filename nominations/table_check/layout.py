@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from markets.common.tables import Layout, code, instant, integer, keyword, megawatts
+from markets.common.tables import Layout, Series, code, instant, integer, keyword, megawatts
 from markets.common.vocabulary import SIDE_SYNONYMS, Side, UnitType
 from markets.timetable.rules.parameters import NominationRules
 
@@ -33,4 +33,5 @@ def layout_for(rules: NominationRules, day: date | None) -> Layout:
         ),
         key=("unit", "period"),
         ordered=(("min_mw", "max_mw"),),
+        series=Series(rules.minutes),
     )

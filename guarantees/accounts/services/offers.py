@@ -13,7 +13,12 @@ from guarantees.accounts.models import AccountOffer
 from guarantees.accounts.queries.margins import holdings_of
 from guarantees.accounts.rules.accounts import Holding
 from guarantees.accounts.services import acknowledgements as fa
-from guarantees.accounts.services.validity import gate_of, require_active, require_open
+from guarantees.accounts.services.validity import (
+    HOURS_OF_PORTFOLIOS,
+    gate_of,
+    require_active,
+    require_open,
+)
 from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules import validity
 from markets.auctions.rules.offers import IS_BLOCK, MICRO_PER_CENT, Source
@@ -36,6 +41,7 @@ _ONLY_IN_AUCTIONS = ("session", "predefined", "action")
 CET_OFFERS = Layout(
     tuple(column for column in validity.OFFERS.columns if column.name not in _ONLY_IN_AUCTIONS),
     wide="quantity_mw",
+    series=HOURS_OF_PORTFOLIOS,
 )
 
 
@@ -143,9 +149,10 @@ def _offers(
             alone=pl.when(~IS_BLOCK).then("period"),
             price_micro_eur=pl.col("price_micro_eur").fill_null(prices.cap_micro_eur),
         )
-        .group_by("row", "alone")
-        .agg("period", "quantity_kw", pl.exclude("row", "alone", "period", "quantity_kw").first())
-        .sort("row", "alone")
+        # In a turned table, a row holds the offers of several portfolios.
+        .group_by("row", "portfolio", "alone", maintain_order=True)
+        .agg("period", "quantity_kw", pl.exclude("period", "quantity_kw").first())
+        .sort("row", "alone", maintain_order=True)
     )
     for row in grouped.iter_rows(named=True):
         periods = np.array(row["period"])

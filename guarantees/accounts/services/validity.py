@@ -17,6 +17,7 @@ from markets.common.tables import (
     Document,
     Findings,
     Layout,
+    Series,
     check_periods,
     day,
     integer,
@@ -38,7 +39,9 @@ CURVE = Layout(
     ),
     key=("day", "period"),
     wide="quantity_mw",
+    series=Series(HOUR_MINUTES, of="day"),
 )
+HOURS_OF_PORTFOLIOS = Series(HOUR_MINUTES, of="portfolio")
 
 
 @dataclass(frozen=True)

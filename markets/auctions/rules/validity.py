@@ -48,6 +48,7 @@ OFFERS = tables.Layout(
         ),
     ),
     wide="quantity_mw",
+    series=tables.Series(minutes=None, of="portfolio"),
 )
 
 

@@ -30,6 +30,7 @@ from markets.common.tables import (
     Records,
     Table,
     check_periods,
+    split_periods,
 )
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.registry.models import Operator
@@ -174,6 +175,8 @@ def _check(
     if len(products.lengths) == 1:
         length = pl.when(~REVOKES).then(products.lengths[0])
         sieve.rows = sieve.rows.with_columns(pl.col("minutes").fill_null(length))
+    if table.lengths_implied and products.lengths == (QUARTER_MINUTES,):
+        sieve.rows = split_periods(sieve.rows, QUARTER_MINUTES)
     units = units_concerning(operator, auction.day)
     validity.check_title(sieve, {u.portfolio for u in units if u.holder == operator}, auction.day)
     validity.check_terms(sieve, products)

@@ -55,7 +55,7 @@ def read_offers(document: Document, prices: PriceLimits) -> Table:
         tables.instant("submitted_at", required=False),
         tables.flag("withdrawal", required=False, aliases=("prelievo",)),
     )
-    layout = Layout(columns, key=("offer", "period"))
+    layout = Layout(columns, key=("offer", "period"), series=tables.Series(None, of=None))
     table = tables.read_table(document, layout, limited=False, check=_require_sound_offers)
     return noting_new_zones(table, "zone")
 

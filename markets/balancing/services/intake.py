@@ -10,7 +10,7 @@ from markets.balancing.queries.gates import MAX_HOURS
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.common.faults import gettext_noop
 from markets.common.submissions import Receipt
-from markets.common.tables import Findings, check_periods, integer
+from markets.common.tables import Findings, Series, check_periods, integer
 from markets.common.tables.columns import Column, Options, number
 
 Row: TypeAlias = dict[str, Any]
@@ -20,6 +20,7 @@ MAX_CENTS = 10**10
 RESULTS_LOCK = "balancing"
 
 HOUR = integer("period", 1, MAX_HOURS, blank=True, aliases=("hour", "ora"))
+HOURLY = Series(HOUR_MINUTES)
 
 
 def cents(name: str, into: str, options: Options, low: int = -MAX_CENTS) -> Column:

@@ -30,6 +30,7 @@ NEEDS = Layout(
         megawatts("tertiary_down_mw", low=0, required=False),
     ),
     key=("day", "market", "zone", "period"),
+    series=intake.HOURLY,
 )
 _SERVICES = ("energy_kw", "secondary_kw", "tertiary_up_kw", "tertiary_down_kw")
 

@@ -40,6 +40,8 @@ OFFERS = Layout(
         intake.cents("price", "price_cents", {"blank": True}),
     ),
     key=("day", "market", "unit", "period", "scope", "purpose"),
+    wide="quantity_mw",
+    series=intake.HOURLY,
 )
 STEP_KEY = ("unit", "scope", "purpose")
 _IS_PRESENTED = pl.col("price_cents").is_not_null() | pl.col("quantity_kw").is_not_null()

@@ -35,6 +35,8 @@ AWARDS = Layout(
         megawatts("tertiary_down_mw", low=0, required=False),
     ),
     key=("day", "session", "unit", "period"),
+    wide="power_mw",
+    series=intake.HOURLY,
 )
 _POWERS = ("power_kw", "half_band_kw", "tertiary_up_kw", "tertiary_down_kw")
 

@@ -30,6 +30,7 @@ SECONDARY_ENERGY = Layout(
         number("down_mwh", MW_DECIMALS, 0, MAX_KW, "down_kwh"),
     ),
     key=("day", "unit", "period"),
+    series=intake.HOURLY,
 )
 
 

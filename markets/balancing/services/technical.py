@@ -37,6 +37,7 @@ TECHNICAL_DATA = Layout(
         intake.cents("start_cap", "start_cap_cents", {"required": False}, low=0),
     ),
     key=("day", "unit", "period"),
+    series=intake.HOURLY,
 )
 
 

@@ -11,6 +11,8 @@ from markets.common.faults import Fault, gettext_noop
 
 # The column that holds, beside the cells, the row number that the sender sees.
 ROW = "row"
+# Beside the cells of a series that was spread over columns: the place of each in its row.
+PLACE = "_place"
 
 # The decimal mark of a number that arrived as a number, whatever the file's own mark is.
 NATIVE_MARK = "\N{DECIMAL SEPARATOR KEY SYMBOL}"

@@ -6,6 +6,7 @@ from typing import TypedDict, Unpack
 
 from markets.common.quantities import MAX_KW, MW_DECIMALS
 from markets.common.tables.kinds import Kind
+from markets.common.tables.measures import BY_WORD, Measure
 from markets.common.tables.numeric import LARGEST, Integer, Number
 from markets.common.tables.temporal import Day, Instant
 from markets.common.tables.words import Code, Flag, Keyword, Text
@@ -25,6 +26,18 @@ class Column:
     @property
     def may_be_empty(self) -> bool:
         return self.blank or not self.required
+
+    @property
+    def measure(self) -> Measure | None:
+        """That of a power or an energy, which its name ends in."""
+        ending = self.name.rpartition("_")[2]
+        is_in_kw = type(self.kind) is Number and self.kind.decimals == MW_DECIMALS
+        return BY_WORD[ending] if is_in_kw and ending in ("mw", "mwh") else None
+
+    @property
+    def stem(self) -> str:
+        """The name without its measure."""
+        return self.name.rpartition("_")[0] if self.measure else self.name
 
 
 class Options(TypedDict, total=False):

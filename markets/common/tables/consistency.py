@@ -25,7 +25,8 @@ def check_key(
         return
     repeats = (
         frame.select(*key, ROW, _first=pl.col(ROW).min().over(key))
-        .filter(pl.col(ROW) != pl.col("_first"))
+        # Two columns of one row may name the same period.
+        .filter(~pl.struct(key).is_first_distinct())
         .unique(ROW, keep="first", maintain_order=True)
     )
     message = gettext_noop("This row repeats row %(first)s: both have %(key)s.")

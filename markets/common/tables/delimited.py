@@ -12,7 +12,8 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import limits
 from markets.common.tables.cells import ROW, trim
 from markets.common.tables.encodings import to_utf8
-from markets.common.tables.headers import ROWS_SEARCHED, Header, find_header
+from markets.common.tables.header import Header
+from markets.common.tables.headers import ROWS_SEARCHED, find_header
 from markets.common.tables.layout import Layout
 from markets.common.tables.sheet import NO_ROWS, Sheet, at
 from markets.common.tables.split_numbers import mark_split_numbers
@@ -52,8 +53,9 @@ def read_delimited(content: bytes, layout: Layout, limited: bool) -> Sheet:
     return Sheet(header, cells, escaped=True)
 
 
-def _fit(header: Header) -> tuple[bool, int, int]:
-    return header.is_complete, header.recognised, len(header.cells)
+def _fit(header: Header) -> tuple[bool, bool, int, int]:
+    is_sure = header.is_complete and not header.is_provisional
+    return is_sure, header.is_complete, header.recognised, len(header.cells)
 
 
 def _start_of_line(text: bytes, number: int) -> int:

@@ -6,6 +6,22 @@ from typing import TypeAlias
 
 
 @dataclass(frozen=True)
+class Choices:
+    """How a person wants a file read, where it could be read two ways.
+
+    A door that can put a `Question` gives `language_mark`, the decimal mark of that person's
+    language. The other fields are the answers.
+    """
+
+    language_mark: str = ""
+    decimal_mark: str = ""
+    rounds_to_kw: bool = False
+
+
+NO_CHOICES = Choices()
+
+
+@dataclass(frozen=True)
 class Upload:
     """A file, or pasted cells as UTF-8. Its content tells its format; its name never does."""
 
@@ -13,6 +29,7 @@ class Upload:
     content: bytes = field(repr=False)
     # Of a workbook that holds several tables alike, the one to read.
     sheet: str = ""
+    choices: Choices = NO_CHOICES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ import polars as pl
 
 from markets.common.faults import Fault, gettext_noop
 from markets.common.tables.cells import NATIVE_MARK, Unreadable, shown
+from markets.common.tables.documents import NO_CHOICES, Choices
 from markets.common.tables.findings import Findings
+from markets.common.tables.questions import MarkQuestion
 
 OTHER_MARK = {".": ",", ",": "."}
 _MINUS = "−–‒‐‑－"
@@ -23,7 +25,13 @@ def _pattern(mark: str, groups: str) -> str:
     whole = "[0-9]+" + (f"|[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+" if groups else "")
     point = f"[{mark}{NATIVE_MARK}]"
     digits = f"(?:(?:{whole})(?:{point}[0-9]*)?|{point}[0-9]+)"
-    return rf"^\s*'?[-+{_MINUS}]?{digits}(?:[eE][-+]?[0-9]{{1,3}})?\s*$"
+    signed = f"[-+{_MINUS}]?{digits}(?:[eE][-+]?[0-9]{{1,3}})?"
+    return rf"^\s*'?{_or_as_in_accounts(signed, digits) if groups else signed}\s*$"
+
+
+def _or_as_in_accounts(signed: str, digits: str) -> str:
+    """Accountants write −70 as `(70)` or `70-`."""
+    return rf"(?:{signed}|\({digits}\)|{digits}[-{_MINUS}])"
 
 
 _IN_FILES = {mark: _pattern(mark, other + _SPACES) for mark, other in OTHER_MARK.items()}
@@ -37,7 +45,13 @@ _TO_PLAIN = {
     )
     for mark, other in OTHER_MARK.items()
 }
-_EITHER_WAY = rf"^\s*[-+{_MINUS}]?[1-9][0-9]{{0,2}}[%s][0-9]{{3}}\s*$"
+_EITHER_WAY = rf"^\s*'?[-+({_MINUS}]?[1-9][0-9]{{0,2}}[%s][0-9]{{3}}[-){_MINUS}]?\s*$"
+_CHOSEN_DECIMAL = gettext_noop(
+    "In “%(value)s” and the like, “%(mark)s” was read as the decimal mark, as the sender chose."
+)
+_CHOSEN_THOUSANDS = gettext_noop(
+    "In “%(value)s” and the like, “%(mark)s” was read as a thousands mark, as the sender chose."
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +65,8 @@ class Notation:
     def read(self, cell: str) -> Decimal:
         pattern = _IN_FILES_COMPILED[self.mark] if self.grouped else _IN_RECORDS
         if len(cell) <= _LONGEST_NUMBER and pattern.match(cell):
-            return Decimal(cell.translate(_TO_PLAIN[self.mark]))
+            plain = cell.translate(_TO_PLAIN[self.mark]).strip()
+            return Decimal("-" + plain.strip("()-") if plain[-1] in ")-" else plain)
         raise self._objection(cell)
 
     def _objection(self, cell: str) -> Unreadable:
@@ -91,15 +106,27 @@ class Numbers:
 
 
 def settle(
-    fractions: Sequence[Numbers], integers: Sequence[Numbers], findings: Findings
+    fractions: Sequence[Numbers],
+    integers: Sequence[Numbers],
+    findings: Findings,
+    choices: Choices = NO_CHOICES,
 ) -> tuple[Notation, list[Fault]]:
-    """The file's notation, and a note if any number could have been read another way."""
+    """The file's notation, and a note if any number could have been read another way.
+
+    Raises `MarkQuestion` where that other way is the one of a sender who can be asked.
+    """
     # Whole numbers speak last: a program may save periods as `7.0` beside amounts like `12,5`.
     for columns in (fractions, integers):
         if proven := _proven(columns):
             grouped = _first_open([*fractions, *integers], OTHER_MARK[proven.mark])
             return proven, [_thousands_note(proven, *grouped)] if grouped else []
     point, comma = (_first_open([*fractions, *integers], mark) for mark in ".,")
+    if (open_number := point or comma) and (mark := choices.decimal_mark):
+        row, name, value = open_number
+        message = _CHOSEN_DECIMAL if mark in value else _CHOSEN_THOUSANDS
+        facts = {"value": value, "mark": "." if point else ","}
+        note = Fault("decimal_mark_chosen", message, facts, row, name)
+        return Notation(mark, example=value), [note]
     if point and comma:
         message = gettext_noop(
             "Either “%(value)s” or “%(example)s” has a thousands mark, and no other number tells"
@@ -111,6 +138,9 @@ def settle(
     if lone := point or comma:
         row, name, value = lone
         mark = "." if point else ","
+        if choices.language_mark == OTHER_MARK[mark] and not findings:
+            readings = {each: Notation(each).read(value) for each in OTHER_MARK}
+            raise MarkQuestion(row, name, value, readings)
         message = gettext_noop(
             "In “%(value)s” and the like, “%(mark)s” was read as the decimal mark."
         )

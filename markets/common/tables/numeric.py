@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
 
 import polars as pl
 
@@ -21,33 +22,43 @@ _NOISE_AROUND_ZERO = Decimal("1e-12")
 _WHOLE_WITH_ZEROS = re.compile(r"([-+]?[0-9]+)[.,]0{1,2}")
 
 
+class TooFine(Unreadable):
+    """A number with too many decimals. `rounded` is scaled, and half goes away from zero."""
+
+    def __init__(self, rounded: int, message: str, **facts: str | int) -> None:
+        super().__init__("too_many_decimals", message, **facts)
+        self.rounded = rounded
+
+
 @dataclass(frozen=True)
 class Number(Kind):
+    """What is written is multiplied by `factor`, where it has another measure than its column."""
+
     decimals: int
     low: int
     high: int
+    factor: Fraction = Fraction(1)
     dtype = pl.Int64()
 
     def read(self, cell: str, notation: Notation) -> int:
-        value = notation.read(cell)
-        scaled = round(value.scaleb(self.decimals, _EXACT))
+        value = _times(notation.read(cell), self.factor)
+        scaled = int(value.scaleb(self.decimals, _EXACT).to_integral_value(ROUND_HALF_UP))
         if not self.low <= scaled <= self.high:
             raise Unreadable(
                 "out_of_range",
                 gettext_noop("%(value)s is not between %(low)s and %(high)s."),
-                low=f"{self._unscaled(self.low).normalize(_EXACT):f}",
-                high=f"{self._unscaled(self.high).normalize(_EXACT):f}",
+                low=self._as_written(self.low),
+                high=self._as_written(self.high),
             )
         rounded = self._unscaled(scaled)
         if value == rounded or _is_binary_noise(value, rounded):
             return scaled
         if self.decimals == 0:
             raise Unreadable("not_an_integer", gettext_noop("%(value)s is not a whole number."))
-        raise Unreadable(
-            "too_many_decimals",
-            gettext_noop("%(value)s has too many decimals: the most is %(decimals)s."),
-            decimals=self.decimals,
-        )
+        if self.factor != 1:
+            raise TooFine(scaled, gettext_noop("%(value)s doesn't make a whole number of kW."))
+        message = gettext_noop("%(value)s has too many decimals: the most is %(decimals)s.")
+        raise TooFine(scaled, message, decimals=self.decimals)
 
     def read_plain(self, cells: pl.Series, notation: Notation) -> pl.Series | None:
         whole_digits = _DIGITS_IN_A_FLOAT - self.decimals
@@ -63,7 +74,12 @@ class Number(Kind):
         # A float holds 15 digits, so rounding gives back exactly the digits that were written.
         scaled = pointed.cast(pl.Float64, strict=False) * 10**self.decimals
         value = scaled.round().cast(pl.Int64, strict=False)
-        sound = cell.str.contains(plain) & value.is_between(self.low, self.high)
+        sound = cell.str.contains(plain)
+        if self.factor != 1:
+            value *= self.factor.numerator
+            sound &= value % self.factor.denominator == 0
+            value //= self.factor.denominator
+        sound &= value.is_between(self.low, self.high)
         return (
             cells.to_frame("cell").lazy().select(pl.when(sound).then(value)).collect().to_series()
         )
@@ -71,12 +87,21 @@ class Number(Kind):
     def _unscaled(self, scaled: int) -> Decimal:
         return Decimal(scaled).scaleb(-self.decimals, _EXACT)
 
+    def _as_written(self, scaled: int) -> str:
+        return f"{_times(self._unscaled(scaled), 1 / self.factor).normalize(_EXACT):f}"
+
 
 class Integer(Number):
     def read(self, cell: str, notation: Notation) -> int:
         # `7.0` means seven under either decimal mark.
         whole = _WHOLE_WITH_ZEROS.fullmatch(cell) if notation.grouped else None
         return super().read(whole[1] if whole else cell, notation)
+
+
+def _times(value: Decimal, factor: Fraction) -> Decimal:
+    if factor == 1:
+        return value
+    return _EXACT.divide(_EXACT.multiply(value, factor.numerator), factor.denominator)
 
 
 def _is_binary_noise(value: Decimal, rounded: Decimal) -> bool:

@@ -9,7 +9,7 @@ from markets.common.calendar import period_count
 from markets.common.faults import Fault, gettext_noop
 from markets.common.tables.cells import ROW
 from markets.common.tables.findings import Findings
-from markets.common.tables.layout import PERIOD
+from markets.common.tables.layout import MINUTES, PERIOD
 
 _ORDINARY_DAY_MINUTES = 24 * 60
 _WRONG_COUNT = gettext_noop(
@@ -47,3 +47,14 @@ def check_periods(
         table_frame = table_frame.filter(~whole)
     lacking = table_frame.select(ROW, PERIOD).filter(~period.is_between(1, count))
     findings.add_rows(lacking, "no_such_period", _NO_SUCH_PERIOD, PERIOD, **facts)
+
+
+def split_periods(rows: pl.DataFrame, minutes: int) -> pl.DataFrame:
+    """A row for each period of `minutes` within a longer one, whose values hold for them all."""
+    parts = pl.col(MINUTES) // minutes
+    within = pl.int_ranges((pl.col(PERIOD) - 1) * parts + 1, pl.col(PERIOD) * parts + 1)
+    is_longer = (parts > 1) & pl.col(PERIOD).is_not_null()
+    return rows.with_columns(
+        pl.when(is_longer).then(within).otherwise(pl.concat_list(PERIOD)).alias(PERIOD),
+        pl.when(is_longer).then(minutes).otherwise(MINUTES).alias(MINUTES),
+    ).explode(PERIOD)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 
@@ -12,15 +13,22 @@ from markets.common.tables.consistency import check_key, check_order
 from markets.common.tables.containers import is_zip, unpack
 from markets.common.tables.conversion import Converter
 from markets.common.tables.delimited import read_delimited
-from markets.common.tables.documents import Document, Records
+from markets.common.tables.documents import NO_CHOICES, Choices, Document, Records, Upload
 from markets.common.tables.findings import Findings, ItemisedFindings
+from markets.common.tables.header import Header
 from markets.common.tables.items import Items
 from markets.common.tables.layout import PERIOD, Layout, Table
+from markets.common.tables.long_form import LongForm, spread_cells
+from markets.common.tables.measures import HOUR_MINUTES
+from markets.common.tables.measuring import complete_measures, take_measures
 from markets.common.tables.notation import Notation, Numbers, settle
 from markets.common.tables.numeric import Integer, Number
+from markets.common.tables.questions import RoundingQuestion
 from markets.common.tables.records import read_records
-from markets.common.tables.shaping import data_rows, ignored_columns, unpivot
+from markets.common.tables.roles import settle_roles
+from markets.common.tables.shaping import data_rows, ignored_columns
 from markets.common.tables.sheet import NO_ROWS, Sheet, at
+from markets.common.tables.totals import without_totals
 from markets.common.tables.workbook import read_workbook
 
 
@@ -32,14 +40,17 @@ def read_table(
     limited: bool = True,
     check: Callable[[Table], object] | None = None,
     check_sound: bool = True,
+    day: date | None = None,
 ) -> Table:
     """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's.
 
     A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
+    `day` is the flow day of a series' rows that name none. An `Upload` whose `Choices` allow it
+    may raise a `Question`.
     """
     sheet = sift(_open(document, layout, limited))  # What it leaves out is never judged.
     header = sheet.header
-    if not header.is_complete or not (header.columns or header.periods):
+    if not header.is_complete or not header.places:
         raise Refused(header.faults or NO_ROWS)
     items = document.numbers if isinstance(document, Items) else ()
     findings = ItemisedFindings(items) if items else Findings()
@@ -47,33 +58,36 @@ def read_table(
     if sheet.cells.is_empty():
         raise Refused([*header.faults, NO_ROWS])
 
-    cells = data_rows(sheet, findings)
+    cells, left_out = _values_alone(sheet, layout, findings)
     if limited:
-        limits.check_series_values(cells.height * len(header.periods))
-    sources = {
-        name: pl.DataFrame({ROW: cells[ROW], "cell": cells[at(place)]})
-        for name, place in header.columns.items()
-    }
-    if header.periods and layout.wide:
-        sources[layout.wide] = unpivot(cells, header, layout[layout.wide].may_be_empty)
-    notation, notes = _notation(sheet, layout, sources, findings)
-    converter = Converter(notation, sheet.escaped, findings)
-    frame = _typed(sheet, layout, cells[ROW], sources, converter)
+        limits.check_series_values(cells.height * len(header.spread))
+    spread = spread_cells(cells, header, layout)
+    choices = document.choices if isinstance(document, Upload) else NO_CHOICES
+    notation, notes = _notation(sheet, layout, cells, spread, findings, choices)
+    converter = Converter(notation, sheet.escaped, findings, rounds=choices.rounds_to_kw)
+    long_form = LongForm(layout, header, converter, day, limited)
+    frame = long_form.of(cells, spread)
     if frame.is_empty() and not findings:
         raise Refused(NO_ROWS)
 
-    present = frozenset([*sources, *([PERIOD] if header.periods else [])])
+    present = frozenset(long_form.present)
     if not header.misspelt.intersection(layout.key):
         check_key(_readable(frame, converter, layout.key), layout, present, findings)
     for low, high in layout.ordered:
         check_order(frame, layout[low], layout[high], findings)
+    too_fine = converter.too_fine
+    if choices.language_mark and not converter.rounds and 0 < too_fine.total == findings.total:
+        raise RoundingQuestion(too_fine)
+    notes = [*long_form.notes, *notes, *(too_fine.notes() if converter.rounds else ())]
+    wide_from, wide_periods = _period_columns(header, frame)
     table = Table(
-        _readable(frame, converter, present),
-        notes + ignored_columns(sheet),
-        max(header.periods, default=None),
+        _readable(frame, converter, converter.failed),
+        notes + left_out + ignored_columns(sheet),
+        wide_periods,
         present,
-        min(header.periods, default=1),
+        wide_from,
         items,
+        long_form.lengths_implied,
     )
     if check and (check_sound or findings) and not header.faults and not table.frame.is_empty():
         _run(check, _without_repeats(table, layout) if findings else table, findings)
@@ -90,38 +104,56 @@ def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
     return read_delimited(content, layout, limited)
 
 
+def _values_alone(
+    sheet: Sheet, layout: Layout, findings: Findings
+) -> tuple[pl.DataFrame, list[Fault]]:
+    """The rows of data, less those of measures and totals. What they tell goes into the header."""
+    header, cells, notes = sheet.header, data_rows(sheet, findings), list[Fault]()
+    if cells.height and not sheet.strict:
+        cells, notes = without_totals(
+            take_measures(cells, header, layout, findings), header, layout
+        )
+    if cells.is_empty():
+        findings.raise_if_any()
+        raise Refused(NO_ROWS)
+    if layout.series:
+        settle_roles(header, cells, layout)
+        if header.missing:
+            raise Refused(header.faults)
+    complete_measures(header, layout, findings)
+    return cells, notes
+
+
 def _notation(
-    sheet: Sheet, layout: Layout, sources: dict[str, pl.DataFrame], findings: Findings
+    sheet: Sheet,
+    layout: Layout,
+    cells: pl.DataFrame,
+    spread: pl.DataFrame | None,
+    findings: Findings,
+    choices: Choices,
 ) -> tuple[Notation, list[Fault]]:
     if sheet.strict:
         return Notation(grouped=False), []
     fractions: list[Numbers] = []
     integers: list[Numbers] = []
-    for name, source in sources.items():
+    for name, place in sheet.header.columns.items():
         if isinstance(kind := layout[name].kind, Number):
             group = integers if isinstance(kind, Integer) else fractions
-            group.append(Numbers(name, source["cell"], source[ROW]))
-    return settle(fractions, integers, findings)
+            group.append(Numbers(name, cells[at(place)], cells[ROW]))
+    if spread is not None and layout.wide:
+        fractions.append(Numbers(layout.wide, spread["cell"], spread[ROW]))
+    return settle(fractions, integers, findings, choices)
 
 
-def _typed(
-    sheet: Sheet,
-    layout: Layout,
-    rows: pl.Series,
-    sources: dict[str, pl.DataFrame],
-    converter: Converter,
-) -> pl.DataFrame:
-    header = sheet.header
-    named = [column for column in layout.columns if column.name in header.columns]
-    frame = pl.DataFrame([rows, *(converter.convert(each, sources[each.name]) for each in named)])
-    if header.periods and layout.wide:
-        long = sources[layout.wide]
-        labels = {period: header.label(place) for period, place in header.periods.items()}
-        values = converter.convert(layout[layout.wide], long, labels)
-        frame = frame[rows.search_sorted(long[ROW])].with_columns(long[PERIOD], values)
-    absent = [column for column in layout.columns if column.into not in frame]
-    frame = frame.with_columns(pl.lit(None, each.kind.dtype).alias(each.into) for each in absent)
-    return frame.select(*(column.into for column in layout.columns), ROW)
+def _period_columns(header: Header, frame: pl.DataFrame) -> tuple[int, int | None]:
+    """The first and the last period that the columns of a wide table stand for."""
+    are_periods = header.period_minutes != HOUR_MINUTES and not header.helpers
+    if header.periods and are_periods:
+        return min(header.periods), max(header.periods)
+    if not (header.periods or header.times):
+        return 1, None
+    first, last = frame.select(first=pl.min(PERIOD), last=pl.max(PERIOD)).row(0)
+    return first or 1, last
 
 
 def _readable(frame: pl.DataFrame, converter: Converter, names: Iterable[str]) -> pl.DataFrame:

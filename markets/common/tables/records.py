@@ -31,18 +31,19 @@ def read_records(records: Records, layout: Layout, limited: bool) -> Sheet:
     keys = list(dict.fromkeys(chain.from_iterable(rows)))
     header = match_header(None, [str(key) for key in keys], layout)
     unnamed = [place for place, cell in enumerate(header.cells) if not cell]
+    header.unknown = [place for place in header.unknown if keys[place] not in layout.written]
     unknown = [*header.unknown, *unnamed] if records.strict else []
     for place in [*unknown, *range(len(header.cells), len(keys))]:
         message = gettext_noop("This column is unknown. The columns are %(names)s.")
         facts = {"names": ", ".join(column.name for column in layout.columns)}
         header.faults.append(Fault("unknown_column", message, facts, None, shown(str(keys[place]))))
     if limited:
-        limits.check_cells(len(rows) * (len(header.columns) + len(header.periods)))
+        limits.check_cells(len(rows) * len(header.places))
 
     columns = [pl.Series(ROW, range(1, len(rows) + 1), pl.Int64)]
     # A period that a row doesn't name is not an empty one, which could revoke a value.
-    for places, missing in ((header.columns, None), (header.periods, ABSENT)):
-        for place in places.values():
-            key = keys[place]
-            columns.append(text_series(at(place), [row.get(key, missing) for row in rows]))
+    spread = set(header.spread)
+    for place in header.places:
+        key, missing = keys[place], ABSENT if place in spread else None
+        columns.append(text_series(at(place), [row.get(key, missing) for row in rows]))
     return Sheet(header, pl.DataFrame(columns), strict=records.strict)

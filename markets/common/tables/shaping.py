@@ -3,17 +3,19 @@
 import polars as pl
 
 from markets.common.faults import Fault, gettext_noop
-from markets.common.tables.cells import ABSENT, ROW, is_empty, trim
+from markets.common.tables.cells import ABSENT, PLACE, ROW, is_empty, trim
 from markets.common.tables.findings import Findings
-from markets.common.tables.headers import Header
-from markets.common.tables.layout import PERIOD
+from markets.common.tables.header import Header
 from markets.common.tables.sheet import EXTRA_CELLS, Sheet, at
+from markets.common.tables.spelling import is_total
+
+_TOTALS = gettext_noop("The column of totals, “%(value)s”, was left out.")
 
 
 def data_rows(sheet: Sheet, findings: Findings) -> pl.DataFrame:
     """Leaves out empty rows and repeats of the header, and objects to rows that spill over."""
     header, cells = sheet.header, sheet.cells
-    places = [*header.columns.values(), *header.periods.values()]
+    places = header.places
     # Testing one column first spares a clean file the test of all the others.
     first = pl.col(at(places[0]))
     is_doubtful = is_empty(first) | (first == header.cells[places[0]])
@@ -46,23 +48,25 @@ def ignored_columns(sheet: Sheet) -> list[Fault]:
         if not cell and at(place) in sheet.cells and sheet.cells[at(place)].count()
     ]
     names = [header.label(place) for place in (*header.unknown, *unnamed)]
-    if not names:
-        return []
-    message = gettext_noop("These columns were ignored: %(names)s.")
-    listed = ", ".join(names[:20]) + ("…" if len(names) > 20 else "")
-    return [Fault("ignored_columns", message, {"names": listed}, header.row)]
+    totals = [name for name in names if is_total(name)]
+    notes = [Fault("totals_left_out", _TOTALS, {"value": name}, header.row) for name in totals[:20]]
+    if others := [name for name in names if name not in totals]:
+        message = gettext_noop("These columns were ignored: %(names)s.")
+        listed = ", ".join(others[:20]) + ("…" if len(others) > 20 else "")
+        notes.append(Fault("ignored_columns", message, {"names": listed}, header.row))
+    return notes
 
 
 def unpivot(cells: pl.DataFrame, header: Header, keep_empty: bool) -> pl.DataFrame:
-    """`row`, `period` and `cell` for each of a wide table's values, row by row."""
-    periods = sorted(header.periods)
-    stacked = pl.concat([cells[at(header.periods[period])] for period in periods], rechunk=True)
+    """`row`, `PLACE` and `cell` for each value of a series that is spread out, row by row."""
+    places = header.spread
+    stacked = pl.concat([cells[at(place)] for place in places], rechunk=True)
     index = pl.int_range(len(stacked), dtype=pl.Int64)
-    item, place = index // len(periods), index % len(periods)
+    item, column = index // len(places), index % len(places)
     long = pl.select(
         pl.lit(cells[ROW]).gather(item).alias(ROW),
-        pl.lit(pl.Series(periods, dtype=pl.Int64)).gather(place).alias(PERIOD),
-        pl.lit(stacked).gather(place * cells.height + item).alias("cell"),
+        pl.lit(pl.Series(places, dtype=pl.Int16)).gather(column).alias(PLACE),
+        pl.lit(stacked).gather(column * cells.height + item).alias("cell"),
     )
     cell = pl.col("cell")
     return long.filter(cell.ne_missing(ABSENT) if keep_empty else ~is_empty(cell))

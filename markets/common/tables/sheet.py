@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from markets.common.faults import Fault, gettext_noop
-from markets.common.tables.headers import Header
+from markets.common.tables.header import Header
 
 NO_ROWS = Fault("no_rows", gettext_noop("The table has no rows of data."))
 EXTRA_CELLS = gettext_noop(

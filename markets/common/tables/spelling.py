@@ -1,10 +1,17 @@
 """Finding what a misspelt name was meant to be."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
+
+LONGEST_HEADER = 100
+_TOTAL = re.compile(
+    r"(?:grand |sub ?)?(?:tot|total|totals|totale|totali|somma|sum)(?:[ .:(\[].*)?",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 def bare(name: str) -> str:
@@ -22,3 +29,8 @@ def nearest(name: str, known: Sequence[str], slips: int | None = None) -> str | 
         score_cutoff=max(1, len(name) // 3) if slips is None else slips,
     )
     return match[0] if match else None
+
+
+def is_total(label: str) -> bool:
+    """`Totale`, `Tot.` and `Total (MWh)` are; the unit `TOTAL_1` is not."""
+    return bool(_TOTAL.fullmatch(label))

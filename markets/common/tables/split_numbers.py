@@ -9,7 +9,7 @@ from operator import or_
 import polars as pl
 
 from markets.common.tables.cells import ROW
-from markets.common.tables.headers import Header
+from markets.common.tables.header import Header
 from markets.common.tables.layout import Layout
 from markets.common.tables.numeric import Integer, Number
 from markets.common.tables.sheet import at
@@ -21,7 +21,7 @@ def mark_split_numbers(
     """Fills the spill-over cell of rows that are longer than others, and push digits into text."""
     kinds = {place: layout[name].kind for name, place in header.columns.items()}
     numbers = {place for place, kind in kinds.items() if isinstance(kind, Number)}
-    numbers.update(header.periods.values())
+    numbers.update(header.spread)
     amounts = [place for place in numbers if not isinstance(kinds.get(place), Integer)]
     width = len(header.cells)
     texts = [at(place + 1) for place in amounts if place + 1 not in numbers and place + 1 < width]

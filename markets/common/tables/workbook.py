@@ -19,7 +19,8 @@ from markets.common.tables.containers import (
     read_member,
     refusing_damage,
 )
-from markets.common.tables.headers import ROWS_SEARCHED, Header, find_header
+from markets.common.tables.header import Header
+from markets.common.tables.headers import ROWS_SEARCHED, find_header
 from markets.common.tables.layout import Layout
 from markets.common.tables.sheet import NO_ROWS, Sheet, at
 from markets.common.tables.survey import Survey, glance

@@ -18,6 +18,7 @@ from markets.common.tables import (
     Document,
     Findings,
     Layout,
+    Series,
     Table,
     check_periods,
     code,
@@ -29,7 +30,7 @@ from markets.common.tables import (
 from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
 from markets.positions.services.ledger import open_session, reverse_trades
 from markets.registry.queries.fleet import all_units
-from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.queries import MarketDay, market_day, nomination_minutes
 from markets.timetable.rules.gates import GateKind
 
 MAX_PRICE_MICRO_EUR = 100_000 * 10**PRICE_DECIMALS
@@ -54,6 +55,7 @@ POSITIONS = Layout(
     ),
     key=("day", "session", "portfolio", "unit", "minutes", "period"),
     wide="position_mw",
+    series=Series(nomination_minutes, of="portfolio"),
 )
 
 

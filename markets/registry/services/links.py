@@ -14,7 +14,17 @@ from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.common.series import by_day
 from markets.common.submissions import Receipt, submit
-from markets.common.tables import Document, Findings, Layout, Table, code, day, integer, megawatts
+from markets.common.tables import (
+    Document,
+    Findings,
+    Layout,
+    Series,
+    Table,
+    code,
+    day,
+    integer,
+    megawatts,
+)
 from markets.registry import reactions
 from markets.registry.models import LinkLimit
 from markets.registry.queries.links import Direction, link_limits
@@ -29,6 +39,8 @@ LINK_LIMITS = Layout(
         megawatts("limit_mw", low=0),
     ),
     key=("day", "from_zone", "to_zone", "minutes", "period"),
+    wide="limit_mw",
+    series=Series(minutes=None, of=None),
 )
 
 

@@ -16,6 +16,7 @@ from markets.common.tables import (
     Document,
     Findings,
     Layout,
+    Series,
     Table,
     check_periods,
     code,
@@ -28,7 +29,7 @@ from markets.registry.models import Margins
 from markets.registry.queries.fleet import narrowed, sent_bounds, units_of
 from markets.registry.rules.margins import Bound
 from markets.timetable.lateness import sort_out_late
-from markets.timetable.queries import MarketDay, market_day
+from markets.timetable.queries import MarketDay, market_day, nomination_minutes
 from markets.timetable.rules.gates import GateKind
 
 MARGINS = Layout(
@@ -45,6 +46,7 @@ MARGINS = Layout(
     ),
     key=("day", "unit", "period"),
     ordered=(("min_mw", "max_mw"), ("interval_min_mw", "interval_max_mw")),
+    series=Series(nomination_minutes),
 )
 SIGNED, UNSIGNED, INTERVAL = ("min", "max"), ("down", "up"), ("interval_min", "interval_max")
 

@@ -73,7 +73,7 @@ REFUSALS = {
     "header only": (HEADER + "\n,,,\n", (None, None, "no_rows")),
     "missing column": ("unit,period,nomination_mw\nA,1,2", (1, "zone", "missing_column")),
     "misspelt column": (CLEAN.replace("period", "peroid"), (1, "peroid", "misspelt_column")),
-    "other unit": (CLEAN.replace("_mw", "_kw"), (1, "nomination_kw", "misspelt_column")),
+    "other unit": (CLEAN.replace("_mw", "_gw"), (1, "nomination_gw", "misspelt_column")),
     "column twice": (CLEAN.replace("_mw", "_mw,Zona"), (1, "Zona", "duplicate_column")),
     "bare decimal comma": (CLEAN.replace("12.5", "12,5"), (2, None, "extra_cells")),
     "many extra cells": (CLEAN.replace("12.5", "12,,,,5"), (2, None, "extra_cells")),
