@@ -59,7 +59,8 @@ def _misfit(part: Any, shipped: Any) -> str | None:
         misfits = ((item, _misfit(item, shipped[0])) for item in part)
         return next((f"holds {item!r}, which {why}" for item, why in misfits if why), None)
     if callable(shipped):
-        arguments = list(inspect.signature(shipped).parameters)
+        parameters = inspect.signature(shipped).parameters.values()
+        arguments = [each.name for each in parameters if each.default is each.empty]
         fits = callable(part) and _takes(part, arguments)
         return None if fits else f"must be callable with ({', '.join(arguments)})"
     return None if isinstance(part, type(shipped)) else f"must be a {type(shipped).__name__}"

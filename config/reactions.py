@@ -11,19 +11,20 @@ from markets.registry.reactions import LimitsReaction, SuspensionReaction, Title
 from markets.timetable.services.schedule import RulesReaction
 from nominations.services.lapsing import lapse_nominations
 
+# MI-XBID comes last in each list: once its books are locked, every operator's orders wait.
 ON_CHANGE_OF_TITLE: tuple[TitleReaction, ...] = (
-    xbid.revoke_orders_without_title,
     lapse_nominations,
     lapse_offers,
     lapse_balancing_offers,
+    xbid.revoke_orders_without_title,
 )
 
 # A suspended operator's nominations stand, so that what it has sold is delivered.
 ON_SUSPENSION: tuple[SuspensionReaction, ...] = (
-    xbid.revoke_orders_of_suspended,
     revoke_on_suspension,
     revoke_offers_of_suspended,
     withdraw_balancing_offers,
+    xbid.revoke_orders_of_suspended,
 )
 
 ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)

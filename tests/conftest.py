@@ -40,6 +40,15 @@ def redis_server_path():
     return needed(shutil.which("redis-server"), "needs Redis: redis-server is not on the PATH")
 
 
+@pytest.fixture(autouse=True)
+def _locks_are_taken_in_order(monkeypatch):
+    from tests.lock_order import watching
+
+    with watching(monkeypatch) as breaches:
+        yield
+    assert not breaches, "This could deadlock: see markets/common/locks.py.\n" + breaches[0]
+
+
 @pytest.fixture
 def market(db):
     """A small market at 14:00 on the eve of `tests.market.DAY`."""

@@ -33,6 +33,10 @@ class Mark(NamedTuple):
     def at(cls, real: datetime, sender: int = UNKNOWN_SENDER) -> "Mark":
         return cls((real - _EPOCH) // _MILLISECOND, sender)
 
+    @property
+    def real(self) -> datetime:
+        return _EPOCH + self.millisecond * _MILLISECOND
+
 
 def sender_number(name: str) -> int:
     """Two senders who share a number merely wait for each other."""

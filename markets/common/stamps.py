@@ -15,11 +15,10 @@ from django.db import connection, transaction
 from markets.common import clock
 from markets.common.faults import Fault, Unavailable, gettext_noop
 from markets.common.in_flight import Mark, board, wait_for
-from markets.common.locks import holders, lock
+from markets.common.locks import STAMP_LOCK, holders, lock
 
 logger = logging.getLogger(__name__)
 
-STAMP_LOCK = "stamps"
 # A gate stops waiting for timely requests when none of them has finished for this long.
 ARRIVAL_PATIENCE = timedelta(seconds=25)
 WRITER_PATIENCE = timedelta(seconds=60)
@@ -32,7 +31,8 @@ def receiving(
     """A transaction, and the instant of receipt of all that it stores.
 
     That is the real instant `arrived`, in market time, or else the moment when the locks are held.
-    `alone` keeps all other writers out, for changes to what they validate against.
+    `alone` keeps all other writers out, for staff's changes to what they all validate against.
+    They queue behind it while it waits, so refuse first what can be refused without the lock.
     """
     with transaction.atomic():
         lock(STAMP_LOCK, shared=not alone)

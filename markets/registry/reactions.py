@@ -2,12 +2,22 @@
 
 from collections.abc import Callable, Collection
 from datetime import date, datetime
-from typing import TypeAlias
+from inspect import signature
+from typing import Protocol, TypeAlias
 
 from markets.common.wiring import wiring
 
-# From this flow day on, some units or portfolios may be in other hands; the instant of the change.
-TitleReaction: TypeAlias = Callable[[date, datetime], None]
+Concerned: TypeAlias = Collection[str] | None
+
+
+class TitleReaction(Protocol):
+    def __call__(self, from_day: date, at: datetime, /, operators: Concerned = None) -> None:
+        """From this flow day on, some units or portfolios may be in other hands.
+
+        Only `operators` can have lost any, and only they are locked. `None` stands for all.
+        """
+
+
 # The suspended operator's code, and the instant.
 SuspensionReaction: TypeAlias = Callable[[str, datetime], None]
 # The flow day whose link limits have changed, and the instant.
@@ -19,9 +29,13 @@ def limits_changed(day: date, at: datetime) -> None:
         react(day, at)
 
 
-def titles_changed(from_day: date, at: datetime) -> None:
+def titles_changed(from_day: date, at: datetime, operators: Concerned = None) -> None:
     for react in wiring().on_change_of_title:
-        react(from_day, at)
+        # A site's own reaction may take only the day and the instant.
+        if "operators" in signature(react).parameters:
+            react(from_day, at, operators=operators)
+        else:
+            react(from_day, at)
 
 
 def operator_suspended(code: str, at: datetime) -> None:

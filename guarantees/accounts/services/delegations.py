@@ -1,23 +1,28 @@
 """Delegation on the PCE: of an account, or by share. GME's 2024 consultation, 3.1.2."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 
+from django.db import transaction
 from django.db.models import Q
 
 from guarantees.accounts.models import AccountDay, AccountDelegation
 from guarantees.accounts.queries.margins import holdings_of
 from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account, hourly_margin
 from guarantees.accounts.rules.positions import furthest
-from markets.common import journal
+from markets.common import clock, journal
 from markets.common.actors import Actor, require, require_trader
 from markets.common.calendar import LATEST_DAY, ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import lock, operator_lock
 from markets.common.outbox import post_notices
 from markets.common.quantities import mw_text
 from markets.common.stamps import receiving
 from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 from markets.registry.queries.fleet import units_of_brps
+from markets.registry.services.locking import delegations_lock
 
 DELEGABLE = (Account.INJECTION, Account.WITHDRAWAL, Account.STORAGE)
 
@@ -33,22 +38,19 @@ def grant_delegation(
 ) -> AccountDelegation:
     """It gives margins and asks nothing of the delegate, so it needs no acceptance."""
     require_trader(actor)
-    with receiving(alone=True) as now:
-        delegation = AccountDelegation(
-            brp_id=actor.operator,
-            delegate_id=delegate,
-            account=account,
-            portfolio=portfolio,
-            share=share,
-            first_day=first_day,
-            last_day=last_day,
-            granted_at=now,
-        )
-        if fault := _fault_in(delegation, flow_day(now)) or _overlap(delegation):
-            raise Refused(fault)
-        # A share also narrows the margins of whoever holds the BRP's account.
-        holders = AccountDelegation.objects.filter(brp=actor.operator).exclude(account="")
-        losers = {actor.operator, *holders.values_list("delegate", flat=True)}
+    delegation = AccountDelegation(
+        brp_id=actor.operator,
+        delegate_id=delegate,
+        account=account,
+        portfolio=portfolio,
+        share=share,
+        first_day=first_day,
+        last_day=last_day,
+    )
+    _require_valid(delegation, clock.today())
+    with _changing(delegation) as now:
+        _require_valid(delegation, flow_day(now))
+        delegation.granted_at, losers = now, _holders(delegation)
         before = _excesses(losers, first_day, last_day)
         delegation.save()
         after = _excesses(losers, first_day, last_day)
@@ -71,7 +73,9 @@ def end_delegation(actor: Actor, delegation: AccountDelegation) -> AccountDelega
     over = Fault(
         "wrong_state", gettext_noop("The delegation has no flow day left from which it could end.")
     )
-    with receiving(alone=True) as now:
+    if delegation.ended_at or delegation.last_day <= clock.today():
+        raise Refused(over)
+    with _changing(delegation) as now:
         delegation = AccountDelegation.objects.get(pk=delegation.pk)
         if delegation.ended_at:
             raise Refused(over)
@@ -87,6 +91,31 @@ def end_delegation(actor: Actor, delegation: AccountDelegation) -> AccountDelega
         delegation.save()
         _announce(actor, delegation, "ended", now)
     return delegation
+
+
+@contextmanager
+def _changing(delegation: AccountDelegation) -> Iterator[datetime]:
+    """Locks those whose margins it moves."""
+    with transaction.atomic():
+        lock(delegations_lock(delegation.brp_id))
+        concerned = {delegation.delegate_id, *_holders(delegation)}
+        with receiving(*map(operator_lock, concerned)) as now:
+            yield now
+
+
+def _holders(delegation: AccountDelegation) -> set[str]:
+    """The BRP and whoever holds one of its accounts on those days. A share comes out of theirs."""
+    of_accounts = AccountDelegation.objects.exclude(account="").filter(
+        brp=delegation.brp_id,
+        first_day__lte=delegation.last_day,
+        last_day__gte=delegation.first_day,
+    )
+    return {delegation.brp_id, *of_accounts.values_list("delegate", flat=True)}
+
+
+def _require_valid(delegation: AccountDelegation, today: date) -> None:
+    if fault := _fault_in(delegation, today) or _overlap(delegation):
+        raise Refused(fault)
 
 
 def _fault_in(delegation: AccountDelegation, today: date) -> Fault | None:

@@ -16,7 +16,7 @@ from guarantees.accounts.services.postings import offer_postings, position_posti
 from guarantees.accounts.services.totals import totals_in
 from guarantees.cover.models import Cause, Exposure, Share
 from guarantees.cover.services.exposure import post_exposure
-from markets.common import journal
+from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import days_between, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -38,12 +38,10 @@ def set_estimate(
     if not 0 <= (estimate_micro_eur or 0) <= MAX_ESTIMATE_EUR * 10**PRICE_DECIMALS:
         message = gettext_noop("An estimate lies between 0 and %(limit)s €/MWh.")
         raise Refused(Fault("out_of_range", message, {"limit": MAX_ESTIMATE_EUR}, None, "estimate"))
+    _open_days(first_day, last_day, clock.today())
     # Alone, so that no request is checked against the old estimate and stored after the new.
     with receiving(alone=True) as now:
-        days = list(estimates_on(list(days_between(max(first_day, flow_day(now)), last_day))))
-        if not days:
-            message = gettext_noop("These days are past, or have their real CCT already.")
-            raise Refused(Fault("bad_day", message, column="first_day"))
+        days = _open_days(first_day, last_day, flow_day(now))
         CctEstimate.objects.current().filter(day__in=days).update(superseded_at=now)
         if estimate_micro_eur is not None:
             CctEstimate.objects.bulk_create(
@@ -80,6 +78,13 @@ def follow_rules(from_day: date, at: datetime) -> None:
     postings = position_postings(totals_in(AccountDay.objects.filter(day__gte=from_day)))
     changing = [each for each in postings if each.lines or (each.operator, each.day) in weighed]
     post_exposure(Share.PCE, changing, Cause.ESTIMATE, at, reference=f"{from_day} –")
+
+
+def _open_days(first_day: date, last_day: date, today: date) -> list[date]:
+    if days := list(estimates_on(list(days_between(max(first_day, today), last_day)))):
+        return days
+    message = gettext_noop("These days are past, or have their real CCT already.")
+    raise Refused(Fault("bad_day", message, column="first_day"))
 
 
 def _repost(days: Collection[date], at: datetime, reference: str = "") -> None:

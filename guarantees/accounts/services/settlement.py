@@ -9,12 +9,11 @@ from guarantees.accounts.services.postings import cct_postings
 from guarantees.accounts.services.validity import gate_of
 from guarantees.cover.models import Cause, Share
 from guarantees.cover.services.exposure import post_exposure
-from guarantees.cover.services.recalculation import lock_operators
 from markets.auctions.queries.sessions import is_imported
 from markets.positions.cover import cover
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.positions.prices import prices_of
-from markets.registry.models import Operator
+from markets.registry.services.locking import lock_every_operator
 from markets.timetable.jobs import Commit
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate, GateKind
@@ -39,7 +38,7 @@ def _settle(day: date, at: datetime) -> int:
     if not (prices_of(day) or any(held)):
         return 0
     # A new default estimate bears on everyone, an operator that is making its first request too.
-    lock_operators(list(Operator.objects.values_list("code", flat=True)))
+    lock_every_operator()
     settled, offers, results, imbalances = outcome_of(day)
     settled.save()
     AccountOffer.objects.bulk_create(

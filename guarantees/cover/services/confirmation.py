@@ -60,8 +60,7 @@ def reject_guarantee(actor: Actor, guarantee: Guarantee, reason: str) -> None:
 @contextmanager
 def _reviewing(actor: Actor, declared: Guarantee) -> Iterator[tuple[Guarantee, datetime]]:
     require_staff(actor)
-    # Alone, since a deadline that waited for this review may now suspend the operator.
-    with receiving(operator_lock(declared.operator_id), alone=True) as now:
+    with receiving(operator_lock(declared.operator_id)) as now:
         guarantee = Guarantee.objects.get(pk=declared.pk)
         if guarantee.status != Status.DECLARED:
             raise Refused(Fault("already_reviewed", gettext_noop("It has been reviewed already.")))
@@ -73,7 +72,8 @@ def _reviewing(actor: Actor, declared: Guarantee) -> Iterator[tuple[Guarantee, d
             "rejection": guarantee.rejection,
         }
         post_notices("cover/reviewed", str(guarantee.pk), {guarantee.operator_id: facts}, now)
-        enforce_deadlines(now)
+        # A deadline that waited for this review may now suspend the operator.
+        enforce_deadlines(now, [guarantee.operator_id])
     declared.refresh_from_db()
 
 

@@ -1,9 +1,10 @@
 """Suspends an operator that was still short at its deadline. DTF 04 PCE, section 5."""
 
+from collections.abc import Collection
 from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 
 from guarantees.cover.models import AdjustmentRequest, Guarantee
 from guarantees.cover.queries.capacity import latest_recalculations
@@ -12,23 +13,24 @@ from guarantees.cover.rules.weeks import ZERO
 from markets.common.actors import TIMETABLE
 from markets.common.calendar import flow_day
 from markets.common.faults import gettext_noop
-from markets.common.locks import lock
-from markets.common.stamps import STAMP_LOCK
+from markets.common.locks import STAMP_LOCK, lock
+from markets.registry.services.locking import locks_of_standing
 from markets.registry.services.operators import suspend_at
 
 REASON = gettext_noop("The guarantee was not adjusted by the deadline.")
 
 
-def enforce_deadlines(at: datetime) -> list[str]:
-    """The operators that it suspends. Call it before taking any operator's lock."""
-    overdue = AdjustmentRequest.objects.filter(
-        Q(closed_at=None) | Q(closed_at__gte=F("due_at")), judged_at=None, due_at__lte=at
-    )
-    if not overdue.exists():
-        return []
-    lock(STAMP_LOCK)
+def overdue_operators(at: datetime) -> set[str]:
+    return set(_overdue(at).values_list("operator", flat=True))
+
+
+def enforce_deadlines(at: datetime, operators: Collection[str] | None = None) -> list[str]:
+    """Judges these operators, or all, and gives those that it suspends. It takes their locks."""
+    operators = overdue_operators(at) if operators is None else operators
+    lock(STAMP_LOCK, shared=True)
+    lock(*locks_of_standing(operators))
     suspended = []
-    for request in overdue.order_by("operator", "id"):
+    for request in _overdue(at).filter(operator__in=operators).order_by("operator", "id"):
         if awaits_review(request):
             continue
         request.judged_at = at
@@ -66,6 +68,12 @@ def was_short(request: AdjustmentRequest) -> bool:
         ZERO,
     )
     return stood.with_deposit(added_eur).capacity_eur < 0
+
+
+def _overdue(at: datetime) -> QuerySet[AdjustmentRequest]:
+    return AdjustmentRequest.objects.filter(
+        Q(closed_at=None) | Q(closed_at__gte=F("due_at")), judged_at=None, due_at__lte=at
+    )
 
 
 def _counted_eur(guarantee: Guarantee | None, at: datetime) -> Decimal:

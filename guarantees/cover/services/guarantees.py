@@ -9,6 +9,7 @@ from markets.common import journal
 from markets.common.actors import Actor, require, require_manager
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.arrival import receiving_on_arrival
 from markets.common.locks import operator_lock
 from markets.common.outbox import STAFF, post_notices
 from markets.common.quantities import to_cents
@@ -37,7 +38,7 @@ def declare_guarantee(
         first_day=first_day,
         last_day=last_day,
     )
-    with receiving(operator_lock(operator)) as now:
+    with receiving_on_arrival(operator_lock(operator)) as now:
         return _declare(actor, guarantee, now)
 
 
@@ -46,7 +47,7 @@ def amend_surety(
 ) -> Guarantee:
     """Declares a new amount and expiry. The surety stands as it is until staff confirm them."""
     require_keeper(actor, surety.operator_id)
-    with receiving(operator_lock(surety.operator_id)) as now:
+    with receiving_on_arrival(operator_lock(surety.operator_id)) as now:
         surety.refresh_from_db()
         if not surety.can_be_amended:
             message = gettext_noop("Only a confirmed or expired surety can be amended.")

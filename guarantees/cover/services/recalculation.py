@@ -10,11 +10,7 @@ from guarantees.cover.services.adjustment_requests import follow_capacities
 from guarantees.cover.services.warnings import warn_if_low
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.common.locks import lock, operator_lock
-
-
-def lock_operators(operators: Collection[str]) -> None:
-    lock(*map(operator_lock, operators))
+from markets.common.locks import lock_operators
 
 
 def recalculate(

@@ -11,7 +11,8 @@ from markets.auctions.queries.sessions import auctions_on
 from markets.auctions.rules.offers import Source
 from markets.common.calendar import flow_day
 from markets.common.outbox import post_notices
-from markets.registry.queries.fleet import all_units
+from markets.registry.queries.fleet import units_concerning_any
+from markets.registry.reactions import Concerned
 
 
 def revoke_offers_of_suspended(operator: str, at: datetime) -> None:
@@ -26,11 +27,13 @@ def revoke_offers_of_suspended(operator: str, at: datetime) -> None:
     OfferSheet.objects.bulk_create(predefined)
 
 
-def lapse_offers(from_day: date, at: datetime) -> None:
+def lapse_offers(from_day: date, at: datetime, operators: Concerned = None) -> None:
     """Those on portfolios that have passed into other hands."""
     standing = OfferSheet.objects.current().filter(source=Source.ORDINARY)
+    if operators is not None:
+        standing = standing.filter(operator__in=operators)
     for day in standing.filter(day__gte=max(from_day, flow_day(at))).dates("day", "day"):
-        holders = {unit.portfolio: unit.holder for unit in all_units(day)}
+        holders = {unit.portfolio: unit.holder for unit in units_concerning_any(operators, day)}
         sheets = _still_open(standing, day, at)
         lost = [sheet for sheet in sheets if holders.get(sheet.portfolio) != sheet.operator_id]
         _lapse(day, lost, at, "title")

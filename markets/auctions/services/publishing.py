@@ -19,11 +19,12 @@ from markets.auctions.rules.publication import Publication
 from markets.auctions.rules.session import Outcome
 from markets.auctions.services.entries import link_uses, price_lines, trades
 from markets.auctions.services.notices import tell_results
-from markets.common.locks import lock
+from markets.common.locks import STAMP_LOCK, lock
 from markets.positions.cover import Settlement, cover
-from markets.positions.models import LinkUse, Session, Trade
+from markets.positions.models import DAY_AHEAD_SESSION, LinkUse, Session, Trade
 from markets.positions.prices import publish_prices, results_changed
 from markets.positions.services.ledger import open_session, reverse_trades
+from markets.registry.services.locking import lock_every_operator
 
 
 def publish(
@@ -36,6 +37,7 @@ def publish(
 ) -> AuctionResult:
     """Call it in a transaction. Without an outcome, it only withdraws the earlier one."""
     lock(session_lock(auction.day, auction.name))
+    lock(STAMP_LOCK, shared=True)
     session = open_session(auction.day, auction.name, imported=False)
     _withdraw(session, at)
     publication = outcome.publication if outcome else None
@@ -54,7 +56,11 @@ def publish(
     if publication:
         LinkUse.objects.bulk_create(link_uses(session, publication, at))
     publish_prices(session, price_lines(publication) if publication else {}, at)
-    cover().settle(auction.day, auction.name, _settlements(session, outcome), at)
+    settlements = _settlements(session, outcome)
+    if auction.name == DAY_AHEAD_SESSION:
+        # The cover needs those who traded, and the CCT that follows needs all: so all, at once.
+        lock_every_operator()
+    cover().settle(auction.day, auction.name, settlements, at)
     tell_results(auction, result, outcome)
     results_changed(session, at)
     return result

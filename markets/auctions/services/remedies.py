@@ -18,7 +18,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock
 from markets.common.stamps import receiving
 from markets.timetable.rules.gates import GateKind
-from markets.timetable.services.reopening import reopen_gate, stand_in_for_run
+from markets.timetable.services.reopening import reopen_gate, require_reopenable, stand_in_for_run
 
 State = AuctionResult.State
 DAY_AHEAD_JOB, INTRADAY_JOB = "day-ahead-auction", "intraday-auction"
@@ -60,6 +60,7 @@ def reopen_session(actor: Actor, day: date, session: str, until: datetime, reaso
     if any(each.gate.at <= until for each in later):
         message = gettext_noop("The session must close again before the next auction does.")
         raise Refused(Fault("bad_instant", message, column="at"))
+    require_reopenable(auction.gate, until, clock.now())
     with receiving(alone=True) as now:
         reopen_gate(actor, auction.gate, until, reason, now)
         if (result := result_of(day, session)) and result.state != State.ANNULLED:

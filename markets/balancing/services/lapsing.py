@@ -10,6 +10,7 @@ from markets.balancing.queries.inputs import balancing_units
 from markets.balancing.rules.values import Market
 from markets.common.calendar import flow_day
 from markets.common.outbox import post_notices
+from markets.registry.reactions import Concerned
 from markets.timetable.queries import market_day
 
 
@@ -19,9 +20,11 @@ def withdraw_balancing_offers(operator: str, at: datetime) -> None:
     _withdraw(list(standing), at, "suspension")
 
 
-def lapse_balancing_offers(from_day: date, at: datetime) -> None:
+def lapse_balancing_offers(from_day: date, at: datetime, operators: Concerned = None) -> None:
     """On a change of title. A predefined offer stays, since it counts only on its BSP's days."""
     standing = Offers.objects.current().filter(day__gte=from_day)
+    if operators is not None:
+        standing = standing.filter(bsp__in=operators)
     lapsed: list[Offers] = []
     for day in standing.dates("day", "day"):
         bsps = {code: unit.nominator for code, unit in balancing_units(day).items()}

@@ -17,7 +17,7 @@ from django.db import Error, connection
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.faults import Fault, TooMany, gettext_noop
-from markets.common.in_flight import UNKNOWN_SENDER, Mark, board, sender_number, wait_for
+from markets.common.in_flight import QUEUE, UNKNOWN_SENDER, Mark, board, sender_number, wait_for
 from markets.common.stamps import receiving
 
 logger = logging.getLogger(__name__)
@@ -28,6 +28,8 @@ HEAVY_BYTES = 256 * 1024
 TURN_PATIENCE = timedelta(seconds=20)
 # An earlier request that is still being authenticated may prove to be the same sender's.
 UNKNOWN_PATIENCE = timedelta(seconds=1)
+# A request that takes longer than this to reach its locks is no small one.
+SMALL_REQUEST = timedelta(seconds=2)
 
 
 @dataclass
@@ -111,6 +113,13 @@ def count_as_heavy() -> None:
 def real_arrival() -> datetime | None:
     arrival = _current.get()
     return arrival.real if arrival else None
+
+
+def earliest_unanswered() -> datetime | None:
+    """The real arrival of the first of the small requests that others are being served."""
+    since = clock.real_at(time.time()) - SMALL_REQUEST
+    marks = board().of_others()
+    return min((m.real for m in marks if m.sender != QUEUE and m.real > since), default=None)
 
 
 def arrived_at() -> datetime:

@@ -1,14 +1,15 @@
 """What the rest of the market means for a day's trading. It is public, so it takes no actor."""
 
 from datetime import date, datetime
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from markets.common.probes import over_ids, probe
 from markets.continuous.queries.remembered import Remembered
 from markets.continuous.rules.hours import AUCTIONS, Hours
 from markets.positions.models import CONTINUOUS_SESSION, LinkUse, Session
-from markets.registry.models import Operator
+from markets.registry.models import Delegation, Operator
 from markets.timetable.models import Run
 from markets.timetable.queries import market_day
 
@@ -46,5 +47,29 @@ def session_on(day: date) -> Session | None:
     return Session.objects.filter(day=day, name=CONTINUOUS_SESSION).first()
 
 
+class Standing(NamedTuple):
+    is_suspended: bool
+    # Of its delegations, given or held. One of the two grows whenever they change its titles.
+    accepted_count: int
+    ended_count: int
+
+
+def standing_of(operator: str) -> Standing:
+    """What can change under the operator's own locks, while others go on trading."""
+    return Standing._make(_standing(operator))
+
+
+@probe
+def _standing(operator: str) -> list[QuerySet]:
+    accepted = Delegation.objects.filter(Q(brp=operator) | Q(delegate=operator)).exclude(
+        accepted_at=None
+    )
+    return [
+        Operator.objects.filter(code=operator).order_by().values("is_suspended"),
+        over_ids("COUNT", accepted),
+        over_ids("COUNT", accepted.exclude(ended_at=None)),
+    ]
+
+
 def is_in_good_standing(operator: str) -> bool:
-    return not Operator.objects.filter(code=operator, is_suspended=True).exists()
+    return not standing_of(operator).is_suspended

@@ -17,7 +17,8 @@ class Remembered:
     """Answers that hold until the journal has a new entry. Empty ones are not kept.
 
     It is only for what is journalled, and written either alone or under the flow day's lock. Any
-    other change might commit after an entry that is later than its own, and go unnoticed.
+    other change might commit after an entry that is later than its own, and go unnoticed: a read
+    of such data takes a version among its arguments.
     """
 
     def __init__(self, latest_entry: object = None) -> None:

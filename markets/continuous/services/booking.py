@@ -9,7 +9,7 @@ from markets.common import journal
 from markets.common.actors import Actor, require_trader
 from markets.common.calendar import clock_label, flow_day, period_at, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.common.locks import lock, operator_lock
+from markets.common.locks import operator_lock
 from markets.common.quantities import CENT
 from markets.continuous.models import VAT_DECIMALS, Booking
 from markets.continuous.queries.own import in_use_eur, next_booking_at
@@ -28,10 +28,9 @@ def book_cover(actor: Actor, day: date, amount_eur: Decimal) -> Booking:
     if not 0 <= amount_eur <= MOST_EUR or amount_eur != amount_eur.quantize(CENT):
         message = gettext_noop("Give an amount in whole cents, from 0 to %(limit)s €.")
         raise Refused(Fault("out_of_range", message, {"limit": int(MOST_EUR)}, column="amount_eur"))
-    with trading(day) as trading_day, transaction.atomic():
+    # The cover is the operator's, and the limit of one booking holds across the flow days.
+    with trading(day, locks=[operator_lock(actor.operator)]) as trading_day, transaction.atomic():
         validity.require_admitted(actor.operator, trading_day)
-        # The limit of one booking holds across the flow days, which have a lock each.
-        lock(operator_lock(actor.operator))
         now = trading_day.now
         allowance = cover().available([actor.operator], day)[actor.operator]
         booking = Booking(

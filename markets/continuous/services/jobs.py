@@ -3,7 +3,9 @@
 from functools import partial
 from typing import Any
 
+from markets.common.locks import lock_operators
 from markets.common.vocabulary import TradeSide
+from markets.continuous.models import Booking, Order
 from markets.continuous.queries.conditions import session_on
 from markets.continuous.rules.exposure import to_euros
 from markets.continuous.services.trading import intervening
@@ -35,6 +37,10 @@ def _resume(gate: Gate) -> dict[str, Any]:
 
 
 def _settle(gate: Gate) -> dict[str, Any]:
+    took_part = (model.objects.filter(day=gate.day) for model in (Order, Booking))
+    lock_operators(
+        {code for rows in took_part for code in rows.values_list("operator", flat=True).distinct()}
+    )
     with intervening(gate.day, gate.at) as trading_day:
         proceeds = trading_day.market.exposure.proceeds
         settlements = [

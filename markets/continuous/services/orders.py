@@ -51,7 +51,7 @@ def enter_basket(
         message = gettext_noop("A basket holds 1 to %(limit)s orders.")
         raise Refused(Fault("bad_basket", message, {"limit": LARGEST_BASKET}, column="orders"))
     linked = kind == BasketKind.LINKED
-    with trading(day) as trading_day:
+    with trading(day, actor.operator) as trading_day:
         validity.require_admitted(actor.operator, trading_day)
         passed, faults = _sort_out(actor.operator, trading_day, tickets, linked)
         if not passed or (faults and kind != BasketKind.INDEPENDENT):
@@ -73,7 +73,7 @@ def change_order(
     `seen_kw` is what the trader saw left, so that what has traded since isn't ordered again.
     """
     _require_owner(actor, order)
-    with trading(order.day) as trading_day:
+    with trading(order.day, actor.operator) as trading_day:
         live = _live(trading_day, order)
         if seen_kw not in (None, live.left_kw):
             message = gettext_noop("The order has changed meanwhile. Look at it again.")
@@ -91,7 +91,7 @@ def change_order(
 
 def revoke_order(actor: Actor, order: Order) -> Order:
     _require_owner(actor, order)
-    with trading(order.day) as trading_day:
+    with trading(order.day, actor.operator) as trading_day:
         _live(trading_day, order)
         trading_day.apply(End([order.number], State.REVOKED), actor)
     return Order.objects.get(pk=order.pk)
@@ -100,7 +100,7 @@ def revoke_order(actor: Actor, order: Order) -> Order:
 def revoke_all(actor: Actor, day: date) -> list[Order]:
     """All of the operator's open and hibernated orders for the day."""
     require_trader(actor)
-    with trading(day) as trading_day:
+    with trading(day, actor.operator) as trading_day:
         live = trading_day.market.engine.orders.items()
         numbers = sorted(n for n, order in live if order.terms.operator == actor.operator)
         if not numbers:
@@ -114,7 +114,7 @@ def revoke_all(actor: Actor, day: date) -> list[Order]:
 def hibernate_order(actor: Actor, order: Order) -> Order:
     """It stays out of the book until its trader wakes it, even after a pause."""
     _require_owner(actor, order)
-    with trading(order.day) as trading_day:
+    with trading(order.day, actor.operator) as trading_day:
         _live(trading_day, order)
         trading_day.apply(Hibernate([order.number]), actor)
     return Order.objects.get(pk=order.pk)
@@ -122,7 +122,7 @@ def hibernate_order(actor: Actor, order: Order) -> Order:
 
 def wake_order(actor: Actor, order: Order) -> Order:
     _require_owner(actor, order)
-    with trading(order.day) as trading_day:
+    with trading(order.day, actor.operator) as trading_day:
         live = _live(trading_day, order)
         if live.state is State.OPEN:
             raise Refused(Fault("not_hibernated", gettext_noop("The order is already open.")))

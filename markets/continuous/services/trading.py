@@ -2,23 +2,26 @@
 
 import secrets
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
+from functools import cache
 
 import msgspec
 
 from markets.common import clock
 from markets.common.actors import TIMETABLE, Actor
 from markets.common.faults import Refused, Unavailable
-from markets.common.locks import lock
-from markets.common.stamps import STAMP_LOCK, receiving
+from markets.common.intake.arrival import body_is_read, earliest_unanswered, real_arrival
+from markets.common.locks import STAMP_LOCK, lock
+from markets.common.stamps import receiving
 from markets.continuous.models import Event, Order
 from markets.continuous.queries.conditions import (
+    Standing,
     auction_flows,
     hours_on,
-    is_in_good_standing,
     session_on,
+    standing_of,
 )
 from markets.continuous.queries.log import Memory, live_market
 from markets.continuous.queries.own import standing_booking
@@ -34,6 +37,8 @@ from markets.positions.links import capacity_left
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.services.ledger import open_session
 from markets.registry.queries.fleet import units_concerning
+from markets.registry.rules.titles import UnitOnDay
+from markets.registry.services.locking import standing_lock
 
 # The database's lock on a flow day also keeps this process's other threads off its market.
 _for_writers = Memory()
@@ -46,16 +51,17 @@ class TradingDay:
         self._remembered = remembered_for(market)
         self.hours = hours_on(day, self.now, self._remembered)
         self.session = self._remembered(session_on, day)
+        self._standing_of = cache(standing_of)
         self._applied: list[Applied] = []
 
     def checks(self, operator: str, portfolios: Collection[str]) -> Checks:
-        units = self._remembered(units_concerning, operator, self.day)
+        units = self._remembered(_units, operator, self.day, self._standing_of(operator))
         held = tuple(u for u in units if u.holder == operator and u.portfolio in portfolios)
         booking = self._remembered(standing_booking, operator, self.day)
         return Checks(rooms_of(self.day, held, self._remembered), booking, self.market.exposure)
 
     def admits(self, operator: str) -> bool:
-        return self._remembered(is_in_good_standing, operator)
+        return not self._standing_of(operator).is_suspended
 
     def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
         if not self.market.sequence and not isinstance(command, Capacity):
@@ -118,10 +124,15 @@ class TradingDay:
 
 
 @contextmanager
-def trading(day: date) -> Iterator[TradingDay]:
-    """For what an operator sends. A refusal doesn't undo what the clock asked for."""
+def trading(day: date, operator: str = "", locks: Iterable[str] = ()) -> Iterator[TradingDay]:
+    """For what an operator sends. A refusal doesn't undo what the clock asked for.
+
+    It acts at the request's arrival, or at the log's last event if that is later. The day's lock
+    comes last, so that nobody waits for anything else while all the others wait for it.
+    """
+    body_is_read()
     refusal = None
-    with receiving(day_lock(day)) as now, _held(day, now) as trading_day:
+    with _in_turn(day, real_arrival(), operator, locks) as trading_day:
         trading_day.resume()
         before = trading_day.market.sequence
         try:
@@ -157,13 +168,30 @@ def keep_time(day: date) -> Hours:
             or market.auction_flows != auction_flows(day)
         )
     if is_due:
-        with suppress(Unavailable), trading(day):
-            pass
+        # Not beyond a request that is still on its way to the lock, and may be in time.
+        with suppress(Unavailable), _in_turn(day, earliest_unanswered()) as trading_day:
+            trading_day.resume()
     return hours
 
 
 def day_lock(day: date) -> str:
     return f"xbid:{day}"
+
+
+def _units(operator: str, day: date, _version: Standing) -> list[UnitOnDay]:
+    return units_concerning(operator, day)
+
+
+@contextmanager
+def _in_turn(
+    day: date, arrived: datetime | None, operator: str = "", locks: Iterable[str] = ()
+) -> Iterator[TradingDay]:
+    with receiving(*locks, arrived=arrived) as now:
+        if operator:
+            lock(standing_lock(operator), shared=True)
+        lock(day_lock(day))
+        with _held(day, now) as trading_day:
+            yield trading_day
 
 
 @contextmanager

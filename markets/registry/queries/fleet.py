@@ -55,6 +55,13 @@ def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
     return [unit for unit in _placed(candidates, titles) if unit.concerns(operator)]
 
 
+def units_concerning_any(operators: Collection[str] | None, day: date) -> list[UnitOnDay]:
+    """With `None`, all the units. Sorted by code."""
+    if operators is None:
+        return all_units(day)
+    return sorted({unit for operator in operators for unit in units_concerning(operator, day)})
+
+
 def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     """Sorted by code. It holds whole portfolios and whole groups."""
     return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from markets.common import journal
+from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -20,6 +20,7 @@ def switch_aggregation(actor: Actor, unit_type: str, first_day: date, is_on: boo
     if unit_type not in set(UnitType) - {UnitType.UAS}:
         message = gettext_noop("Any unit type can be aggregated but UAS.")
         raise Refused(Fault("not_aggregable", message, column="type"))
+    _require_untraded(unit_type, first_day, clock.today())
     with receiving(alone=True) as now:
         _require_untraded(unit_type, first_day, flow_day(now))
         Aggregation.objects.current().filter(type=unit_type, first_day=first_day).update(

@@ -1,58 +1,67 @@
 """Delegation of a portfolio on the markets. GME's 2024 consultation, 3.1.1."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from functools import cache
 
-from markets.common import journal
+from django.db import transaction
+
+from markets.common import clock, journal
 from markets.common.actors import Actor, require, require_trader
 from markets.common.calendar import LATEST_DAY, ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.locks import lock
 from markets.common.outbox import post_notices
 from markets.common.stamps import receiving
 from markets.registry import reactions
 from markets.registry.models import Delegation, Operator, Registration
 from markets.registry.queries.fleet import units_concerning
+from markets.registry.services.locking import delegations_lock, locks_of_standing
 
 State = Delegation.State
+
+_OVER = Fault(
+    "wrong_state", gettext_noop("The delegation has no flow day left from which it could end.")
+)
 
 
 def request_delegation(
     actor: Actor, portfolio: str, delegate: str, first_day: date, last_day: date
 ) -> Delegation:
     require_trader(actor)
-    with receiving(alone=True) as now:
-        delegation = Delegation(
-            portfolio=portfolio,
-            brp_id=actor.operator,
-            delegate_id=delegate,
-            first_day=first_day,
-            last_day=last_day,
-            requested_at=now,
-        )
-        if fault := _fault_in_request(delegation, flow_day(now)):
-            raise Refused(fault)
+    delegation = Delegation(
+        portfolio=portfolio,
+        brp_id=actor.operator,
+        delegate_id=delegate,
+        first_day=first_day,
+        last_day=last_day,
+    )
+    _require_valid_request(delegation, clock.today())
+    with _changing(delegation) as now:
+        _require_valid_request(delegation, flow_day(now))
+        delegation.requested_at = now
         _announce(actor, delegation, now)
     return delegation
 
 
 def accept_delegation(actor: Actor, delegation: Delegation) -> Delegation:
     """Accepted after its first day has begun, it holds from tomorrow."""
-    with receiving(alone=True) as now:
+    _require_delegate_of_open_request(actor, delegation)
+    _first_day_left(delegation, clock.today())
+    with _changing(delegation, titles=True) as now:
         _require_delegate_of_open_request(actor, delegation)
-        first_day = max(delegation.first_day, flow_day(now) + ONE_DAY)
-        if first_day > delegation.last_day or first_day >= (delegation.ended_from or date.max):
-            raise Refused(Fault("expired", gettext_noop("The delegation's days have passed.")))
-        delegation.first_day = first_day
+        delegation.first_day = _first_day_left(delegation, flow_day(now))
         delegation.state = State.ACCEPTED
         delegation.accepted_at = now
         _announce(actor, delegation, now)
-        reactions.titles_changed(first_day, now)
+        reactions.titles_changed(delegation.first_day, now, _parties(delegation))
     return delegation
 
 
 def decline_delegation(actor: Actor, delegation: Delegation) -> Delegation:
-    with receiving(alone=True) as now:
+    _require_delegate_of_open_request(actor, delegation)
+    with _changing(delegation) as now:
         _require_delegate_of_open_request(actor, delegation)
         _close(delegation, State.DECLINED, delegation.first_day, now)
         _announce(actor, delegation, now)
@@ -62,23 +71,23 @@ def decline_delegation(actor: Actor, delegation: Delegation) -> Delegation:
 def end_delegation(actor: Actor, delegation: Delegation) -> Delegation:
     """Either party ends it, from the next flow day without trades. A request is cancelled."""
     require_trader(actor)
-    is_party = actor.operator in (delegation.brp_id, delegation.delegate_id)
+    is_party = actor.operator in _parties(delegation)
     require(is_party, gettext_noop("Only the two parties may end a delegation."))
-    with receiving(alone=True) as now:
+    delegation.refresh_from_db()
+    if delegation.state == State.REQUESTED:
+        with _changing(delegation) as now:
+            delegation.refresh_from_db()
+            if delegation.state == State.REQUESTED:
+                _close(delegation, State.CANCELLED, delegation.first_day, now)
+                _announce(actor, delegation, now)
+                return delegation
+    _require_accepted(delegation)
+    _first_untraded_day(delegation, clock.today())
+    with _changing(delegation, titles=True) as now:
         delegation.refresh_from_db()
-        today = flow_day(now)
-        if delegation.state == State.REQUESTED:
-            _close(delegation, State.CANCELLED, delegation.first_day, now)
-            _announce(actor, delegation, now)
-            return delegation
-        traded_until = reactions.last_traded_days([delegation.portfolio], today)
-        ended_from = traded_until.get(delegation.portfolio, today) + ONE_DAY
-        if delegation.state != State.ACCEPTED or ended_from > delegation.last_day:
-            message = gettext_noop("The delegation has no flow day left from which it could end.")
-            raise Refused(Fault("wrong_state", message))
-        _close(delegation, State.ENDED, ended_from, now)
-        _announce(actor, delegation, now)
-        reactions.titles_changed(ended_from, now)
+        _require_accepted(delegation)
+        while not _end(actor, delegation, now):
+            pass
     return delegation
 
 
@@ -92,7 +101,57 @@ def end_delegations_without_portfolio(turning_days: Iterable[date], now: datetim
                 state = State.ENDED if delegation.accepted_at else State.CANCELLED
                 _close(delegation, state, from_day, now)
                 delegation.save()
-                _notify(delegation, [delegation.brp_id, delegation.delegate_id], now)
+                _notify(delegation, _parties(delegation), now)
+
+
+@contextmanager
+def _changing(delegation: Delegation, titles: bool = False) -> Iterator[datetime]:
+    """Only a step that changes titles makes the two parties' documents and orders wait."""
+    with transaction.atomic():
+        lock(delegations_lock(delegation.brp_id))
+        with receiving(*locks_of_standing(_parties(delegation) if titles else ())) as now:
+            yield now
+
+
+def _parties(delegation: Delegation) -> set[str]:
+    return {delegation.brp_id, delegation.delegate_id}
+
+
+@transaction.atomic
+def _end(actor: Actor, delegation: Delegation, now: datetime) -> bool:
+    """False, with nothing done, if others took a resting order before it could be revoked."""
+    ended_from = _first_untraded_day(delegation, flow_day(now))
+    _close(delegation, State.ENDED, ended_from, now)
+    _announce(actor, delegation, now)
+    reactions.titles_changed(ended_from, now, _parties(delegation))
+    is_still_untraded = _first_untraded_day(delegation, flow_day(now)) == ended_from
+    transaction.set_rollback(not is_still_untraded)
+    return is_still_untraded
+
+
+def _require_accepted(delegation: Delegation) -> None:
+    if delegation.state != State.ACCEPTED:
+        raise Refused(_OVER)
+
+
+def _first_untraded_day(delegation: Delegation, today: date) -> date:
+    traded_until = reactions.last_traded_days([delegation.portfolio], today)
+    day = traded_until.get(delegation.portfolio, today) + ONE_DAY
+    if day > delegation.last_day:
+        raise Refused(_OVER)
+    return day
+
+
+def _first_day_left(delegation: Delegation, today: date) -> date:
+    day = max(delegation.first_day, today + ONE_DAY)
+    if day > delegation.last_day or day >= (delegation.ended_from or date.max):
+        raise Refused(Fault("expired", gettext_noop("The delegation's days have passed.")))
+    return day
+
+
+def _require_valid_request(delegation: Delegation, today: date) -> None:
+    if fault := _fault_in_request(delegation, today):
+        raise Refused(fault)
 
 
 def _portfolios_of(brp: str, day: date) -> set[str]:
@@ -140,7 +199,7 @@ def _close(delegation: Delegation, state: State, from_day: date, now: datetime) 
 def _announce(actor: Actor, delegation: Delegation, now: datetime) -> None:
     delegation.save()
     journal.record(actor, f"delegation {delegation.state}", delegation, now, id=delegation.pk)
-    _notify(delegation, {delegation.brp_id, delegation.delegate_id} - {actor.operator}, now)
+    _notify(delegation, _parties(delegation) - {actor.operator}, now)
 
 
 def _notify(delegation: Delegation, operators: Iterable[str], now: datetime) -> None:

@@ -16,6 +16,7 @@ from markets.common.tables import Document, Findings, Layout, Table, code, flag,
 from markets.registry import reactions
 from markets.registry.models import Operator
 from markets.registry.services.codes import refuse_malformed_codes
+from markets.registry.services.locking import locks_of_standing
 
 OPERATORS = Layout(
     (
@@ -58,12 +59,12 @@ def _store(table: Table, submission: Submission) -> Receipt:
 
 def suspend(actor: Actor, operator: Operator, reason: str) -> None:
     _require_staff_and_reason(actor, reason)
-    with receiving(alone=True) as now:
+    with receiving(*locks_of_standing([operator.code])) as now:
         suspend_at(actor, operator.code, reason, now)
 
 
 def suspend_at(actor: Actor, code: str, reason: str, at: datetime) -> None:
-    """The caller keeps all other writers out, as `receiving(alone=True)` does."""
+    """The caller holds the operator's `locks_of_standing`."""
     if set_suspended(actor, code, True, reason, at):
         reactions.operator_suspended(code, at)
 

@@ -30,11 +30,15 @@ def stand_in_for_run(actor: Actor, gate: Gate, job: str) -> None:
         raise Refused(_UNDER_WAY)
 
 
-def reopen_gate(actor: Actor, gate: Gate, to: datetime, reason: str, now: datetime) -> None:
-    """Moves a gate that has closed, and plans all its runs afresh."""
+def require_reopenable(gate: Gate, to: datetime, now: datetime) -> None:
     if not now < to <= period_start(gate.day, gate.quarters[0]):
         message = gettext_noop("The new gate must lie between now and the start of delivery.")
         raise Refused(Fault("bad_instant", message, column="at"))
+
+
+def reopen_gate(actor: Actor, gate: Gate, to: datetime, reason: str, now: datetime) -> None:
+    """Moves a gate that has closed, and plans all its runs afresh."""
+    require_reopenable(gate, to, now)
     runs = Run.objects.filter(day=gate.day, gate=gate.name)
     runs.exclude(state=Run.State.RUNNING).update(
         state=Run.State.WAITING,

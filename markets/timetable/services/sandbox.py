@@ -45,16 +45,22 @@ def start_sandbox(actor: Actor, at: datetime, rulebook: str | None = None) -> No
 def advance_clock(actor: Actor, to: datetime | None = None) -> datetime:
     """To this instant, or the next gate. Submissions wait until the crossed gates have run."""
     _require_sandbox(actor)
+    _destination(to, clock.now())
     with receiving(alone=True) as now:
-        to = to or gates_after(now)[0].at
-        if not now < to <= now + LONGEST_MOVE:
-            message = gettext_noop("The clock moves only forward, by %(days)s days at most.")
-            raise Refused(Fault("bad_instant", message, {"days": LONGEST_MOVE.days}, column="to"))
+        to = _destination(to, now)
         plan_ahead(to)
         clock.set_to(to)
         if backlog(to).under_way:
             MarketClock.objects.update(catching_up_to=to)
         journal.record(actor, "advance clock", to, now)
+    return to
+
+
+def _destination(to: datetime | None, now: datetime) -> datetime:
+    to = to or gates_after(now)[0].at
+    if not now < to <= now + LONGEST_MOVE:
+        message = gettext_noop("The clock moves only forward, by %(days)s days at most.")
+        raise Refused(Fault("bad_instant", message, {"days": LONGEST_MOVE.days}, column="to"))
     return to
 
 

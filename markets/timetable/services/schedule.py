@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
-from markets.common import journal
+from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import LATEST_DAY, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -32,9 +32,10 @@ def schedule_rulebook(
         message = gettext_noop("The day is too far ahead.")
         raise Refused(Fault("bad_day", message, column="first_day"))
     rules = amended(base, overrides or {})
+    new_gates = list(gates_of(first_day, rules))
+    _require_not_begun(first_day, clock.now(), [*gates_on(first_day), *new_gates])
     with receiving(alone=True) as now:
-        _require_not_begun(first_day, now, gates_on(first_day))
-        _require_not_begun(first_day, now, gates_of(first_day, rules))
+        _require_not_begun(first_day, now, [*gates_on(first_day), *new_gates])
         Rulebook.objects.current().filter(first_day=first_day).update(superseded_at=now)
         rulebook = Rulebook.objects.create(
             name=name, first_day=first_day, base=base, overrides=overrides or {}, received_at=now
@@ -46,6 +47,7 @@ def schedule_rulebook(
 
 def withdraw_rulebook(actor: Actor, rulebook: Rulebook) -> None:
     require_staff(actor)
+    _require_not_begun(rulebook.first_day, clock.now(), gates_on(rulebook.first_day))
     with receiving(alone=True) as now:
         _require_not_begun(rulebook.first_day, now, gates_on(rulebook.first_day))
         Rulebook.objects.current().filter(pk=rulebook.pk).update(superseded_at=now)
@@ -56,9 +58,9 @@ def withdraw_rulebook(actor: Actor, rulebook: Rulebook) -> None:
 
 def move_gate(actor: Actor, day: date, name: str, to: datetime, reason: str) -> GateMove:
     require_staff(actor)
+    _require_movable(day, name, to, reason, clock.now())
     with receiving(alone=True) as now:
-        if fault := _fault_in_move(market_day(day).gates.get(name), to, reason, now):
-            raise Refused(fault)
+        _require_movable(day, name, to, reason, now)
         GateMove.objects.current().filter(day=day, gate=name).update(superseded_at=now)
         move = GateMove.objects.create(day=day, gate=name, at=to, reason=reason, received_at=now)
         replan_from(day)
@@ -70,6 +72,11 @@ def _rules_changed(from_day: date, at: datetime) -> None:
     replan_from(from_day)
     for react in wiring().on_change_of_rules:
         react(from_day, at)
+
+
+def _require_movable(day: date, name: str, to: datetime, reason: str, now: datetime) -> None:
+    if fault := _fault_in_move(market_day(day).gates.get(name), to, reason, now):
+        raise Refused(fault)
 
 
 def _fault_in_move(gate: Gate | None, to: datetime, reason: str, now: datetime) -> Fault | None:
