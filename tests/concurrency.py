@@ -37,7 +37,7 @@ def uncommitted(step, *arguments):
                 taken.set()
             may_commit.wait(PATIENCE)
 
-    future = _start(hold, ())
+    future = start(hold)
     try:
         assert taken.wait(PATIENCE)
         yield
@@ -46,7 +46,9 @@ def uncommitted(step, *arguments):
         future.result(PATIENCE)
 
 
-def _start(step, arguments):
+def start(step, *arguments):
+    """Its future."""
+
     def take():
         try:
             return step(*arguments)
@@ -61,7 +63,7 @@ def _start(step, arguments):
 
 def _until_done_or_waiting(step, arguments):
     before, deadline = _waiting(), time.monotonic() + PATIENCE
-    future = _start(step, arguments)
+    future = start(step, *arguments)
     while not future.done() and not _waiting() - before:
         assert time.monotonic() < deadline
         time.sleep(0.01)

@@ -41,11 +41,11 @@ def redis_server_path():
 
 
 @pytest.fixture(autouse=True)
-def _locks_are_taken_in_order(monkeypatch):
+def lock_breaches(monkeypatch):
     from tests.lock_order import watching
 
     with watching(monkeypatch) as breaches:
-        yield
+        yield breaches
     assert not breaches, "This could deadlock: see markets/common/locks.py.\n" + breaches[0]
 
 

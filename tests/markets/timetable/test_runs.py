@@ -44,14 +44,15 @@ class Notebook:
 
 
 @pytest.fixture
-def notebook(monkeypatch):
+def notebook(monkeypatch, settings):
     book = Notebook()
     jobs = (
         Job("mgp", "", GateKind.DAY_AHEAD, book.work),
         Job("mi", "", GateKind.INTRADAY, book.work, after=("mgp",)),
         Job("final", "", GateKind.NOMINATIONS, book.work, after=("mgp", "mi"), punctual=True),
     )
-    monkeypatch.setattr("config.market_day.JOBS", jobs)
+    monkeypatch.setattr("config.market_day.NOTED", jobs, raising=False)
+    settings.CONGRUA_WIRING = settings.CONGRUA_WIRING | {"jobs": "config.market_day.NOTED"}
     monkeypatch.setattr(runs, "RETRY_AFTER", timedelta(0))
     return book
 

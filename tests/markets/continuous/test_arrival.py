@@ -1,0 +1,72 @@
+"""An order is judged by its arrival, though it trades when its turn comes."""
+
+import time
+from datetime import timedelta
+
+import pytest
+
+from markets.common import clock
+from markets.common.in_flight import Mark, board
+from markets.common.intake.arrival import arriving
+from markets.continuous.models import Event, Fill
+from markets.continuous.services.audit import audit_day
+from markets.continuous.services.trading import keep_time
+from tests.market import DAY, EVE, at
+from tests.markets.continuous.desk import refused, state
+
+pytestmark = pytest.mark.both_databases
+
+# Of the day's first period.
+GATE = at(EVE, 23)
+
+
+@pytest.fixture
+def resting(desk):
+    """An order in a product whose gate closed ten seconds ago."""
+    desk.advance(GATE - timedelta(minutes=1))
+    order = desk.order("A_GAS", "sell", 5, 50, period=1)
+    desk.jump(GATE + timedelta(seconds=10))
+    return order
+
+
+def seconds_ago(seconds):
+    return arriving(time.time() - seconds)
+
+
+def test_an_order_that_arrived_before_its_gate_trades_and_is_dated_then(desk, resting):
+    with seconds_ago(20):
+        assert desk.order("B_LOAD", "buy", 5, 50, period=1).state == "filled"
+    assert GATE - timedelta(seconds=10) <= Fill.objects.first().at < GATE
+    assert list(audit_day(DAY)) == []
+
+
+def test_an_order_that_arrived_after_its_gate_is_late(desk, resting):
+    with seconds_ago(9):
+        assert refused(desk.order, "B_LOAD", "buy", 5, 50, period=1) == ["gate_closed"]
+    assert state(resting) == ("expired", "gate")
+
+
+def test_the_log_never_goes_back_for_an_order_that_was_overtaken(desk, resting):
+    desk.order("A_GAS", "sell", 5, 50, period=70)
+    with seconds_ago(20):
+        assert refused(desk.order, "B_LOAD", "buy", 5, 50, period=1) == ["gate_closed"]
+        desk.order("B_LOAD", "buy", 5, 50, period=70)
+    instants = list(Event.objects.order_by("sequence").values_list("at", flat=True))
+    assert instants == sorted(instants)
+
+
+def test_no_trade_is_dated_before_a_gate_that_has_run(desk, resting):
+    clock.seal(GATE)
+    with seconds_ago(20):
+        assert refused(desk.order, "B_LOAD", "buy", 5, 50, period=1) == ["gate_closed"]
+
+
+def test_a_reader_expires_nothing_ahead_of_an_order_on_its_way(desk, resting, monkeypatch):
+    monkeypatch.setattr("markets.common.intake.arrival.SMALL_REQUEST", timedelta(seconds=60))
+    on_its_way = {Mark.at(clock.real_at(time.time() - 20))}
+    monkeypatch.setattr(board(), "of_others", lambda: on_its_way)
+    keep_time(DAY)
+    assert state(resting) == ("open", "")
+    on_its_way.clear()
+    keep_time(DAY)
+    assert state(resting) == ("expired", "gate")
