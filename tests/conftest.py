@@ -46,7 +46,9 @@ def lock_breaches(monkeypatch):
 
     with watching(monkeypatch) as breaches:
         yield breaches
-    assert not breaches, "This could deadlock: see markets/common/locks.py.\n" + breaches[0]
+    assert not breaches, (
+        "The rules of locking are broken: see markets/common/locks.py.\n" + breaches[0]
+    )
 
 
 @pytest.fixture

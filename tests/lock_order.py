@@ -11,6 +11,7 @@ from django.db import connection
 from django.db.transaction import Atomic
 
 from markets.common import locks
+from markets.common.intake import arrival
 from markets.common.locks import STAMP_LOCK, place_in_order
 
 
@@ -30,6 +31,8 @@ def watching(monkeypatch):
         ordered = [name for name in names if not name.startswith("notices:")]
         if ordered and (breach := breach_in(ordered, shared, [each[:2] for each in held.locks])):
             breaches.append(f"{breach}\n{''.join(traceback.format_stack(limit=12))}")
+        if STAMP_LOCK in names and not shared and _is_a_traders_request():
+            breaches.append(f"A trader keeps all others out.\n{''.join(traceback.format_stack())}")
         take(names, shared)
         held.locks += [(name, shared, _depth()) for name in ordered]
 
@@ -60,6 +63,11 @@ def breach_in(names, shared, held):
     if first_kind > place_in_order(STAMP_LOCK)[0] and (STAMP_LOCK, True) not in held:
         return f"{new[0]} is asked for after {last}, without the lock of the stamps."
     return None
+
+
+def _is_a_traders_request():
+    sender = getattr(arrival._current.get(), "sender", "")
+    return bool(sender) and sender != "TERNA" and not sender.startswith("staff ")
 
 
 def _depth():

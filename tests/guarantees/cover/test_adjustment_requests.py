@@ -1,12 +1,16 @@
 """On Monday ALFA is 97 € short, which 200 € restore. That is due on Thursday at 10:30."""
 
+import time
 from datetime import date, timedelta
 from decimal import Decimal as D
 
 import pytest
+from django.db import transaction
 
 from guarantees.cover.models import AdjustmentRequest
 from guarantees.cover.services.confirmation import reject_guarantee
+from guarantees.cover.services.deadlines import enforce_deadlines
+from markets.common.intake.arrival import arriving
 from markets.messaging.mail import send_due_mail
 from markets.registry.models import Operator
 from markets.registry.services.operators import reinstate
@@ -116,3 +120,13 @@ def test_declaration_after_the_deadline_delays_nothing_even_after_an_outage(mark
     owe(0)
     review_until(market, DUE + 2 * MINUTE)
     assert is_suspended()
+
+
+@pytest.mark.parametrize(("seconds_ago", "is_in_time"), [(20, True), (5, False)])
+def test_a_declaration_is_judged_by_its_arrival(market, seconds_ago, is_in_time):
+    market.jump(DUE + timedelta(seconds=10))
+    with arriving(time.time() - seconds_ago):
+        declare(market, 200)
+    with transaction.atomic():
+        enforce_deadlines(DUE)
+    assert is_suspended() != is_in_time

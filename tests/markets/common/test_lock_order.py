@@ -3,6 +3,7 @@
 import pytest
 from django.db import transaction
 
+from markets.common.intake.arrival import arriving, identify
 from markets.common.locks import lock, lock_operators
 from markets.common.stamps import receiving
 from tests.lock_order import breach_in
@@ -38,3 +39,11 @@ def test_the_watch_follows_transactions(db, lock_breaches):
     with receiving("operator:BETA"):
         pass
     assert lock_breaches.pop().startswith("operator:ALFA is asked for after operator:DELTA.")
+
+
+def test_the_watch_sees_a_trader_keep_all_others_out(market, lock_breaches):
+    with arriving(None):
+        identify(market.actor("ALFA"))
+        with receiving(alone=True):
+            pass
+    assert lock_breaches.pop().startswith("A trader keeps all others out.")
