@@ -5,8 +5,8 @@ from datetime import date
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from markets.auctions.queries.rows import OfferRow
 from markets.auctions.rules.book import RATIO_DECIMALS
+from markets.auctions.rules.offer_row import OfferRow
 from markets.auctions.rules.offers import SELL
 from markets.auctions.rules.outcomes import Status, Verdict
 from markets.common.calendar import QUARTER_MINUTES, clock_label, period_start

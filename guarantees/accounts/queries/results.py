@@ -14,8 +14,8 @@ from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR
 from guarantees.accounts.rules.offers import accepted_at
 from guarantees.accounts.rules.positions import Total
 from guarantees.cover.rules.weeks import ZERO
+from markets.auctions.queries.cet import accepted_cet_kw
 from markets.auctions.queries.sessions import is_imported
-from markets.auctions.services.cet import accepted_cet_kw
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import EMPTY, Integers, empty_series, to_mw
 from markets.common.vocabulary import GEOGRAPHIC_ZONES, TradeSide

@@ -4,10 +4,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from guarantees.cover.admin.parts import OperatorAction, euro_column
+from guarantees.cover.forms import EurosField
 from guarantees.cover.models import AdjustmentRequest, Payment, Recalculation, Share
 from guarantees.cover.services.adjustments import post_adjustment
 from guarantees.cover.services.payments import record_payment
-from guarantees.cover.views.forms import EurosField
 from guarantees.cover.wording import REQUEST_TONES
 from markets.common.admin import LedgerAdmin, display
 from markets.common.portal import formats

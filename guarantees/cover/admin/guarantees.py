@@ -5,9 +5,9 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from guarantees.cover.admin.parts import OperatorAction, euro_column
+from guarantees.cover.forms import AmendmentForm, DeclarationForm, WithdrawalForm
 from guarantees.cover.models import Guarantee
 from guarantees.cover.services import confirmation, guarantees
-from guarantees.cover.views.forms import AmendmentForm, DeclarationForm, WithdrawalForm
 from guarantees.cover.wording import STATUS_TONES
 from markets.common.admin import InstantField, LedgerAdmin, ReasonAction, RowAction
 from markets.common.admin.display import badge

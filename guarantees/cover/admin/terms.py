@@ -5,9 +5,9 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from guarantees.cover.admin.parts import OperatorAction
+from guarantees.cover.forms import PercentField, TermsForm
 from guarantees.cover.models import Terms, VatCode
 from guarantees.cover.services import terms
-from guarantees.cover.views.forms import PercentField, TermsForm
 from markets.common.admin import Action, LedgerAdmin, RowAction
 
 

@@ -9,11 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 
+from guarantees.cover.forms import AmendmentForm, DeclarationForm, TermsForm, WithdrawalForm
 from guarantees.cover.models import Guarantee
 from guarantees.cover.queries.own import guarantees_of, own_terms
 from guarantees.cover.services import guarantees
 from guarantees.cover.services.terms import change_terms
-from guarantees.cover.views.forms import AmendmentForm, DeclarationForm, TermsForm, WithdrawalForm
 from guarantees.cover.views.tables import GuaranteeTable
 from markets.common.actors import require_manager
 from markets.common.portal.forms import faults_on

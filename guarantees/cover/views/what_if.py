@@ -1,8 +1,8 @@
 from typing import Any
 
+from guarantees.cover.forms import WhatIfForm
 from guarantees.cover.queries.own import own_code
 from guarantees.cover.queries.what_if import what_if
-from guarantees.cover.views.forms import WhatIfForm
 from markets.common import clock
 from markets.common.portal.views import PortalView
 

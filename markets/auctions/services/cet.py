@@ -5,25 +5,20 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
-from markets.auctions.models import AuctionResult, OfferSheet, OutcomeSheet
+from markets.auctions.models import OfferSheet
+from markets.auctions.queries.cet import accepted_cet_kw  # noqa: F401 (its released address)
 from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules.book import WHOLE_RATIO
 from markets.auctions.rules.offers import (
     COLUMNS,
-    START,
-    WIDTH,
-    Packed,
     Source,
     microseconds,
     unpack,
 )
-from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.services.sheets import store_sheets
-from markets.common.calendar import period_count
-from markets.common.quantities import MICRO_PER_CENT, Integers
+from markets.common.quantities import MICRO_PER_CENT
 from markets.positions.models import DAY_AHEAD_SESSION
 
 
@@ -67,19 +62,3 @@ def enter_cet_offers(day: date, offers: Iterable[CetOffer], at: datetime) -> Non
     if rows:
         frame = pl.DataFrame(rows, unpack([]).select(COLUMNS).schema, orient="row")
         store_sheets(frame, day, DAY_AHEAD_SESSION, at)
-
-
-def accepted_cet_kw(day: date, as_of: datetime | None = None) -> dict[tuple[str, str], Integers]:
-    """Unsigned, by quarter-hours, for the operator and code of each CET offer in MGP's result."""
-    results = AuctionResult.objects.as_of(as_of).filter(
-        session__day=day, session__name=DAY_AHEAD_SESSION
-    )
-    sheets = OutcomeSheet.objects.filter(result__in=results, source=Source.CET)
-    offers = unpack(sheets.values_list(*Packed._fields), OUTCOME_TERMS)
-    rows = offers.select("operator", "offer", "accepted_kw", start=START, end=START + WIDTH)
-    accepted_kw: dict[tuple[str, str], Integers] = {}
-    for operator, code, power_kw, start, end in rows.iter_rows():
-        if (operator, code) not in accepted_kw:
-            accepted_kw[operator, code] = np.zeros(period_count(day), dtype=np.int64)
-        accepted_kw[operator, code][start:end] += power_kw
-    return accepted_kw

@@ -8,6 +8,7 @@ import pytest
 from markets.common import clock
 from markets.common.in_flight import Mark, board
 from markets.common.intake.arrival import arriving
+from markets.common.intake.middleware import ENVIRON_KEY
 from markets.continuous.models import Event, Fill
 from markets.continuous.services.audit import audit_day
 from markets.continuous.services.trading import keep_time
@@ -70,3 +71,16 @@ def test_a_reader_expires_nothing_ahead_of_an_order_on_its_way(desk, resting, mo
     on_its_way.clear()
     keep_time(DAY)
     assert state(resting) == ("expired", "gate")
+
+
+@pytest.mark.parametrize(("seconds", "status"), [(20, 201), (9, 422)])
+def test_the_api_judges_by_the_servers_time_of_receipt(desk, resting, client, seconds, status):
+    order = {"day": str(DAY), "portfolio": "B_LOAD", "side": "buy", "minutes": 15, "period": 1}
+    answer = client.post(
+        "/api/v1/xbid-orders/",
+        order | {"quantity_mw": "5", "price": "50"},
+        "application/json",
+        headers={"Authorization": f"Bearer {desk.token('BETA')}"},
+        **{ENVIRON_KEY: time.time() - seconds},
+    )
+    assert answer.status_code == status
