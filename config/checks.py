@@ -80,7 +80,7 @@ def _faults_of_the_whole(whole: Wiring) -> Iterator[Error]:
     if missing := [name for name in methods if not hasattr(cover, name)]:
         message = f"{type(cover).__name__} is no Cover: it lacks {', '.join(missing)}."
         yield Error(message, obj="CONGRUA_WIRING['cover']", id="congrua.E004")
-    for part in ("jobs", "remedies", "document_types"):
+    for part in ("jobs", "remedies", "document_kinds", "document_types"):
         for name, count in Counter(each.name for each in getattr(whole, part)).items():
             if count > 1:
                 message = f"{count} of them are named {name!r}, and only the last would count."

@@ -1,7 +1,7 @@
 """What the lower apps are handed of the higher ones."""
 
 from config import downloads, reactions
-from config.documents import DOCUMENT_TYPES, PIPE_ITEMS
+from config.documents import DOCUMENT_KINDS, DOCUMENT_TYPES, PIPE_ITEMS
 from config.market_day import JOBS
 from config.remedies import REMEDIES
 from config.submission_kinds import SUBMISSION_KINDS
@@ -14,6 +14,7 @@ from nominations.queries.programmes import hourly_programmes
 WIRING = Wiring(
     jobs=JOBS,
     remedies=REMEDIES,
+    document_kinds=DOCUMENT_KINDS,
     document_types=DOCUMENT_TYPES,
     submission_kinds=SUBMISSION_KINDS,
     pipe_items=PIPE_ITEMS,

@@ -1,4 +1,4 @@
-"""The types of document that an operator sends. `config/documents.py` lists them."""
+"""What staff may submit for an operator. `config/documents.py` makes them from the kinds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,8 +1,9 @@
 """Tables that every market uses. They name an operator by its code, which never changes."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -42,6 +43,22 @@ def submission_kinds() -> Mapping[str, Any]:
     return wiring().submission_kinds
 
 
+class KeptDocument(models.Model):
+    """A document as it was sent. Insert-only."""
+
+    operator = models.CharField(max_length=CODE_LENGTH, blank=True)
+    digest = models.CharField("SHA-256", max_length=64, db_index=True)
+    size = models.PositiveBigIntegerField()
+    compressed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+    @property
+    def content(self) -> bytes:
+        return zlib.decompress(self.compressed)
+
+
 class Submission(models.Model):
     """A document that was sent, with its acknowledgement."""
 
@@ -63,6 +80,19 @@ class Submission(models.Model):
     fault_data = models.JSONField(default=list, editable=False)
     note_data = models.JSONField(default=list, editable=False)
 
+    # Release 0.1.0 kept none of the rest.
+    revoked_count = models.PositiveIntegerField(_("revoked"), null=True)
+    unchanged_count = models.PositiveIntegerField(_("unchanged"), null=True)
+    # Spans, each a first and a last day.
+    flow_days = models.JSONField(default=list, editable=False)
+    # What the codes in `subjects` are, such as `unit`. They are the first of `subject_count`.
+    subject = models.CharField(max_length=32, blank=True, editable=False)
+    subjects = models.JSONField(default=list, editable=False)
+    subject_count = models.PositiveIntegerField(default=0, editable=False)
+    document = models.ForeignKey(
+        KeptDocument, models.PROTECT, null=True, related_name="+", editable=False
+    )
+
     class Meta:
         verbose_name = _("submission")
         verbose_name_plural = _("submissions")
@@ -79,6 +109,10 @@ class Submission(models.Model):
     @property
     def notes(self) -> list[Fault]:
         return [Fault(**data) for data in self.note_data]
+
+    @property
+    def day_spans(self) -> list[tuple[date, date]]:
+        return [(date.fromisoformat(a), date.fromisoformat(b)) for a, b in self.flow_days]
 
     @staticmethod
     def as_data(faults: list[Fault]) -> list[dict[str, Any]]:

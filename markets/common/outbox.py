@@ -64,8 +64,10 @@ def post_notices(
 
 
 def announce_acknowledgement(submission: Submission) -> None:
-    names = ("id", "kind", "file_name", "status", "stored_count", "fault_count")
+    counts = ("stored_count", "revoked_count", "unchanged_count", "fault_count")
+    names = ("id", "kind", "file_name", "status", *counts)
     data = {name: getattr(submission, name) for name in names}
+    data["flow_days"] = [{"first": first, "last": last} for first, last in submission.flow_days]
     _announce([Event(submission.operator, "acknowledgement", data)], submission.received_at)
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from markets.common.actors import Actor
     from markets.common.approvals.remedies import Remedy
     from markets.common.document_types import DocumentType
+    from markets.common.intake.kinds import DocumentKind
     from markets.common.outbox import Event
     from markets.common.pipe.items import ItemType
     from markets.common.pipe.notifications import Results
@@ -38,6 +39,7 @@ class Wiring:
     # What the site is made of.
     jobs: Sequence[Job]
     remedies: Sequence[Remedy]
+    document_kinds: Sequence[DocumentKind]
     document_types: Sequence[DocumentType]
     submission_kinds: Mapping[str, Any]
     pipe_items: Sequence[ItemType]

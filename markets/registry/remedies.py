@@ -39,7 +39,9 @@ def submit_for_operator(actor: Actor, proposal: Proposal) -> dict[str, Any]:
         actor, operator=operator.code, role=Role.TRADER, is_staff=False, is_terna=operator.is_terna
     )
     day = date.fromisoformat(given["day"]) if given["day"] else None
-    submission = all_document_types()[given["document"]].submit(as_trader, proposal.upload, day)
+    # It overwrites nothing that the operator has sent since it was proposed.
+    upload = replace(proposal.upload, seen=proposal.proposed_at)
+    submission = all_document_types()[given["document"]].submit(as_trader, upload, day)
     if submission.status == Submission.Status.REJECT:
         raise Refused(submission.faults, submission.fault_count)
     return {

@@ -7,8 +7,8 @@ import polars as pl
 
 from markets.common.calendar import clock_label
 from markets.common.faults import gettext_noop
+from markets.common.intake.kinds import Receipt
 from markets.common.quantities import Flags
-from markets.common.submissions import Receipt
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.gates import GateKind
 
@@ -32,5 +32,6 @@ def sort_out_late(
             "period",
         )
     receipt.stored += int(in_time.sum())
+    receipt.unchanged = (receipt.unchanged or 0) + int((in_time & repeats).sum())
     receipt.skipped += int((~in_time & repeats).sum())
     return in_time

@@ -8,13 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, ChoiceField, IntegerField, Serializer
 
-from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
+from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.inputs import Fields
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 from markets.common.models import Submission
-from markets.common.tables import Document
 from nominations.api import serializers
 from nominations.models import CongruityCheck
 from nominations.queries.outcome import DayOutcome
@@ -24,7 +23,7 @@ from nominations.queries.standing import Standing, standing_nominations
 from nominations.queries.warnings import Alert, Cause, warnings_of
 from nominations.services.preview import preview_nominations
 from nominations.services.revoke import revoke_nominations
-from nominations.services.submit import submit_nominations
+from nominations.services.submit import NOMINATION_TABLE
 from nominations.services.validity import NOMINATIONS
 
 DAY_AND_BRP: Fields = {
@@ -36,21 +35,16 @@ BY_PLACE = ("brp", "zone", "unit")
 
 
 class Nominations(ListEndpoint, TableEndpoint):
+    takes = NOMINATION_TABLE
     serializer_class = serializers.NominationSerializer
     parameters = DAY_AND_BRP
     filters = PLACE
     ordering = BY_PLACE
-    write_parameters = DAY_OF_TABLE
-    layout = NOMINATIONS
     table_name = "Nominations"
 
     def rows(self, day: date, brp: str = "") -> list[Standing]:
         """What stands registered, as it was sent. A period without a nomination is null."""
         return standing_nominations(self.actor, day, brp)
-
-    def submit(self, document: Document, day: date | None = None) -> Submission:
-        """Replaces the periods named. An empty value changes nothing; `action` can revoke one."""
-        return submit_nominations(self.actor, document, day)
 
 
 class Revocations(Endpoint):
@@ -73,6 +67,7 @@ class Previews(TableEndpoint):
     write_parameters = {"day": DayField(help_text="The flow day.")}
     layout = NOMINATIONS
     table_name = "Nominations"
+    replays = False
 
     def get(self, request: Request) -> Response:
         """What the check would do now to the open periods."""

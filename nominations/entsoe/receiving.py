@@ -2,8 +2,9 @@
 
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import Refused
+from markets.common.intake.acknowledging import refuse_unread
+from markets.common.intake.originals import sent_as
 from markets.common.models import Submission
-from markets.common.submissions import refuse_unread
 from markets.common.tables import Upload
 from nominations.entsoe.acknowledgement import REASONS, VERDICTS, acknowledgement
 from nominations.entsoe.revisions import Revision
@@ -23,5 +24,6 @@ def submit_schedule(actor: Actor, upload: Upload) -> tuple[Submission, bytes]:
     except Refused as refusal:
         submission = refuse_unread(actor, "nominations", upload, refusal)
     else:
-        submission = submit_nominations(actor, records, then=revision.keep)
+        with sent_as(upload):
+            submission = submit_nominations(actor, records, then=revision.keep)
     return submission, acknowledgement(schedule, submission, revision.late)

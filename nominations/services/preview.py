@@ -6,8 +6,8 @@ from functools import partial
 
 from markets.common import clock
 from markets.common.actors import Actor, require_trader
+from markets.common.intake.kinds import Receipt
 from markets.common.series import Cells
-from markets.common.submissions import Receipt
 from markets.common.tables import Document, read_table
 from markets.timetable.queries import market_day
 from nominations.queries.forecast import forecast

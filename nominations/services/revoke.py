@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from markets.common import clock
 from markets.common.actors import Actor
+from markets.common.intake.arrival import arrived_at
 from markets.common.models import Submission
 from markets.common.tables import Records
 from markets.timetable.queries import market_day
@@ -16,7 +16,7 @@ def revoke_nominations(
     actor: Actor, day: date, units: Sequence[str], periods: Sequence[int] = ()
 ) -> Submission:
     """For these periods, or all that are open. Each unit and period is a row of the submission."""
-    gates, now = market_day(day).of_kind(GateKind.NOMINATIONS), clock.now()
+    gates, now = market_day(day).of_kind(GateKind.NOMINATIONS), arrived_at()
     # Once all gates have closed, the answer says so for every nomination that stands.
     still_open = [gate for gate in gates if now < gate.at] or gates
     rows = [

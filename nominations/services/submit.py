@@ -1,24 +1,32 @@
 """Registers and revokes nominations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
-from functools import partial
 
 import numpy as np
 import polars as pl
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from markets.common import clock
-from markets.common.actors import Actor, require_trader
+from markets.common.actors import Actor
 from markets.common.faults import gettext_noop
-from markets.common.locks import operator_lock
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.quantities import EMPTY, Flags, Integers, mw_text
+from markets.common.quantities import EMPTY, Flags, Integers, mw_text, to_mw
 from markets.common.series import Cells
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Table
 from markets.registry.queries.fleet import narrowed
 from markets.timetable.lateness import sort_out_late
 from markets.timetable.queries import MarketDay
+from markets.timetable.rules.gates import GateKind
 from nominations.models import Nomination
 from nominations.queries.inputs import microseconds, registered
 from nominations.services.validity import NOMINATIONS, checked_days, valid_rows
@@ -35,14 +43,7 @@ def submit_nominations(
 
     `then` runs once the rows are stored, in their transaction, and may still refuse them.
     """
-    require_trader(actor)
-    store = partial(_store, actor, day, then)
-    locks = [operator_lock(actor.operator)]
-
-    def check(readable: Table) -> None:
-        checked_days(actor, readable, day, clock.now())
-
-    return submit(actor, "nominations", document, NOMINATIONS, store, locks=locks, check=check)
+    return take(NOMINATION_TABLE, actor, document, day, then=then)
 
 
 def cells_to_register(
@@ -56,21 +57,20 @@ def cells_to_register(
         in_time = sort_out_late(timetable, rows, repeats, now, receipt)
         if "previous_mw" in table.present:
             _refuse_overwriting(cells, standing_kw[cells.at], in_time & ~repeats)
+        receipt.revoked += int(
+            (in_time & ~repeats & (cells.values("nomination_kw") == EMPTY)).sum()
+        )
         yield timetable, Cells.of(rows.filter(in_time), "unit")
 
 
-def _store(
-    actor: Actor,
-    day: date | None,
-    then: Callable[[Table, Submission], None] | None,
-    table: Table,
-    submission: Submission,
-) -> Receipt:
+def _store(sending: Sending, table: Table) -> Receipt:
     receipt = Receipt(refused=table.findings())
-    for timetable, cells in cells_to_register(actor, table, day, submission.received_at, receipt):
-        _supersede(timetable, cells, submission)
-    if then:
-        then(table, submission)
+    for timetable, cells in cells_to_register(
+        sending.actor, table, sending.day, sending.at, receipt
+    ):
+        _supersede(timetable, cells, sending.submission)
+    if then := sending.options.get("then"):
+        then(table, sending.submission)
     return receipt
 
 
@@ -112,3 +112,31 @@ def _supersede(timetable: MarketDay, cells: Cells, submission: Submission) -> No
         for row, unit in enumerate(cells.codes)
         if (quantity_kw[row] != EMPTY).any()
     )
+
+
+def _lines(versions: QuerySet[Nomination]) -> Iterator[Sequence[object]]:
+    for day, unit, series_kw in versions.values_list("day", "unit", "quantity_kw"):
+        for period, quantity_kw in enumerate(series_kw.tolist(), 1):
+            if quantity_kw != EMPTY:
+                yield day, unit, period, to_mw(quantity_kw)
+
+
+NOMINATION_TABLE = DocumentKind(
+    name="nominations",
+    label=_("Nominations"),
+    hint=_(
+        "Columns: unit, period and nomination_mw, or a column for each period. An empty value "
+        "changes nothing; revoke under action withdraws one."
+    ),
+    description="Replaces the periods named. An empty value changes nothing; `action` revokes.",
+    layout=NOMINATIONS,
+    subject="unit",
+    senders=Senders.TRADERS,
+    gates=(GateKind.NOMINATIONS,),
+    check=lambda sending, table: checked_days(sending.actor, table, sending.day, sending.at),
+    store=_store,
+    replaces=Replaces(
+        ("day", "unit", "period"), lambda sending, days: Nomination.objects.filter(day__in=days)
+    ),
+    export=Export(("day", "unit", "period", "nomination_mw"), _lines),
+)

@@ -18,13 +18,14 @@ from guarantees.accounts.queries.own import AccountOnDay, accounts_of, delegatio
 from guarantees.accounts.queries.statements import Statement, statements_of
 from guarantees.accounts.services.delegations import end_delegation, grant_delegation
 from guarantees.accounts.services.estimates import set_estimate
-from guarantees.accounts.services.offers import CET_OFFERS, revoke_cet_offers, submit_cet_offers
-from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
+from guarantees.accounts.services.offers import (
+    CET_OFFER_TABLE,
+    revoke_cet_offers,
+)
+from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 from markets.common.calendar import days_between
-from markets.common.models import Submission
-from markets.common.tables import Document
 from markets.timetable.rules.timetables import PCE_OPENS
 
 
@@ -40,21 +41,16 @@ class EnergyAccounts(ListEndpoint):
 
 
 class CetOffers(ListEndpoint, TableEndpoint):
+    takes = CET_OFFER_TABLE
     serializer_class = serializers.CetOfferSerializer
     parameters = DAY_OR_TODAY
-    write_parameters = DAY_OF_TABLE
     filters = {"portfolio": CodeField()}
     ordering = ("pk",)
-    layout = CET_OFFERS
     table_name = "CetOffers"
 
     def rows(self, day: date) -> list[AccountOffer]:
         """The operator's CET offers for a flow day, with their cuts and what MGP accepted."""
         return offers_as_cut(self.actor, day)
-
-    def submit(self, document: Document, day: date | None = None) -> Submission:
-        """Replaces all the operator's CET offers on each portfolio and day that the table names."""
-        return submit_cet_offers(self.actor, document, day)
 
 
 class CetRevocations(Endpoint):

@@ -15,14 +15,12 @@ from guarantees.accounts.models import Transaction
 from guarantees.accounts.queries.own import transactions_of
 from guarantees.accounts.services import transactions
 from guarantees.accounts.services.acknowledgements import Rejected
-from guarantees.accounts.services.request_tables import REQUESTS, submit_requests
+from guarantees.accounts.services.request_tables import REQUEST_TABLE
 from guarantees.accounts.services.validity import CURVE, Terms
 from markets.common.api.documents import document_of
 from markets.common.api.fields import CodeField, DayField
 from markets.common.api.problems import problem
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
-from markets.common.models import Submission
-from markets.common.tables import Document
 
 NEW, CONFIRMATION = serializers.NewPceTransactionSerializer, serializers.PceConfirmationSerializer
 
@@ -68,12 +66,8 @@ class Transactions(TransactionEndpoint, ListEndpoint):
 
 
 class RequestTables(TableEndpoint):
-    layout = REQUESTS
+    takes = REQUEST_TABLE
     table_name = "PceRequests"
-
-    def submit(self, document: Document) -> Submission:
-        """Requests many transactions with standard profiles. A refused row blocks no other."""
-        return submit_requests(self.actor, document)
 
 
 class RequestPreviews(TransactionEndpoint):

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
+from guarantees.accounts.models import Transaction
+from guarantees.accounts.services.validity import Terms
 from markets.common.actors import Actor
-from markets.common.faults import FAULTS_IN_FULL, Fault, Refused
+from markets.common.faults import Fault, Refused
+from markets.common.intake.acknowledging import file_step
 from markets.common.models import Submission
 
 REQUEST, CONFIRMATION, REFUSAL = "pce-request", "pce-confirmation", "pce-refusal"
@@ -19,38 +23,27 @@ class Rejected(Refused):
         self.acknowledgement = acknowledgement
 
 
-def accept(actor: Actor, to: str, kind: str, at: datetime, note: Fault) -> Submission:
-    return _file(actor, to, kind, at, Submission.Status.ACCEPT, notes=[note])
+def accept(
+    actor: Actor, to: str, kind: str, at: datetime, note: Fault, deal: Transaction | None = None
+) -> Submission:
+    revoked = int(kind == CANCELLATION)
+    return file_step(actor, to, kind, at, notes=[note], revoked=revoked, **_concerning(deal))
 
 
 def reject(
-    actor: Actor, to: str, kind: str, at: datetime, faults: Sequence[Fault], total: int = 0
-) -> Submission:
-    return _file(actor, to, kind, at, Submission.Status.REJECT, faults=faults, total=total)
-
-
-def _file(
     actor: Actor,
     to: str,
     kind: str,
     at: datetime,
-    status: str,
-    *,
-    faults: Sequence[Fault] = (),
+    faults: Sequence[Fault],
     total: int = 0,
-    notes: Sequence[Fault] = (),
+    deal: Transaction | Terms | None = None,
 ) -> Submission:
-    # One party learns what the other operator did, but not which of its users did it.
-    is_foreign = actor.operator not in ("", to)
-    return Submission.objects.create(
-        operator=to,
-        username=actor.operator if is_foreign else actor.username,
-        door=actor.door,
-        kind=kind,
-        received_at=at,
-        status=status,
-        stored_count=int(status == Submission.Status.ACCEPT),
-        fault_count=total or len(faults),
-        fault_data=Submission.as_data(list(faults[:FAULTS_IN_FULL])),
-        note_data=Submission.as_data(list(notes)),
-    )
+    return file_step(actor, to, kind, at, faults=faults, total=total, **_concerning(deal))
+
+
+def _concerning(deal: Transaction | Terms | None) -> dict[str, Any]:
+    if deal is None or deal.first_day > deal.last_day:
+        return {}
+    days = [(deal.first_day, deal.last_day)]
+    return {"flow_days": days, "subject": "matching_code", "codes": [deal.matching_code]}

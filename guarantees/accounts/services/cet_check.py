@@ -26,6 +26,7 @@ from markets.auctions.services.cet import CetOffer, enter_cet_offers
 from markets.common.actors import TIMETABLE
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, gettext_noop
+from markets.common.intake.acknowledging import file_step
 from markets.common.outbox import post_notices
 from markets.common.quantities import to_decimal
 from markets.timetable.jobs import Commit
@@ -105,7 +106,8 @@ def _check_cover(offers: Sequence[AccountOffer], gate: Gate) -> dict[str, int]:
     for holder, book in books_of(list(case_c), Share.PCE, flow_day(gate.at)).items():
         terms = book.capacity().available_eur(gate.day), book.terms.vat
         if faults := reject_uncovered(case_c[holder], *terms, estimate.estimate_micro_eur):
-            fa.reject(TIMETABLE, holder, fa.CET_OFFERS, gate.at, faults)
+            days = [(gate.day, gate.day)]
+            file_step(TIMETABLE, holder, fa.CET_OFFERS, gate.at, faults=faults, flow_days=days)
     return {ESTIMATE: estimate.estimate_micro_eur}
 
 

@@ -81,7 +81,7 @@ def _lapse(among: QuerySet[Transaction], state: State, at: datetime) -> int:
         close_requests(TIMETABLE, deals, state, at)
     for deal in deals:
         fault = Fault(state.value, LAPSES[state], {"code": deal.matching_code})
-        fa.reject(TIMETABLE, deal.requester_id, fa.REQUEST, at, [fault])
+        fa.reject(TIMETABLE, deal.requester_id, fa.REQUEST, at, [fault], deal=deal)
         for party in deal.parties:
             notify(deal, party, at)
     return len(deals)

@@ -15,8 +15,8 @@ from guarantees.accounts.services import transactions
 from guarantees.accounts.services.request_tables import MAX_REQUESTS
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import Fault, Refused, Unavailable, gettext_noop
+from markets.common.intake.acknowledging import refuse_unread
 from markets.common.models import Submission
-from markets.common.submissions import refuse_unread
 from markets.common.tables import Items
 from markets.common.tables.cells import shown
 

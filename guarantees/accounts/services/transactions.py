@@ -29,8 +29,8 @@ from guarantees.cover.services.exposure import post_exposure
 from markets.common import clock, journal
 from markets.common.actors import Actor, require, require_trader
 from markets.common.faults import Fault, Refused, Unavailable, gettext_noop
+from markets.common.intake.arrival import arrived_at, receiving_on_arrival
 from markets.common.locks import operator_lock
-from markets.common.stamps import receiving
 
 State = Transaction.State
 
@@ -42,9 +42,9 @@ CANCELLED = gettext_noop("The request %(code)s is cancelled.")
 
 def request_transaction(actor: Actor, terms: Terms) -> Transaction:
     require_trader(actor)
-    with _step(actor, fa.REQUEST, [actor.operator]) as now:
+    with _step(actor, fa.REQUEST, [actor.operator], terms) as now:
         deal = enter_request(actor, terms, now)
-        fa.accept(actor, actor.operator, fa.REQUEST, now, told("requested", REQUESTED, deal))
+        fa.accept(actor, actor.operator, fa.REQUEST, now, told("requested", REQUESTED, deal), deal)
     return deal
 
 
@@ -63,7 +63,7 @@ def confirm_transaction(
     actor: Actor, deal: Transaction, accounts: Mapping[str, int]
 ) -> Transaction:
     _require_counterparty(actor, deal)
-    with _step(actor, fa.CONFIRMATION, deal.parties) as now:
+    with _step(actor, fa.CONFIRMATION, deal.parties, deal) as now:
         deal, ledger = _confirming(Transaction.objects.get(pk=deal.pk), accounts, now)
         require_congruity(ledger, deal, actor.operator, Cause.CONFIRMATION, now)
         # The requester's side was checked with its request, and has been reserved since.
@@ -76,18 +76,18 @@ def confirm_transaction(
         deal.save()
         journal.record(actor, "transaction confirmed", deal, now)
         for party in deal.parties:
-            fa.accept(actor, party, fa.CONFIRMATION, now, told("confirmed", CONFIRMED, deal))
+            fa.accept(actor, party, fa.CONFIRMATION, now, told("confirmed", CONFIRMED, deal), deal)
         notify(deal, deal.requester_id, now)
     return deal
 
 
 def refuse_transaction(actor: Actor, deal: Transaction) -> Transaction:
     _require_counterparty(actor, deal)
-    with _step(actor, fa.REFUSAL, deal.parties) as now:
+    with _step(actor, fa.REFUSAL, deal.parties, deal) as now:
         deal = _close(actor, deal, State.REFUSED, now)
         refused = told("refused", REFUSED, deal)
-        fa.accept(actor, actor.operator, fa.REFUSAL, now, refused)
-        fa.reject(actor, deal.requester_id, fa.REQUEST, now, [refused])
+        fa.accept(actor, actor.operator, fa.REFUSAL, now, refused, deal)
+        fa.reject(actor, deal.requester_id, fa.REQUEST, now, [refused], deal=deal)
         notify(deal, deal.requester_id, now)
     return deal
 
@@ -96,9 +96,11 @@ def cancel_transaction(actor: Actor, deal: Transaction) -> Transaction:
     require_trader(actor)
     message = gettext_noop("Only the requester may cancel a request.")
     require(actor.operator == deal.requester_id, message)
-    with _step(actor, fa.CANCELLATION, [actor.operator]) as now:
+    with _step(actor, fa.CANCELLATION, [actor.operator], deal) as now:
         deal = _close(actor, deal, State.CANCELLED, now)
-        fa.accept(actor, actor.operator, fa.CANCELLATION, now, told("cancelled", CANCELLED, deal))
+        fa.accept(
+            actor, actor.operator, fa.CANCELLATION, now, told("cancelled", CANCELLED, deal), deal
+        )
         notify(deal, deal.counterparty_id, now)
     return deal
 
@@ -123,17 +125,19 @@ def told(code: str, message: str, deal: Transaction) -> Fault:
 
 
 @contextmanager
-def _step(actor: Actor, kind: str, operators: Iterable[str]) -> Iterator[datetime]:
+def _step(
+    actor: Actor, kind: str, operators: Iterable[str], deal: Transaction | Terms
+) -> Iterator[datetime]:
     """Takes all its operators' locks at once, so that two opposite steps can't deadlock."""
     try:
-        with receiving(*map(operator_lock, operators)) as now:
+        with receiving_on_arrival(*map(operator_lock, operators)) as now:
             yield now
     except Unavailable:
         raise
     except Refused as refusal:
         with transaction.atomic():
-            now = clock.now()
-            filed = fa.reject(actor, actor.operator, kind, now, refusal.faults, refusal.total)
+            now = arrived_at()
+            filed = fa.reject(actor, actor.operator, kind, now, refusal.faults, refusal.total, deal)
             journal.record(actor, f"submit {kind}", filed, now, status=filed.status)
         raise fa.Rejected(refusal, filed) from refusal
 

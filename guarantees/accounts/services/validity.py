@@ -26,6 +26,7 @@ from markets.common.tables import (
 )
 from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
+from markets.registry.services.operators import refuse_if_suspended
 from markets.timetable.queries import market_day
 from markets.timetable.rules.gates import Gate, GateKind
 
@@ -107,9 +108,8 @@ def require_pending(deal: Transaction, now: datetime) -> None:
 
 
 def require_active(operator: str) -> None:
-    if Operator.objects.filter(code=operator, is_suspended=True).exists():
-        message = gettext_noop("A suspended operator can't register anything on the PCE.")
-        raise Refused(Fault("suspended", message))
+    message = gettext_noop("A suspended operator can't register anything on the PCE.")
+    refuse_if_suspended(operator, message)
 
 
 def gate_of(flow_day: date, kind: GateKind) -> Gate:

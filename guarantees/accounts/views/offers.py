@@ -13,18 +13,19 @@ from guarantees.accounts.queries.forecast import offers_as_cut
 from guarantees.accounts.queries.own import accounts_of
 from guarantees.accounts.rules.offers import Cut, cover_position
 from guarantees.accounts.rules.profiles import HOUR_MINUTES
-from guarantees.accounts.services.offers import revoke_cet_offers, submit_cet_offers
+from guarantees.accounts.services.offers import (
+    CET_OFFER_TABLE,
+    revoke_cet_offers,
+)
 from guarantees.accounts.services.validity import gate_of
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
 from markets.common import clock
 from markets.common.calendar import clock_label, period_start
-from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, DayView, UploadView
 from markets.common.quantities import to_mw
-from markets.common.tables import Upload
 from markets.timetable.rules.gates import GateKind
 
 WHOLE = "whole"
@@ -51,6 +52,7 @@ class OfferTable(PortalTable):
 
 
 class OffersView(DayView, UploadView):
+    takes = CET_OFFER_TABLE
     template_name = "accounts/offers.html"
 
     def page(self) -> dict[str, Any]:
@@ -62,9 +64,6 @@ class OffersView(DayView, UploadView):
             "formats": FORMATS,
             "table": OfferTable((row for offer in offers for row in _rows(offer)), self.request),
         }
-
-    def submit(self, upload: Upload) -> Submission:
-        return submit_cet_offers(self.actor, upload, self.day)
 
 
 class OffersTemplateView(DayView):

@@ -14,7 +14,7 @@ from guarantees.accounts.queries.own import requests_to_confirm, transactions_of
 from guarantees.accounts.rules.accounts import SHARE_DECIMALS, Account
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, by_days
 from guarantees.accounts.services import transactions
-from guarantees.accounts.services.request_tables import submit_requests
+from guarantees.accounts.services.request_tables import REQUEST_TABLE
 from guarantees.accounts.services.validity import gate_of
 from guarantees.accounts.views.forms import AccountsForm, RequestForm
 from guarantees.accounts.views.tables import TONES, TransactionTable
@@ -22,14 +22,12 @@ from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
 from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.calendar import ONE_DAY, period_labels
-from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.forms import faults_on
 from markets.common.portal.pickers import list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView, UploadView
 from markets.common.quantities import to_decimal
-from markets.common.tables import Upload
 from markets.common.vocabulary import TradeSide
 from markets.registry.queries.directory import other_operators
 from markets.timetable.rules.gates import GateKind
@@ -39,6 +37,7 @@ REQUESTS_SHOWN = 5
 
 
 class TransactionsView(UploadView):
+    takes = REQUEST_TABLE
     template_name = "accounts/transactions.html"
 
     def page(self) -> dict[str, Any]:
@@ -48,9 +47,6 @@ class TransactionsView(UploadView):
             "requests": waiting[:REQUESTS_SHOWN],
             "count": waiting.count(),
         }
-
-    def submit(self, upload: Upload) -> Submission:
-        return submit_requests(self.actor, upload)
 
 
 class RequestView(PortalView):

@@ -15,14 +15,13 @@ from markets.auctions.queries.rows import OfferRow
 from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules.validity import OFFERS
 from markets.auctions.services.preview import preview_offers
-from markets.auctions.services.submit import revoke_offers, submit_offers
-from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField, DayField
+from markets.auctions.services.submit import OFFER_TABLE, revoke_offers
+from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.inputs import Fields
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 from markets.common.models import Submission
-from markets.common.tables import Document
 
 SESSION: Fields = {**DAY_OR_TODAY, "session": SessionField()}
 VERSION = {
@@ -44,16 +43,10 @@ class OfferList(ListEndpoint):
 
 
 class Offers(OfferList, TableEndpoint):
+    takes = OFFER_TABLE
     serializer_class = serializers.OfferSerializer
     parameters = SESSION
-    write_parameters = {
-        **DAY_OF_TABLE,
-        "session": SessionField(),
-        "each_alone": BooleanField(
-            required=False, help_text="A fault refuses only its own offer, not the whole table."
-        ),
-    }
-    layout = OFFERS
+    write_parameters = {"session": SessionField()}
     table_name = "Offers"
 
     def rows(self, day: date, session: str) -> list[OfferRow]:
@@ -63,20 +56,13 @@ class Offers(OfferList, TableEndpoint):
         """
         return offers_of(self.actor, day, session)
 
-    def submit(self, document: Document, **options: Any) -> Submission:
-        """Makes, replaces and revokes simple, block and predefined offers.
-
-        A row with a code in `offer` replaces the offer of that code. Rows without one replace all
-        the simple offers of their portfolio, side and period, unless their `action` is `add`.
-        """
-        return submit_offers(self.actor, document, **options)
-
 
 class OfferPreviews(TableEndpoint):
     serializer_class = serializers.OfferPreviewSerializer
     write_parameters = {"day": DayField(), "session": SessionField()}
     layout = OFFERS
     table_name = "Offers"
+    replays = False
 
     @extend_schema(description="The session's offers and their congruity, were this table sent.")
     def post(self, request: Request, **url: Any) -> Response:

@@ -4,8 +4,7 @@ import polars as pl
 
 from markets.auctions.rules.offers import IS_BLOCK
 from markets.auctions.rules.replacing import BLOCK
-from markets.common.faults import gettext_noop
-from markets.common.tables import Findings, ItemisedFindings
+from markets.common.tables import Findings
 
 
 class Sieve:
@@ -33,10 +32,6 @@ class Sieve:
             return
         rest = self.rows.filter(IS_BLOCK).join(faulty, on=BLOCK, how="semi")
         self.rows = self.rows.join(rest, on="row", how="anti", maintain_order="left")
-        # Where one fault refuses the whole table or item, the rest needs no word of its own.
-        if isinstance(self._findings, ItemisedFindings) and not self._findings.items:
-            message = gettext_noop("Another row of block %(offer)s is refused.")
-            self._findings.add_rows(_once_each(rest), "block_refused", message, "offer")
 
 
 def _once_each(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""Sets aside the items of a document whose cells can't be read, so that the others may pass."""
+"""The names of release 0.1.0 for what `read_table` does with `unreadable`."""
 
 from dataclasses import replace
 
@@ -6,33 +6,16 @@ import polars as pl
 
 from markets.auctions.rules.replacing import BLOCK
 from markets.auctions.rules.validity import OFFERS
-from markets.common.faults import Fault, Refused
-from markets.common.tables import Findings, Records, read_table
+from markets.common.tables import Findings, ItemisedFindings, Records, read_table
 
-# A reading reports a hundred faults. A document with more than these find is refused whole.
 MAX_READINGS = 20
 
 
 def without_unreadable(document: Records, findings: Findings) -> tuple[Records, pl.DataFrame]:
-    """The document with those items blanked, and the portfolio and code that each of them named."""
-    rows = list(document.rows)
-    faults: list[Fault] = []
-    named = []
-    for _ in range(MAX_READINGS):
-        try:
-            read_table(Records(rows), OFFERS)
-        except Refused as refusal:
-            if not all(fault.row and fault.column for fault in refusal.faults):
-                break
-            faults += refusal.faults
-            for place in {fault.row - 1 for fault in refusal.faults if fault.row}:
-                named.append([str(rows[place].get(name)).strip() for name in BLOCK])
-                rows[place] = {}
-        else:
-            findings.extend(faults, len(faults))
-            return replace(document, rows=rows), _frame(named)
-    return document, _frame([])
-
-
-def _frame(named: list[list[str]]) -> pl.DataFrame:
-    return pl.DataFrame(named, dict.fromkeys(BLOCK, pl.String), orient="row")
+    """The document with its unreadable rows blanked, and the portfolio and code that each named."""
+    found = ItemisedFindings()
+    frame = read_table(document, OFFERS, unreadable=found).frame
+    findings.extend(found.faults, found.total)
+    faulty = {fault.row for fault in found.faults}
+    rows = [{} if number in faulty else row for number, row in enumerate(document.rows, 1)]
+    return replace(document, rows=rows), frame.filter(pl.col("row").is_in(faulty)).select(BLOCK)

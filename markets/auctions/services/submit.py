@@ -6,23 +6,31 @@ from datetime import date, datetime
 from functools import partial
 
 import polars as pl
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from markets.auctions.models import OfferSheet
 from markets.auctions.queries.sessions import Auction, auctions_on, is_imported, next_day_ahead
 from markets.auctions.rules import validity
 from markets.auctions.rules.offers import Packed, Source, microseconds, unpack
-from markets.auctions.rules.replacing import REPLACE, REVOKE, REVOKES, merged
+from markets.auctions.rules.replacing import CELL, REPLACE, REVOKE, REVOKES, merged
 from markets.auctions.rules.sieve import Sieve
-from markets.auctions.rules.unreadable import without_unreadable
-from markets.auctions.services.sheets import store_sheets
-from markets.common.actors import Actor, require_trader
+from markets.auctions.services.sheets import OFFER_OR_BLOCK, SHEET_HEADER, sheet_lines, store_sheets
+from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, ROME
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.common.locks import operator_lock
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import MICRO_PER_CENT
 from markets.common.series import by_day
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import (
     Document,
     Findings,
@@ -33,8 +41,9 @@ from markets.common.tables import (
     split_periods,
 )
 from markets.positions.models import DAY_AHEAD_SESSION
-from markets.registry.models import Operator
 from markets.registry.queries.fleet import units_concerning
+from markets.registry.services.operators import refuse_if_suspended
+from markets.timetable.rules.gates import GateKind
 
 _ALL = pl.col("row").is_not_null()
 _PREDEFINED = pl.col("predefined").fill_null(False)
@@ -53,23 +62,7 @@ def submit_offers(
     One fault refuses the whole table. With `each_alone` it refuses only its own row, or its block,
     and the acknowledgement lists every refused row.
     """
-    require_trader(actor)
-    itemised, set_aside = ItemisedFindings(), unpack([])
-    if each_alone and isinstance(document, Records):
-        document, set_aside = without_unreadable(document, itemised)
-
-    def store(table: Table, submission: Submission) -> Receipt:
-        findings = itemised if each_alone else table.findings()
-        stored = _store(table, submission, day, session.upper(), findings, set_aside)
-        if not each_alone:
-            findings.raise_if_any()
-        if not stored and not findings:
-            message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
-            raise Refused(Fault("no_rows", message))
-        return Receipt(stored, refused=findings)
-
-    locks = [operator_lock(actor.operator)]
-    return submit(actor, "offers", document, validity.OFFERS, store, locks=locks)
+    return take(OFFER_TABLE, actor, document, day, each_alone=each_alone, session=session)
 
 
 def revoke_offers(
@@ -91,36 +84,43 @@ def revoke_offers(
     return submit_offers(actor, Records(rows), day, session)
 
 
-def _store(
-    table: Table,
-    submission: Submission,
-    chosen: date | None,
-    session: str,
-    findings: Findings,
-    set_aside: pl.DataFrame,
-) -> int:
-    if Operator.objects.filter(code=submission.operator, is_suspended=True).exists():
-        raise Refused(Fault("suspended", gettext_noop("A suspended operator can't offer.")))
-    rows = _completed(table, submission, session)
-    stored = 0
-    for auction, day, sieve in _by_session(rows, chosen, submission.received_at, findings):
-        sieve.drop_blocks_of(set_aside)
-        _check(table, submission.operator, auction, day, sieve, findings)
-        stored += _replace(auction, day, sieve, submission)
-    return stored
+def _check_table(sending: Sending, table: Table) -> None:
+    findings = table.findings()
+    list(_checked(sending, table, findings))
+    findings.raise_if_any()
 
 
-def _completed(table: Table, submission: Submission, session: str) -> pl.DataFrame:
+def _store(sending: Sending, table: Table) -> Receipt:
+    findings, receipt = table.findings(), Receipt(unchanged=0)
+    for auction, day, sieve in _checked(sending, table, findings):
+        _replace(auction, day, sieve, sending.submission, receipt)
+    findings.raise_if_any()
+    if not receipt.stored:
+        message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
+        raise Refused(Fault("no_rows", message))
+    return receipt
+
+
+def _checked(
+    sending: Sending, table: Table, findings: Findings
+) -> Iterator[tuple[Auction, date | None, Sieve]]:
+    rows = _completed(table, sending)
+    for auction, day, sieve in _by_session(rows, sending.day, sending.at, findings):
+        _check(table, sending.actor.operator, auction, day, sieve, findings)
+        yield auction, day, sieve
+
+
+def _completed(table: Table, sending: Sending) -> pl.DataFrame:
     source = pl.when(_PREDEFINED).then(pl.lit(Source.PREDEFINED.value))
     rows = table.frame.with_columns(
-        pl.col("session").fill_null(session),
+        pl.col("session").fill_null(sending.options.get("session", DAY_AHEAD_SESSION).upper()),
         pl.col("action").cast(pl.String).fill_null(REPLACE),
         pl.col("portfolio", "offer", "side").cast(pl.String),
         pl.col("minutes", "period").cast(pl.Int64),
-        operator=pl.lit(submission.operator),
+        operator=pl.lit(sending.actor.operator),
         source=source.otherwise(pl.lit(Source.ORDINARY.value)),
         price_micro_eur=pl.col("price_cents") * MICRO_PER_CENT,
-        received_us=pl.lit(microseconds(submission.received_at), pl.Int64),
+        received_us=pl.lit(microseconds(sending.at), pl.Int64),
     )
     # An empty cell of a wide table offers nothing.
     is_gap = pl.col("quantity_kw").is_null() & ~REVOKES
@@ -188,9 +188,11 @@ def _check(
             check_periods(rows, found, day=day, minutes=minutes, series_key=key, wide_periods=wide)
 
 
-def _replace(auction: Auction, day: date | None, sieve: Sieve, submission: Submission) -> int:
+def _replace(
+    auction: Auction, day: date | None, sieve: Sieve, submission: Submission, receipt: Receipt
+) -> None:
     if sieve.rows.is_empty():
-        return 0
+        return
     sheets = (
         OfferSheet.objects.current()
         .filter(day=day, session=auction.name, operator=submission.operator)
@@ -209,4 +211,41 @@ def _replace(auction: Auction, day: date | None, sieve: Sieve, submission: Submi
     OfferSheet.objects.supersede(earlier, submission.received_at)
     changed = offers.join(sieve.rows, on="portfolio", how="semi")
     store_sheets(changed, day, auction.name, submission.received_at, submission)
-    return sound
+    receipt.stored += sound
+    if standing.height:
+        terms = [*CELL, "quantity_kw", "price_micro_eur", "min_ratio_ppm"]
+        repeats = sieve.rows.filter(~REVOKES).join(standing, terms, "semi", nulls_equal=True)
+        receipt.unchanged = (receipt.unchanged or 0) + repeats.height
+        receipt.revoked += standing.join(offers, [*CELL, "offer"], "anti").height
+
+
+def _sheets(sending: Sending, days: list[date]) -> QuerySet[OfferSheet]:
+    own = OfferSheet.objects.filter(operator=sending.actor.operator).exclude(source=Source.CET)
+    return own.filter(Q(day__in=days) | Q(day=None))
+
+
+OFFER_TABLE = DocumentKind(
+    name="offers",
+    label=_("Auction offers"),
+    hint=_(
+        "Columns: portfolio, side (buy or sell), minutes, period, quantity_mw and price. The rows "
+        "of a period replace its offers, and 0 MW leaves none. A block's rows share a code in "
+        "offer, and have a min_ratio. With yes under predefined, an offer stands in on days "
+        "without any."
+    ),
+    description=(
+        "Makes, replaces and revokes simple, block and predefined offers. A row with a code in "
+        "`offer` replaces the offer of that code. Rows without one replace all the simple offers "
+        "of their portfolio, side and period, unless their `action` is `add`."
+    ),
+    layout=validity.OFFERS,
+    subject="portfolio",
+    senders=Senders.TRADERS,
+    under_suspension=refuse_if_suspended,
+    gates=(GateKind.DAY_AHEAD, GateKind.INTRADAY),
+    check=_check_table,
+    store=_store,
+    replaces=Replaces(("day", "session", "portfolio", "side", "minutes", "period"), _sheets),
+    item=OFFER_OR_BLOCK,
+    export=Export(SHEET_HEADER, sheet_lines),
+)

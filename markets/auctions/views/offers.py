@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from markets.auctions.queries.offers import offers_of, predefined_offers_of
 from markets.auctions.queries.sessions import next_day_ahead
-from markets.auctions.services.submit import revoke_offers, submit_offers
+from markets.auctions.services.submit import OFFER_TABLE, revoke_offers, submit_offers
 from markets.auctions.views.base import SessionView
 from markets.auctions.views.forms import BlockForm, RevokeForm, offer_choices
 from markets.auctions.views.offer_tables import (
@@ -26,7 +26,6 @@ from markets.common.actors import Actor, require_trader
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.models import Submission
 from markets.common.portal.views import ActionView, PortalView, UploadView
-from markets.common.tables import Upload
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.registry.queries.own import portfolios_of
 
@@ -38,6 +37,7 @@ def held_portfolios(actor: Actor, day: date) -> list[str]:
 
 
 class OffersView(SessionView, UploadView):
+    takes = OFFER_TABLE
     template_name = "auctions/offers.html"
     prefers_open = True
 
@@ -60,8 +60,8 @@ class OffersView(SessionView, UploadView):
         offer_choices(form, portfolio=self.portfolios, minutes=self.auction.products.lengths[::-1])
         return form
 
-    def submit(self, upload: Upload) -> Submission:
-        return submit_offers(self.actor, upload, self.day, self.auction.name)
+    def upload_options(self) -> dict[str, Any]:
+        return {"day": self.day, "session": self.auction.name}
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         require_trader(self.actor)

@@ -14,13 +14,10 @@ from markets.balancing.queries.steps import UnitSteps, steps_of
 from markets.balancing.queries.totals import totals_on
 from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
 from markets.balancing.rules.values import Market
-from markets.balancing.services.command_table import COMMANDS
-from markets.balancing.services.commands import submit_commands
+from markets.balancing.services.commands import COMMAND_TABLE
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
 from markets.common.api.inputs import Fields
 from markets.common.api.views import ListEndpoint, TableEndpoint
-from markets.common.models import Submission
-from markets.common.tables import Document
 
 
 class ByUnit(ListEndpoint):
@@ -71,18 +68,14 @@ class Corrections(ByUnit):
 
 
 class Commands(ByUnit, TableEndpoint):
+    takes = COMMAND_TABLE
     serializer_class = serializers.BalancingCommandSerializer
     ordering = ("pk",)
-    layout = COMMANDS
     table_name = "BalancingCommands"
 
     def rows(self, day: date) -> QuerySet[BalancingCommand]:
         """The commands that stand for the BSP's units, each with its text message."""
         return results.commands_seen(self.actor, day)
-
-    def submit(self, document: Document) -> Submission:
-        """For Terna: a table, or one command's text message as a file."""
-        return submit_commands(self.actor, document)
 
 
 class Statements(ByUnit):

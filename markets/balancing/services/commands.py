@@ -1,26 +1,35 @@
 """Balancing commands: those that Terna sends, and those that carry out a session's awards."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
 import msgspec
+from django.utils.translation import gettext_lazy as _
 
 from markets.balancing.models import BalancingCommand, UnitResult
 from markets.balancing.queries.inputs import latest_results
 from markets.balancing.rules.commands import command_for, commands_of
 from markets.balancing.rules.values import Command, Continuation, Session
 from markets.balancing.rules.verification import verify_commands
-from markets.balancing.services.command_table import COMMANDS, MESSAGE_FIELDS, as_table
+from markets.balancing.services.command_table import COMMANDS, MESSAGE_FIELDS, as_row, as_table
 from markets.balancing.services.intake import RESULTS_LOCK, Row
 from markets.balancing.services.notices import post_command_notices
 from markets.balancing.services.statements import commands_on, restate
-from markets.common.actors import Actor, require_registry_keeper
+from markets.common.actors import Actor
 from markets.common.calendar import flow_day
-from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.faults import Fault, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.submissions import Receipt, refuse_unread, submit
 from markets.common.tables import Document, Findings, Table
 from markets.timetable.rules.gates import Gate
 
@@ -29,12 +38,7 @@ KIND = "balancing-commands"
 
 def submit_commands(actor: Actor, document: Document, day: date | None = None) -> Submission:
     """A table, or the text message of one command. Each names its own day, by its start."""
-    require_registry_keeper(actor)
-    try:
-        table = as_table(document)
-    except Refused as refusal:
-        return refuse_unread(actor, KIND, document, refusal)
-    return submit(actor, KIND, table, COMMANDS, _store, locks=[RESULTS_LOCK])
+    return take(COMMAND_TABLE, actor, document)
 
 
 def issue_session_commands(session: Session, results: Sequence[UnitResult], gate: Gate) -> None:
@@ -46,19 +50,30 @@ def issue_session_commands(session: Session, results: Sequence[UnitResult], gate
     _issue(gate.day, issued, gate.at)
 
 
-def _store(table: Table, submission: Submission) -> Receipt:
-    rows_on: dict[date, list[Row]] = defaultdict(list)
-    for row in table.frame.sort("start", "row").iter_rows(named=True):
+def _rows_by_day(table: Table) -> dict[date, list[Row]]:
+    rows_on = defaultdict(list)
+    for row in table.frame.drop_nulls("start").sort("start", "row").iter_rows(named=True):
         rows_on[flow_day(row["start"])].append(row)
-    receipt, findings = Receipt(), Findings()
-    for day, rows in rows_on.items():
+    return rows_on
+
+
+def _checked_days(
+    sending: Sending, table: Table
+) -> list[tuple[date, dict[str, UnitResult], list[Command]]]:
+    findings, days = table.findings(), []
+    for day, rows in _rows_by_day(table).items():
         results = latest_results(day, sorted({row["unit"] for row in rows}))
-        new = _verified(day, rows, results, findings)
-        versions = [_version(results[each.unit], each, submission.received_at) for each in new]
-        _issue(day, versions, submission.received_at)
-        restate(day, results.values(), submission.received_at)
-        receipt.stored += len(new)
+        days.append((day, results, _verified(day, rows, results, findings)))
     findings.raise_if_any()
+    return days
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    receipt, now = Receipt(unchanged=0), sending.at
+    for day, results, new in _checked_days(sending, table):
+        _issue(day, [_version(results[each.unit], each, now) for each in new], now)
+        restate(day, results.values(), now)
+        receipt.stored += len(new)
     receipt.skipped = table.frame.height - receipt.stored
     return receipt
 
@@ -116,3 +131,30 @@ def _issue(day: date, versions: list[BalancingCommand], at: datetime) -> None:
     BalancingCommand.objects.supersede(replaced, at)
     BalancingCommand.objects.bulk_create(versions)
     post_command_notices(day, versions, at)
+
+
+def _lines(versions: Iterable[BalancingCommand]) -> Iterator[Sequence[object]]:
+    return (list(as_row(each.command).values()) for each in versions)
+
+
+COMMAND_TABLE = DocumentKind(
+    name=KIND,
+    label=_("Balancing commands"),
+    hint=_(
+        "A command's text message, or a table with unit, start, end, start_delta_mw, "
+        "end_delta_mw and continuation (STAI or MANTIENI DIFFERENZA)."
+    ),
+    description="For Terna: a table, or one command's text message as a file.",
+    layout=COMMANDS,
+    unwrap=lambda sending, document: as_table(document),
+    subject="unit",
+    flow_days=lambda sending, table: ((day, day) for day in _rows_by_day(table)),
+    senders=Senders.TERNA_AND_STAFF,
+    locks=lambda sending, table: [RESULTS_LOCK],
+    check=_checked_days,
+    store=_store,
+    replaces=Replaces(
+        COMMANDS.key, lambda sending, days: BalancingCommand.objects.filter(day__in=days)
+    ),
+    export=Export(COMMANDS.names, _lines),
+)

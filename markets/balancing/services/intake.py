@@ -9,7 +9,7 @@ import polars as pl
 from markets.balancing.queries.gates import MAX_HOURS
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.common.faults import gettext_noop
-from markets.common.submissions import Receipt
+from markets.common.intake.kinds import Receipt
 from markets.common.tables import Findings, Series, check_periods, integer
 from markets.common.tables.columns import Column, Options, number
 

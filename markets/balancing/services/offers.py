@@ -1,27 +1,41 @@
 """Takes a BSP's offers for MSD and MB, and its predefined ones."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
 
 import polars as pl
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from msgspec.structs import astuple
 
 from markets.balancing.models import OfferKind, Offers
 from markets.balancing.queries.gates import MAX_HOURS, hours_open_to_offers, offer_gates
 from markets.balancing.queries.inputs import offer_rows, offers_on
 from markets.balancing.queries.offer_checks import Checker, own_units
+from markets.balancing.queries.sent import offer_lines
 from markets.balancing.rules.values import Market, Offer
 from markets.balancing.services import intake
 from markets.balancing.services.offer_table import OFFERS, STEP_KEY, Presented, batches, incomplete
-from markets.common.actors import Actor, require, require_trader
+from markets.common.actors import Actor
 from markets.common.calendar import clock_label, flow_day
 from markets.common.faults import FAULTS_IN_FULL, Fault, gettext_noop
-from markets.common.locks import operator_lock
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Item,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.submissions import Receipt, submit
+from markets.common.quantities import from_cents, to_mw
 from markets.common.tables import Document, Findings, Table
-from markets.registry.models import Operator
+from markets.registry.services.operators import refuse_if_suspended
 from markets.timetable.queries import market_day
+from markets.timetable.rules.gates import GateKind
 
 
 def submit_offers(
@@ -36,45 +50,66 @@ def submit_offers(
 
     Without `all_or_nothing`, a fault refuses only its own offer. A late hour never blocks others.
     """
-    require_trader(actor)
-    store = partial(_store, day, market, all_or_nothing)
-    locks = [operator_lock(actor.operator)]
-    return submit(actor, "balancing-offers", document, OFFERS, store, locks=locks)
+    each_alone = not all_or_nothing
+    return take(BALANCING_OFFER_TABLE, actor, document, day, each_alone=each_alone, market=market)
 
 
-def _store(
-    chosen: date | None, market: str, all_or_nothing: bool, table: Table, submission: Submission
-) -> Receipt:
-    require(
-        not Operator.objects.get(code=submission.operator).is_suspended,
-        gettext_noop("A suspended operator can't offer."),
-    )
-    receipt, of_table = Receipt(refused=table.findings()), table.findings()
-    found = list(batches(table.frame, chosen, market, of_table))
-    for _, day, rows in found:
-        intake.refuse_repeated_rows(rows, STEP_KEY, of_table)
+def _checked(sending: Sending, table: Table) -> "_Taking":
+    findings, market = table.findings(), sending.options.get("market", OfferKind.MSD)
+    found = list(batches(table.frame, sending.day, market, findings))
+    for _kind, day, rows in found:
+        intake.refuse_repeated_rows(rows, STEP_KEY, findings)
         if day:
-            intake.check_hours(rows, day, STEP_KEY, of_table)
-    of_table.raise_if_any()
+            intake.check_hours(rows, day, STEP_KEY, findings)
+    findings.raise_if_any()
 
-    taking = _Taking(submission, receipt, of_table if all_or_nothing else receipt.refused)
+    taking = _Taking(sending, Receipt(refused=table.findings()), findings)
     for kind, day, rows in found:
         taking.take(kind, day, rows)
-    of_table.raise_if_any()
-    receipt.notes = taking.notes()
-    return receipt
+    findings.raise_if_any()
+    return taking
+
+
+def _check(sending: Sending, table: Table) -> None:
+    """An offer is judged whole, so not where one of its rows may have been unreadable."""
+    findings, market = table.findings(), sending.options.get("market", OfferKind.MSD)
+    for _kind, day, rows in batches(table.frame, sending.day, market, findings):
+        findings.add_unknown(rows, "unit", own_units(sending.actor.operator, day, sending.at))
+        incomplete(rows, findings)
+        if day:
+            intake.check_hours(rows, day, STEP_KEY, findings)
+    findings.raise_if_any()
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    taking = _checked(sending, table)
+    now, shared = sending.at, {"bsp_id": sending.actor.operator, "submission": sending.submission}
+    for (kind, day), versions in taking.versions.items():
+        earlier = offer_rows(kind, day or flow_day(now)).values_list("id", "unit")
+        Offers.objects.supersede([pk for pk, unit in earlier if unit in versions], now)
+        Offers.objects.bulk_create(
+            Offers(unit_id=unit, day=day, market=kind, offers=offers, received_at=now, **shared)
+            for unit, offers in versions.items()
+            if offers
+        )
+    taking.receipt.notes = taking.notes()
+    return taking.receipt
 
 
 @dataclass
 class _Taking:
-    submission: Submission
+    sending: Sending
     receipt: Receipt
     refusals: Findings
+    # Each named unit's offers as they will stand, by market and day.
+    versions: dict[tuple[OfferKind, date | None], dict[str, tuple[Offer, ...]]] = field(
+        default_factory=dict
+    )
     # Keyed, since a row for every hour is corrected in each of them alike.
     corrections: dict[tuple[object, ...], Fault] = field(default_factory=dict)
 
     def take(self, kind: OfferKind, day: date | None, rows: pl.DataFrame) -> None:
-        now, bsp = self.submission.received_at, self.submission.operator
+        now, bsp = self.sending.at, self.sending.actor.operator
         on = day or flow_day(now)
         units = own_units(bsp, day, now)
         self.refusals.add_unknown(rows, "unit", units)
@@ -86,7 +121,7 @@ class _Taking:
 
         named = [units[code] for code in rows["unit"].unique()]
         standing, checker = offers_on(named, kind, on), Checker(kind, day, named, now)
-        versions = {}
+        versions = self.versions.setdefault((kind, day), {})
         for (unit,), own in rows.group_by("unit", maintain_order=True):
             presented = Presented.of(unit, own, hours)
             presented.drop({hour for hour in presented.cells if presented.rows_of(hour) & lacking})
@@ -95,17 +130,8 @@ class _Taking:
                 versions[unit] = presented.over(standing.get(unit, ()))
                 self.receipt.stored += len(set().union(*map(presented.rows_of, presented.cells)))
 
-        earlier = offer_rows(kind, on).values_list("id", "unit")
-        Offers.objects.supersede([pk for pk, unit in earlier if unit in versions], now)
-        shared = {"day": day, "market": kind, "bsp_id": bsp, "submission": self.submission}
-        Offers.objects.bulk_create(
-            Offers(unit_id=unit, offers=offers, received_at=now, **shared)
-            for unit, offers in versions.items()
-            if offers
-        )
-
     def _in_time(self, market: Market, day: date, rows: pl.DataFrame) -> tuple[pl.DataFrame, range]:
-        now, timetable = self.submission.received_at, market_day(day)
+        now, timetable = self.sending.at, market_day(day)
         hours = hours_open_to_offers(timetable, market, now)
         opens_at = min(gate.opens_at or now for gate in offer_gates(timetable, market))
         if now >= opens_at:
@@ -143,3 +169,47 @@ class _Taking:
         message = gettext_noop("%(count)s more corrections are not listed.")
         more = Fault("more_corrections", message, {"count": len(faults) - FAULTS_IN_FULL})
         return [*faults[:FAULTS_IN_FULL], more]
+
+
+def _offer_of(sending: Sending) -> list[pl.Expr]:
+    """A unit's rows for one hour. A row for every hour binds all the unit's rows together."""
+    market = str(sending.options.get("market", OfferKind.MSD))
+    unit = [
+        pl.col("day").fill_null(sending.day or date.min),
+        pl.col("market").cast(pl.String).fill_null(market),
+        pl.col("unit"),
+    ]
+    is_bound = pl.col("period").is_null().any().over(pl.struct(unit))
+    return [*unit, pl.when(~is_bound).then("period")]
+
+
+def _versions(sending: Sending, days: list[date]) -> QuerySet[Offers]:
+    return Offers.objects.filter(Q(day__in=days) | Q(day=None))
+
+
+def _lines(versions: Iterable[Offers]) -> Iterator[Sequence[object]]:
+    for day, market, unit, offer in offer_lines(versions):
+        *step, quantity_kw, price_cents = astuple(offer)
+        yield day, market, unit, *step, to_mw(quantity_kw), from_cents(price_cents)
+
+
+BALANCING_OFFER_TABLE = DocumentKind(
+    name="balancing-offers",
+    label=_("Balancing offers"),
+    hint=_(
+        "Columns: unit, period (the hour; empty for every hour), scope (GR1 to GR4, AS, RS, AC), "
+        "purpose (sell or buy), quantity_mw and price. "
+        "The rows of a unit and hour replace its whole offer."
+    ),
+    description="The rows of a unit and hour replace its whole offer. `notes` has corrections.",
+    layout=OFFERS,
+    subject="unit",
+    senders=Senders.TRADERS,
+    under_suspension=refuse_if_suspended,
+    gates=(GateKind.MSD_OFFERS, GateKind.MB),
+    check=_check,
+    store=_store,
+    replaces=Replaces(("day", "market", "unit", "period"), _versions),
+    item=Item(_offer_of),
+    export=Export(OFFERS.names, _lines),
+)

@@ -1,27 +1,42 @@
 """Terna's own results, which take the place of Congrua's selection."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 import polars as pl
+from django.utils.translation import gettext_lazy as _
+from msgspec.structs import astuple
 
 from markets.balancing.models import TernaResult
+from markets.balancing.queries import sent
 from markets.balancing.queries.gates import sessions_to_come
+from markets.balancing.queries.inputs import balancing_units
 from markets.balancing.queries.problems import problem_at
 from markets.balancing.rules.network import result_of
 from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES, session_on
 from markets.balancing.rules.values import Award, Market, Problem
 from markets.balancing.rules.verification import verify
 from markets.balancing.services import intake
-from markets.common.actors import Actor, require_registry_keeper
+from markets.common.actors import Actor
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Item,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
+from markets.common.quantities import to_mw
 from markets.common.series import by_day
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, keyword, megawatts
 from markets.common.wiring import wiring
 from markets.timetable.queries import market_day
+from markets.timetable.rules.gates import GateKind
 
 AWARDS = Layout(
     (
@@ -43,21 +58,24 @@ _POWERS = ("power_kw", "half_band_kw", "tertiary_up_kw", "tertiary_down_kw")
 
 def submit_awards(actor: Actor, document: Document, day: date | None = None) -> Submission:
     """The whole result of the next sub-phase or session. It is verified now, and at its gate."""
-    require_registry_keeper(actor)
-    store = partial(_store, day)
-    return submit(actor, "balancing-results", document, AWARDS, store, locks=[intake.RESULTS_LOCK])
+    return take(AWARD_TABLE, actor, document, day)
 
 
-def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
-    findings = Findings()
-    days = list(by_day(table.frame, chosen, findings))
+def _checked_days(sending: Sending, table: Table) -> list[tuple[date, pl.DataFrame]]:
+    findings = table.findings()
+    days = list(by_day(table.frame, sending.day, findings))
     for each, rows in days:
+        findings.add_unknown(rows, "unit", balancing_units(each))
         intake.check_hours(rows, each, ["session", "unit"], findings)
         intake.refuse_repeated_rows(rows, ["session", "unit"], findings)
     findings.raise_if_any()
-    for each, rows in days:
+    return days
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    for each, rows in _checked_days(sending, table):
         for (name,), own in rows.group_by("session", maintain_order=True):
-            _store_session(each, name, own, submission)
+            _store_session(each, name, own, sending.submission)
     return Receipt(stored=table.frame.height)
 
 
@@ -98,3 +116,33 @@ def _problem(day: date, name: str, row: int, submission: Submission) -> Problem:
         message = gettext_noop("No unit has technical data and offers for %(session)s.")
         raise refusal("no_offers", message)
     return problem
+
+
+def _lines(versions: Iterable[TernaResult]) -> Iterator[Sequence[object]]:
+    for flow_day, session, award in sent.award_lines(versions):
+        yield flow_day, session, award.unit, award.hour, *map(to_mw, astuple(award)[2:])
+
+
+AWARD_TABLE = DocumentKind(
+    name="balancing-results",
+    label=_("Terna's balancing results"),
+    hint=_(
+        "The whole result of the next sub-phase or session. Columns: session, unit, period "
+        "(the hour), power_mw (the programme after it), half_band_mw, tertiary_up_mw and "
+        "tertiary_down_mw."
+    ),
+    description="For Terna: the whole result of the next sub-phase or session, which is verified.",
+    layout=AWARDS,
+    subject="unit",
+    senders=Senders.TERNA_AND_STAFF,
+    gates=(GateKind.MSD, GateKind.MB),
+    locks=lambda sending, table: [intake.RESULTS_LOCK],
+    check=_checked_days,
+    store=_store,
+    replaces=Replaces(AWARDS.key, lambda sending, days: TernaResult.objects.filter(day__in=days)),
+    # A session's result is one.
+    item=Item(
+        lambda sending: [pl.col("day").fill_null(sending.day or date.min), pl.col("session")]
+    ),
+    export=Export(AWARDS.names, _lines),
+)

@@ -1,24 +1,34 @@
 """The energy that secondary regulation drew from each unit, from Terna."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
-from functools import partial
 
 import polars as pl
+from django.utils.translation import gettext_lazy as _
 
 from markets.balancing.models import SecondaryUse, UnitResult
+from markets.balancing.queries import sent
 from markets.balancing.queries.gates import MAX_HOURS
 from markets.balancing.queries.inputs import latest_results
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.rules.values import Market, SecondaryEnergy
 from markets.balancing.services import intake
 from markets.balancing.services.statements import restate
-from markets.common.actors import Actor, require_registry_keeper
+from markets.common.actors import Actor
 from markets.common.calendar import local_instant
 from markets.common.faults import gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.quantities import MAX_KW, MW_DECIMALS
+from markets.common.quantities import MAX_KW, MW_DECIMALS, to_mw
 from markets.common.series import by_day
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, integer, number
 
 SECONDARY_ENERGY = Layout(
@@ -38,14 +48,14 @@ def submit_secondary_energy(
     actor: Actor, document: Document, day: date | None = None
 ) -> Submission:
     """Replaces the hours that the table names, once they are over."""
-    require_registry_keeper(actor)
-    store, locks = partial(_store, day), [intake.RESULTS_LOCK]
-    return submit(actor, "secondary-energy", document, SECONDARY_ENERGY, store, locks=locks)
+    return take(SECONDARY_ENERGY_TABLE, actor, document, day)
 
 
-def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
-    findings, now = Findings(), submission.received_at
-    for each, rows in list(by_day(table.frame, chosen, findings)):
+def _checked_days(
+    sending: Sending, table: Table
+) -> list[tuple[date, pl.DataFrame, dict[str, UnitResult]]]:
+    findings, now, days = table.findings(), sending.at, []
+    for each, rows in by_day(table.frame, sending.day, findings):
         results = latest_results(each, rows["unit"].unique().to_list())
         findings.add_unknown(rows, "unit", results)
         intake.check_hours(rows, each, ["unit"], findings)
@@ -55,12 +65,18 @@ def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt
         findings.add_rows(
             rows.filter(pl.col("period") > hours_over), "too_early", message, "period"
         )
-        findings.raise_if_any()
-        _refuse_beyond_half_band(rows, results)
-        for (unit,), own in rows.group_by("unit", maintain_order=True):
-            _store_unit(each, unit, own, submission)
-        restate(each, results.values(), now)
+        days.append((each, rows, results))
     findings.raise_if_any()
+    for _day, rows, results in days:
+        _refuse_beyond_half_band(rows, results)
+    return days
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    for each, rows, results in _checked_days(sending, table):
+        for (unit,), own in rows.group_by("unit", maintain_order=True):
+            _store_unit(each, unit, own, sending.submission)
+        restate(each, results.values(), sending.at)
     return Receipt(stored=table.frame.height)
 
 
@@ -92,3 +108,26 @@ def _store_unit(day: date, unit: str, rows: pl.DataFrame, submission: Submission
         submission=submission,
         received_at=submission.received_at,
     )
+
+
+def _lines(versions: Iterable[SecondaryUse]) -> Iterator[Sequence[object]]:
+    for flow_day, unit, energy in sent.secondary_lines(versions):
+        yield flow_day, unit, energy.hour, to_mw(energy.up_kwh), to_mw(energy.down_kwh)
+
+
+SECONDARY_ENERGY_TABLE = DocumentKind(
+    name="secondary-energy",
+    label=_("Secondary reserve energy"),
+    hint=_("Columns: unit, period (the hour), up_mwh and down_mwh."),
+    description="For Terna, for hours that are over.",
+    layout=SECONDARY_ENERGY,
+    subject="unit",
+    senders=Senders.TERNA_AND_STAFF,
+    locks=lambda sending, table: [intake.RESULTS_LOCK],
+    check=_checked_days,
+    store=_store,
+    replaces=Replaces(
+        SECONDARY_ENERGY.key, lambda sending, days: SecondaryUse.objects.filter(day__in=days)
+    ),
+    export=Export(SECONDARY_ENERGY.names, _lines),
+)

@@ -1,24 +1,36 @@
 """The units' technical data, from Terna."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 import polars as pl
+from django.utils.translation import gettext_lazy as _
+from msgspec.structs import astuple
 
 from markets.balancing.models import TechnicalData
+from markets.balancing.queries import sent
 from markets.balancing.queries.gates import hour_count, hours_covered, only_gate, sessions_to_come
 from markets.balancing.queries.inputs import balancing_units
 from markets.balancing.rules.technical import check_technical
 from markets.balancing.rules.values import Market, Technical
 from markets.balancing.services import intake
-from markets.common.actors import Actor, require_registry_keeper
+from markets.common.actors import Actor
 from markets.common.calendar import clock_label
 from markets.common.faults import Fault, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Item,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.quantities import MAX_KW, MW_DECIMALS
+from markets.common.quantities import MAX_KW, MW_DECIMALS, from_cents, to_mw
 from markets.common.series import by_day
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import Document, Findings, Layout, Table, code, day, megawatts, number
 from markets.common.vocabulary import Technology
 from markets.timetable.queries import market_day
@@ -43,19 +55,22 @@ TECHNICAL_DATA = Layout(
 
 def submit_technical_data(actor: Actor, document: Document, day: date | None = None) -> Submission:
     """Replaces the hours that the table names. A unit's first table covers its whole day."""
-    require_registry_keeper(actor)
-    store = partial(_store, day)
-    return submit(actor, "technical-data", document, TECHNICAL_DATA, store, locks=["technical"])
+    return take(TECHNICAL_TABLE, actor, document, day)
 
 
-def _store(chosen: date | None, table: Table, submission: Submission) -> Receipt:
-    findings, receipt, now = Findings(), Receipt(), submission.received_at
+def _checked_days(sending: Sending, table: Table) -> list[tuple[date, pl.DataFrame]]:
+    findings = table.findings()
     frame = table.frame.with_columns(pl.col("half_band_kw").fill_null(0))
-    days = list(by_day(frame, chosen, findings))
+    days = list(by_day(frame, sending.day, findings))
     for each, rows in days:
         _validate(each, rows, findings)
     findings.raise_if_any()
-    for each, rows in days:
+    return days
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    receipt, now, submission = Receipt(refused=table.findings()), sending.at, sending.submission
+    for each, rows in _checked_days(sending, table):
         timetable = market_day(each)
         open_hours = hours_covered(each, sessions_to_come(timetable, now, *Market))
         _store_day(each, intake.in_time(rows, open_hours, receipt), open_hours, submission, receipt)
@@ -124,3 +139,31 @@ def _store_day(
     TechnicalData.objects.supersede(replaced, submission.received_at)
     TechnicalData.objects.bulk_create(versions)
     receipt.stored += rows.height
+
+
+def _lines(versions: Iterable[TechnicalData]) -> Iterator[Sequence[object]]:
+    for flow_day, unit, hour, technical, cap_cents in sent.technical_lines(versions):
+        yield flow_day, unit, hour, *map(to_mw, astuple(technical)), from_cents(cap_cents)
+
+
+TECHNICAL_TABLE = DocumentKind(
+    name="technical-data",
+    label=_("Technical data"),
+    hint=_(
+        "Columns: unit, period (the hour; empty for the whole day), pmin_mw, pmax_mw, ramp_up "
+        "and ramp_down in MW a minute, half_band_mw, and start_cap in euros."
+    ),
+    description="For Terna. A unit's first table of a day covers all its hours.",
+    layout=TECHNICAL_DATA,
+    subject="unit",
+    senders=Senders.TERNA_AND_STAFF,
+    gates=(GateKind.TECHNICAL_DATA, GateKind.MSD, GateKind.MB),
+    locks=lambda sending, table: ["technical"],
+    check=_checked_days,
+    store=_store,
+    replaces=Replaces(
+        TECHNICAL_DATA.key, lambda sending, days: TechnicalData.objects.filter(day__in=days)
+    ),
+    item=Item(lambda sending: [pl.col("day").fill_null(sending.day or date.min), pl.col("unit")]),
+    export=Export(TECHNICAL_DATA.names, _lines),
+)

@@ -14,16 +14,14 @@ from markets.balancing.queries.offer_checks import Checker
 from markets.balancing.queries.sent import offers_of, technical_data_of, units_seen
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Scope
-from markets.balancing.services.offers import submit_offers
+from markets.balancing.services.offers import BALANCING_OFFER_TABLE
 from markets.balancing.views.input_tables import OfferTable
 from markets.balancing.views.result_tables import CorrectionTable
 from markets.balancing.wording import PURPOSES, step_name
 from markets.common import clock
 from markets.common.calendar import period_labels
-from markets.common.models import Submission
 from markets.common.portal.views import DayView, UploadView
 from markets.common.quantities import MW_DECIMALS, from_cents, to_decimal
-from markets.common.tables import Upload
 from markets.common.vocabulary import Technology, TradeSide
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import market_day
@@ -40,6 +38,7 @@ class GridRow(NamedTuple):
 
 
 class OffersPage(DayView, UploadView):
+    takes = BALANCING_OFFER_TABLE
     template_name = "balancing/offers.html"
     section = "balancing:offers"
 
@@ -49,8 +48,8 @@ class OffersPage(DayView, UploadView):
             raise Http404
         return OfferKind(name)
 
-    def submit(self, upload: Upload) -> Submission:
-        return submit_offers(self.actor, upload, self.day, self.market)
+    def upload_options(self) -> dict[str, Any]:
+        return {"day": self.day, "market": self.market}
 
     def page(self) -> dict[str, Any]:
         now, timetable = clock.now(), market_day(self.day)

@@ -5,10 +5,10 @@ the services.
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django import forms
-from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from import_export.fields import Field
 from import_export.formats.base_formats import Format
@@ -18,10 +18,13 @@ from tablib import Dataset
 
 from markets.common.actors import Actor, Door
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.kinds import DocumentKind
+from markets.common.intake.taking import rehearsing, take
 from markets.common.models import Submission
 from markets.common.portal.downloads import FORMATS
 from markets.common.portal.forms import DayField
 from markets.common.tables import Layout, Upload
+from markets.common.versioning import VersionQuerySet
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -43,8 +46,9 @@ class Acknowledged(Result):
 
 
 class TableResource(Resource):
-    """`submit` hands a file to its service; `rows` writes what that service reads."""
+    """Name the kind of document that it `takes`: that reads the import, and writes the export."""
 
+    takes: ClassVar[DocumentKind]
     # The export's columns.
     header: ClassVar[Sequence[str]]
     layout: ClassVar[Layout]
@@ -53,11 +57,26 @@ class TableResource(Resource):
     # Asked for beside the file, and passed to `submit` by name.
     options: ClassVar[type[forms.Form]] = forms.Form
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if kind := vars(cls).get("takes"):
+            cls.layout, cls.explanation = kind.layout, kind.hint
+            if kind.export:
+                cls.header = kind.export.header
+            if kind.is_dated and "options" not in vars(cls):
+                cls.options = DayOption
+
     def submit(self, actor: Actor, upload: Upload, **options: Any) -> Submission:
-        raise NotImplementedError
+        return take(self.takes, actor, upload, **options)
 
     def rows(self, queryset: Any) -> Iterable[Sequence[object]]:
-        raise NotImplementedError
+        standing = queryset.current() if isinstance(queryset, VersionQuerySet) else queryset
+        return self.lines(standing)
+
+    def lines(self, rows: Any) -> Iterable[Sequence[object]]:
+        if not self.takes.export:
+            raise NotImplementedError
+        return self.takes.export.lines(rows)
 
     @classmethod
     def get_display_name(cls) -> str:
@@ -67,14 +86,10 @@ class TableResource(Resource):
         return [Field(column_name=name) for name in self.header]
 
     def import_data(self, dataset: bytes, dry_run: bool = False, **given: Any) -> Acknowledged:
-        """A dry run is the real import, rolled back, so the two can't judge differently."""
-        actor, upload = given["user"].as_actor(Door.ADMIN), Upload(given["file_name"], dataset)
-        if not dry_run:
+        actor = given["user"].as_actor(Door.ADMIN)
+        upload = Upload(given["file_name"], dataset, seen=given.get("seen"))
+        with rehearsing() if dry_run else nullcontext():
             return Acknowledged(self.submit(actor, upload, **given["options"]))
-        with transaction.atomic():
-            submission = self.submit(actor, upload, **given["options"])
-            transaction.set_rollback(True)
-        return Acknowledged(submission)
 
     def export(self, queryset: Any = None, **kwargs: Any) -> Dataset:
         return Dataset(*self.rows(queryset), headers=list(self.header))

@@ -16,7 +16,8 @@ from import_export.tmp_storages import CacheStorage
 
 from markets.common.admin.resources import Acknowledged, AnyTable, Csv, Xlsx
 from markets.common.faults import Refused
-from markets.common.portal.forms import faults_on
+from markets.common.intake.arrival import arrived_at
+from markets.common.portal.forms import faults_on, seen_in
 from markets.common.tables import limits
 
 
@@ -95,13 +96,19 @@ class ImportExportMixin(library.ImportMixin, ExportMixin):
         return {}
 
     def get_import_data_kwargs(self, **kwargs: Any) -> dict[str, Any]:
-        return {"options": {name: kwargs["form"].cleaned_data[name] for name in self._options}}
+        form = kwargs["form"]
+        options = {name: form.cleaned_data[name] for name in self._options}
+        return {"options": options, "seen": seen_in(form.data)}
 
     def create_confirm_form(
         self, request: HttpRequest, import_form: ImportForm | None = None
     ) -> ConfirmImportForm:
-        """Carries the dry run's options on to the import."""
+        """Carries the dry run's options on to the import, which overwrites no later change."""
         form = super().create_confirm_form(request, import_form)
+        seen = arrived_at().isoformat()
+        form.fields["seen"] = forms.CharField(
+            required=False, initial=seen, widget=forms.HiddenInput
+        )
         for name, field in deepcopy(self._options).items():
             field.widget = forms.HiddenInput()
             form.fields[name] = field

@@ -118,3 +118,16 @@ class SeriesField(serializers.ListField):
 DAY_OR_TODAY = {"day": DayField(default=clock.today, help_text="The flow day; today by default.")}
 # The option of a table whose rows may leave out their day.
 DAY_OF_TABLE = {"day": DayField(required=False, help_text="The flow day of rows that name none.")}
+OF_ANY_TABLE: dict[str, serializers.Field] = {
+    "each_alone": serializers.BooleanField(
+        required=False,
+        help_text="A fault refuses only its own row, or its whole block or offer.",
+    ),
+    "seen": InstantField(
+        required=False,
+        help_text=(
+            "When you last read what stands, in market time. Rows that would overwrite a later "
+            "change are refused as `changed_meanwhile`."
+        ),
+    ),
+}

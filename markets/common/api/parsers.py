@@ -11,6 +11,7 @@ from rest_framework.request import Request
 
 from markets.common.api.problems import Malformed, TooLarge
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.originals import note_body
 from markets.common.tables import Upload, limits
 
 FILE_TYPES = (
@@ -41,7 +42,8 @@ class JSONParser(parsers.BaseParser):
     media_type = "application/json"
 
     def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        content = stream.read().removeprefix(codecs.BOM_UTF8)
+        note_body(sent := stream.read())
+        content = sent.removeprefix(codecs.BOM_UTF8)
         try:
             # Parsed, a few bytes grow into a row or a cell, so these are counted beforehand.
             limits.check_rows(content.count(b"{") - 1)

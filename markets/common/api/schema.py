@@ -17,6 +17,7 @@ from markets.common.api.parsers import FILE_TYPES
 from markets.common.api.problems import PROBLEM_JSON
 from markets.common.api.serializers import AcknowledgementSerializer, ProblemSerializer
 from markets.common.api.views import ListEndpoint, TableEndpoint
+from markets.common.intake.kinds import DocumentKind
 from markets.common.tables import Column
 from markets.common.tables.layout import PERIOD
 from markets.common.tables.numeric import Integer, Number
@@ -31,7 +32,7 @@ PROBLEMS = {
     403: "The user's role doesn't allow it.",
     404: "There is no such row among those that the user may see.",
     422: "The content is refused, and nothing of it is stored.",
-    429: "The operator has sent too many requests in this second.",
+    429: "The operator has sent too many requests in this second, or too many large ones at once.",
     503: "The same request may pass in a moment.",
 }
 PROBLEMS_OF_WRITES = {
@@ -74,6 +75,8 @@ class AutoSchema(openapi.AutoSchema):
 
     def get_description(self) -> str:  # type: ignore[override]
         """The docstring of what the endpoint itself wrote for this method."""
+        if self._submits() and isinstance(self.view.takes, DocumentKind):
+            return self.view.takes.description
         name = "submit" if self._submits() else "rows" if self._lists() else self.method.lower()
         return inspect.cleandoc(getattr(self.view, name).__doc__ or "")
 

@@ -1,13 +1,14 @@
 """What endpoints are built on: each parses, calls one service or query, and renders."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from http import HTTPStatus
 from operator import attrgetter
 from typing import Any, cast
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
@@ -19,13 +20,16 @@ from rest_framework.views import APIView
 from markets.common.actors import Actor
 from markets.common.api import idempotency
 from markets.common.api.documents import document_of
+from markets.common.api.fields import DAY_OF_TABLE, OF_ANY_TABLE
 from markets.common.api.inputs import Fields, read_body, read_query
 from markets.common.api.paging import DEFAULT_LIMIT, PAGING, Rows, page_of
 from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.throttling import OperatorThrottle
-from markets.common.intake import arrival
+from markets.common.intake import arrival, originals
+from markets.common.intake.kinds import DocumentKind
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.tables import Document, Layout, limits
 
@@ -58,6 +62,10 @@ class Endpoint(APIView):
     def query_fields(self, method: str) -> tuple[Fields, Fields]:
         """Those that become `arguments`, and those that only narrow or page a list."""
         return self.parameters if method in SAFE_METHODS else self.write_parameters, {}
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        with originals.sent_as():
+            return super().dispatch(request, *args, **kwargs)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -140,15 +148,29 @@ class ListEndpoint(Endpoint):
 
 
 class TableEndpoint(Endpoint):
+    """Name the kind of document that it `takes`. `write_parameters` are that kind's own options."""
+
     parser_classes = TABLE_PARSERS
     max_bytes = limits.MAX_BYTES
+    takes: DocumentKind | None = None
     layout: Layout
     # Names the table in the schema: `Margins` gives `MarginsTable` and `MarginsRow`.
     table_name: str
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if isinstance(kind := vars(cls).get("takes"), DocumentKind):
+            cls.layout = kind.layout
+            of_day = DAY_OF_TABLE if kind.is_dated else {}
+            cls.write_parameters = {**of_day, **cls.write_parameters, **OF_ANY_TABLE}
+
     def submit(self, document: Document, *args: Any, **kwargs: Any) -> Submission:
-        """Calls the service. It takes the URL's values and `write_parameters`."""
-        raise NotImplementedError
+        """It takes the URL's values and `write_parameters`."""
+        if not self.takes:
+            raise NotImplementedError
+        if seen := kwargs.pop("seen", None):
+            document = replace(document, seen=seen)
+        return take(self.takes, self.actor, document, *args, **kwargs)
 
     def document(self) -> Document:
         return document_of(self.request.data, self.layout)

@@ -5,7 +5,7 @@ While the request is served its mark makes gates wait for it, and its sender's l
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ def arriving(timestamp: float | None, size: int = 0) -> Iterator[None]:
 def identify(actor: Actor, *, writes: bool = True) -> None:
     """Says whose request this is. Raises `TooMany` for a large body beyond the sender's share."""
     if arrival := _current.get():
-        arrival.sender = actor.operator or f"staff {actor.username}"
+        arrival.sender = _sender(actor)
         if arrival.real:
             arrival.show(Mark.at(arrival.real, sender_number(arrival.sender)) if writes else None)
         if arrival.size > HEAVY_BYTES:
@@ -130,30 +130,45 @@ def arrived_at() -> datetime:
     return clock.at(real_arrival())
 
 
+def as_seen(actor: Actor) -> datetime:
+    """For a page to send back as `seen`. Call it before the page reads what it shows.
+
+    It is before any document of a colleague's that has arrived and isn't stored yet.
+    """
+    senders = {sender_number(_sender(actor)), UNKNOWN_SENDER}
+    pending = [mark.real - timedelta(milliseconds=1) for mark in board().of_others() if mark.sender in senders]
+    return clock.at(min(pending, default=None))
+
+
 @contextmanager
-def receiving_on_arrival(*locks: str) -> Iterator[datetime]:
+def receiving_on_arrival(*locks: str, after: Iterable[str] = ()) -> Iterator[datetime]:
     """As `receiving()`, in the order of the sender's requests and with the stamp of arrival."""
     body_is_read()
-    wait_for_turn()
+    wait_for_turn(after)
     with receiving(*locks, arrived=real_arrival()) as received_at:
         yield received_at
 
 
-def wait_for_turn() -> None:
-    """Lets the requests that this sender made earlier finish first."""
+def wait_for_turn(after: Iterable[str] = ()) -> None:
+    """Lets the requests that this sender made earlier finish first, and those of `after`."""
     arrival = _current.get()
     # Inside a transaction it might hold what they are waiting for.
     if not arrival or not arrival.mark or arrival.has_waited or connection.in_atomic_block:
         return
     arrival.has_waited = True
     own, unknown_until = arrival.mark, time.monotonic() + UNKNOWN_PATIENCE.total_seconds()
+    known = {own.sender, *map(sender_number, after)}
 
     def earlier() -> set[Mark]:
-        senders = {own.sender, UNKNOWN_SENDER} if time.monotonic() < unknown_until else {own.sender}
+        senders = known | {UNKNOWN_SENDER} if time.monotonic() < unknown_until else known
         marks = board().of_others()
         return {m for m in marks if m.millisecond < own.millisecond and m.sender in senders}
 
     wait_for(earlier, TURN_PATIENCE)
+
+
+def _sender(actor: Actor) -> str:
+    return actor.operator or f"staff {actor.username}"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -26,6 +27,15 @@ def faults_on(form: forms.BaseForm) -> Iterator[None]:
                 form.add_error(fault.column, fault.cause(gettext))
             else:
                 form.add_error(None, fault.describe(gettext))
+
+
+def seen_in(sent: Mapping[str, Any]) -> datetime | None:
+    """When the page was read, as `as_seen` told it. A page that doesn't say has no such guard."""
+    try:
+        seen = datetime.fromisoformat(sent.get("seen", ""))
+    except (TypeError, ValueError):
+        return None
+    return seen if seen.tzinfo and EARLIEST_DAY <= seen.date() <= LATEST_DAY else None
 
 
 class DayField(forms.DateField):

@@ -1,5 +1,6 @@
 """What the portal's pages are built on. `LoginRequiredMiddleware` stands before them all."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from http import HTTPStatus
@@ -17,9 +18,12 @@ from django.views.generic import TemplateView
 from markets.common import clock
 from markets.common.actors import Actor, Door
 from markets.common.faults import Forbidden, Refused, TooMany, Unavailable
+from markets.common.intake.arrival import as_seen
+from markets.common.intake.kinds import DocumentKind
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.portal.days import DayPicker
-from markets.common.portal.forms import DayField, UploadForm, faults_on
+from markets.common.portal.forms import DayField, UploadForm, faults_on, seen_in
 from markets.common.portal.tables import PortalTable
 from markets.common.tables import Upload
 
@@ -117,19 +121,30 @@ class DayView(PortalView):
 
 
 class UploadView(PortalView):
-    """A page that includes `common/upload.html`, and hands what is sent to `submit()`."""
+    """A page that includes `common/upload.html`. Name the kind of document that it `takes`."""
+
+    takes: DocumentKind | None = None
+
+    def upload_options(self) -> dict[str, Any]:
+        """What the page says beside the table."""
+        is_dated = self.takes and self.takes.is_dated and "day" in self.kwargs
+        return {"day": self.kwargs["day"]} if is_dated else {}
 
     def submit(self, upload: Upload) -> Submission:
-        raise NotImplementedError
+        if not self.takes:
+            raise NotImplementedError
+        return take(self.takes, self.actor, upload, **self.upload_options())
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**{"upload_form": UploadForm()} | kwargs)
+        # Before the page reads anything.
+        seen = as_seen(self.actor).isoformat()
+        return super().get_context_data(**{"upload_form": UploadForm(), "seen": seen} | kwargs)
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         form, submission = UploadForm(request.POST, request.FILES), None
         if form.is_valid():
             with faults_on(form):
-                submission = self.submit(form.upload())
+                submission = self.submit(replace(form.upload(), seen=seen_in(request.POST)))
         if submission and submission.status == Submission.Status.ACCEPT:
             form = UploadForm()
         return self.show(upload_form=form, submission=submission)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TypeAlias
 
 
@@ -30,6 +31,8 @@ class Upload:
     # Of a workbook that holds several tables alike, the one to read.
     sheet: str = ""
     choices: Choices = NO_CHOICES
+    # When the sender last read what stands. It overwrites nothing that has changed since.
+    seen: datetime | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Records:
     lines: Sequence[int] = field(default=(), repr=False)
     # Unless strict, they are read as a file's cells: either decimal mark, unknown keys ignored.
     strict: bool = True
+    # As an upload's.
+    seen: datetime | None = field(default=None, kw_only=True)
 
 
 Document: TypeAlias = Upload | Records

@@ -57,6 +57,10 @@ class Layout:
         own = column.measure
         return [m for m in Measure if own and (self.series or m.is_energy == own.is_energy)]
 
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
 

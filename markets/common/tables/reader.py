@@ -41,12 +41,14 @@ def read_table(
     check: Callable[[Table], object] | None = None,
     check_sound: bool = True,
     day: date | None = None,
+    unreadable: Findings | None = None,
 ) -> Table:
     """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's.
 
     A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
     `day` is the flow day of a series' rows that name none. An `Upload` whose `Choices` allow it
     may raise a `Question`.
+    Given `unreadable`, the rows' faults go there, and a cell that can't be read is left empty.
     """
     sheet = sift(_open(document, layout, limited))  # What it leaves out is never judged.
     header = sheet.header
@@ -54,6 +56,7 @@ def read_table(
         raise Refused(header.faults or NO_ROWS)
     items = document.numbers if isinstance(document, Items) else ()
     findings = ItemisedFindings(items) if items else Findings()
+    findings = findings if unreadable is None else unreadable
     findings.extend(header.faults, len(header.faults))
     if sheet.cells.is_empty():
         raise Refused([*header.faults, NO_ROWS])
@@ -89,6 +92,8 @@ def read_table(
         items,
         long_form.lengths_implied,
     )
+    if unreadable is not None:
+        return replace(table, frame=frame)
     if check and (check_sound or findings) and not header.faults and not table.frame.is_empty():
         _run(check, _without_repeats(table, layout) if findings else table, findings)
     findings.raise_if_any()

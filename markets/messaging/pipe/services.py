@@ -11,12 +11,13 @@ from django.utils.translation import gettext
 from markets.common import journal
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import FAULTS_IN_FULL, Fault, Refused, gettext_noop
+from markets.common.intake.acknowledging import refuse_unread
+from markets.common.intake.arrival import receiving_on_arrival
+from markets.common.intake.originals import sent_as
 from markets.common.locks import operator_lock
 from markets.common.models import Submission
 from markets.common.pipe.acknowledgement import Verdict
 from markets.common.pipe.reading import Contents, check_items
-from markets.common.stamps import receiving
-from markets.common.submissions import refuse_unread
 from markets.common.tables import Upload, limits
 from markets.common.tables.containers import unpack_all
 from markets.common.wiring import wiring
@@ -69,7 +70,10 @@ def _answer(actor: Actor, contents: Contents) -> Answer:
     digest, fa_name = sha256(upload.content).hexdigest(), acknowledgement_name(upload.name)
     parties = [code for kind, rows in contents.tables.items() for code in kind.parties(actor, rows)]
     # All the locks at once: taken one by one, those of two counterparties could deadlock.
-    with receiving(*map(operator_lock, [actor.operator, *parties])) as now:
+    with (
+        sent_as(upload),
+        receiving_on_arrival(*map(operator_lock, [actor.operator, *parties])) as now,
+    ):
         held = PipeFile.objects.filter(operator=actor.operator, holds_reference=True)
         earlier = held.filter(reference=reference).first()
         if earlier and earlier.digest == digest:

@@ -4,22 +4,20 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework.serializers import ChoiceField
 
-from markets.common.api.fields import DAY_OF_TABLE, DAY_OR_TODAY, CodeField
+from markets.common.api.fields import DAY_OR_TODAY, CodeField
 from markets.common.api.views import ListEndpoint, TableEndpoint
-from markets.common.models import Submission
-from markets.common.tables import Document
 from markets.positions.api import serializers
 from markets.positions.models import Prices, Trade
 from markets.positions.prices import prices_on
 from markets.positions.queries import Position, positions_of, trades_of
-from markets.positions.services.imports import POSITIONS, import_positions
+from markets.positions.services.imports import POSITION_TABLE
 
 
 class Positions(ListEndpoint, TableEndpoint):
+    takes = POSITION_TABLE
     serializer_class = serializers.PositionSerializer
     parameters = DAY_OR_TODAY
     write_parameters = {
-        **DAY_OF_TABLE,
         "session": CodeField(
             required=False, help_text="The session of rows that name none; MGP by default."
         ),
@@ -30,7 +28,6 @@ class Positions(ListEndpoint, TableEndpoint):
         "brp": CodeField(source="portfolio.brp"),
     }
     ordering = ("portfolio.code",)
-    layout = POSITIONS
     table_name = "Positions"
 
     def rows(self, day: date) -> list[Position]:
@@ -39,13 +36,6 @@ class Positions(ListEndpoint, TableEndpoint):
 
     def complete(self, page: list[Position]) -> list[dict[str, Any]]:
         return [position._asdict() | {"day": self.arguments["day"]} for position in page]
-
-    def submit(self, document: Document, **defaults: Any) -> Submission:
-        """Imports the positions that desks have on the real market. For staff.
-
-        A second import corrects the first for the periods that it names, by a reversal.
-        """
-        return import_positions(self.actor, document, **defaults)
 
 
 class ZonalPrices(ListEndpoint):

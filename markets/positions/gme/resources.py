@@ -4,15 +4,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor
 from markets.common.admin.resources import TableResource
-from markets.common.models import Submission
 from markets.common.portal.forms import DayField
-from markets.common.tables import Upload
 from markets.positions.gme.formats.datasets import AUCTIONS, DATASETS, PRICES, Dataset, Figures
 from markets.positions.gme.formats.writing import api_rows, fields_of
 from markets.positions.gme.queries import by_days, price_figures, series_figures
-from markets.positions.gme.services.results import import_results
+from markets.positions.gme.services.results import GME_RESULTS
 
 
 def _columns(*datasets: Dataset) -> tuple[str, ...]:
@@ -37,16 +34,9 @@ class ResultOptions(forms.Form):
 class ResultResource(TableResource):
     """Imports any of GME's results. It exports in the columns of GME's API."""
 
+    takes = GME_RESULTS
     options = ResultOptions
     file_kinds = _("XML, XLSX, CSV or JSON as GME gives them, also several in a zip.")
-    explanation = _(
-        "GME's prices, volumes, transits, transit limits, and totals of MSD and MB. A session that "
-        "gets prices, volumes or transits is no longer cleared here. A second import corrects the "
-        "first for the periods that it names."
-    )
-
-    def submit(self, actor: Actor, upload: Upload, **options: Any) -> Submission:
-        return import_results(actor, upload, **options)
 
     def figures(self, queryset: Any) -> Figures:
         raise NotImplementedError

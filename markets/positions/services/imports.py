@@ -1,19 +1,28 @@
 """Staff's import of the positions that a desk has on the real market."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
-from functools import partial
 
 import numpy as np
 import polars as pl
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor, require_staff
+from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.faults import gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import PORTFOLIO_CODE_LENGTH, Submission
-from markets.common.quantities import EMPTY, PRICE_DECIMALS
+from markets.common.quantities import EMPTY, PRICE_DECIMALS, to_decimal, to_mw
 from markets.common.series import Cells, by_day, refuse_repeats, stack
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import (
     Document,
     Findings,
@@ -27,13 +36,15 @@ from markets.common.tables import (
     megawatts,
     number,
 )
-from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
+from markets.positions.models import CONTINUOUS_SESSION, DAY_AHEAD_SESSION, Session, Trade
 from markets.positions.services.ledger import open_session, reverse_trades
 from markets.registry.queries.fleet import all_units
 from markets.timetable.queries import MarketDay, market_day, nomination_minutes
 from markets.timetable.rules.gates import GateKind
 
 MAX_PRICE_MICRO_EUR = 100_000 * 10**PRICE_DECIMALS
+# The rows of one day, session and length of period, with the holder of each portfolio.
+_Batch = tuple[date, str, int, pl.DataFrame, dict[str, str]]
 
 POSITIONS = Layout(
     (
@@ -71,13 +82,17 @@ def import_positions(
     A second import corrects the first for the periods that it names, by a reversal.
     `read` takes the rows of `POSITIONS` out of a document that has another format.
     """
-    require_staff(actor)
-    store = partial(_store, day, session.upper())
-    return submit(actor, "positions", document, read or POSITIONS, store, locks=["positions"])
+    return take(POSITION_TABLE, actor, document, day, session=session, read=read)
 
 
-def _store(chosen: date | None, session: str, table: Table, submission: Submission) -> Receipt:
-    findings = Findings()
+def _unwrap(sending: Sending, document: Document) -> Document | Table:
+    read = sending.options.get("read")
+    return read() if read else document
+
+
+def _batches(sending: Sending, table: Table) -> list[_Batch]:
+    chosen, session = sending.day, sending.options.get("session", DAY_AHEAD_SESSION).upper()
+    findings = table.findings()
     batches = []
     for flow_day, rows in by_day(table.frame, chosen, findings):
         timetable = market_day(flow_day)
@@ -94,9 +109,15 @@ def _store(chosen: date | None, session: str, table: Table, submission: Submissi
         ):
             batches.append((flow_day, name, minutes, part, holders))
     findings.raise_if_any()
-    for flow_day, name, minutes, part, holders in batches:
-        _book(open_session(flow_day, name, imported=True), minutes, part, holders, submission)
-    return Receipt(stored=table.frame.height)
+    return batches
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    receipt = Receipt(stored=table.frame.height, unchanged=0)
+    for flow_day, name, minutes, part, holders in _batches(sending, table):
+        session = open_session(flow_day, name, imported=True)
+        _book(session, minutes, part, holders, sending.submission, receipt)
+    return receipt
 
 
 def _check_products(
@@ -171,6 +192,7 @@ def _book(
     rows: pl.DataFrame,
     holders: Mapping[str, str],
     submission: Submission,
+    receipt: Receipt,
 ) -> None:
     cells = Cells.of(rows, "portfolio")
     periods = period_count(session.day, minutes)
@@ -185,7 +207,10 @@ def _book(
     quantity_kw[cells.at] = cells.values("position_kw")
     price[cells.at] = cells.values("price_micro_eur")
     price[quantity_kw == 0] = EMPTY
-    changed = np.flatnonzero(((quantity_kw != old_kw) | (price != old_price)).any(axis=1))
+    differs = (quantity_kw != old_kw) | (price != old_price)
+    changed = np.flatnonzero(differs.any(axis=1))
+    receipt.unchanged = (receipt.unchanged or 0) + int((~differs[cells.at]).sum())
+    receipt.revoked += int((differs & (quantity_kw == 0)).sum())
 
     at = submission.received_at
     corrected = (cells.codes[row] for row in changed)
@@ -205,3 +230,43 @@ def _book(
         for row in changed
         if quantity_kw[row].any()
     )
+
+
+def prices_of(trade: Trade) -> list[int]:
+    prices = trade.price_micro_eur
+    return [EMPTY] * len(trade.quantity_kw) if prices is None else prices.tolist()
+
+
+def _lines(trades: QuerySet[Trade]) -> Iterator[Sequence[object]]:
+    """The trades that stand: a reversal and what it reverses cancel out."""
+    for trade in trades.filter(reverses=None, reversal=None).select_related("session"):
+        product = (trade.session.day, trade.session.name, trade.portfolio, trade.minutes)
+        cells = zip(trade.quantity_kw.tolist(), prices_of(trade), strict=True)
+        for period, (quantity_kw, price) in enumerate(cells, trade.first_period):
+            euros = None if price == EMPTY else to_decimal(price, PRICE_DECIMALS)
+            yield *product, period, to_mw(quantity_kw), euros
+
+
+POSITION_TABLE = DocumentKind(
+    name="positions",
+    label=_("Positions"),
+    hint=_(
+        "A row names a portfolio, or a unit for its share of one. A sale is negative. "
+        "A second import corrects the first for the periods that it names, by a reversal."
+    ),
+    description=(
+        "Imports the positions that desks have on the real market. For staff. "
+        "A second import corrects the first for the periods that it names, by a reversal."
+    ),
+    layout=POSITIONS,
+    unwrap=_unwrap,
+    subject="portfolio",
+    senders=Senders.STAFF,
+    locks=lambda sending, table: ["positions"],
+    check=_batches,
+    store=_store,
+    replaces=Replaces(("day", "portfolio")),
+    export=Export(
+        ("day", "session", "portfolio", "minutes", "period", "position_mw", "price"), _lines
+    ),
+)

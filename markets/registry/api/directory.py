@@ -5,10 +5,8 @@ from rest_framework import serializers
 
 from markets.common.api.fields import CodeField
 from markets.common.api.views import ListEndpoint, TableEndpoint
-from markets.common.models import Submission
-from markets.common.tables import Document
 from markets.registry.models import Link, Operator, Zone
-from markets.registry.services.operators import OPERATORS, import_operators
+from markets.registry.services.operators import OPERATOR_TABLE
 
 
 class OperatorSerializer(serializers.ModelSerializer):
@@ -30,6 +28,7 @@ class LinkSerializer(serializers.ModelSerializer):
 
 
 class Operators(ListEndpoint, TableEndpoint):
+    takes = OPERATOR_TABLE
     serializer_class = OperatorSerializer
     filters = {
         "code": CodeField(),
@@ -37,16 +36,11 @@ class Operators(ListEndpoint, TableEndpoint):
         "is_bsp": serializers.BooleanField(),
     }
     ordering = ("code",)
-    layout = OPERATORS
     table_name = "Operators"
 
     def rows(self) -> QuerySet[Operator]:
         """The market's participants."""
         return Operator.objects.all()
-
-    def submit(self, document: Document) -> Submission:
-        """Adds and updates operators. For staff."""
-        return import_operators(self.actor, document)
 
 
 class Zones(ListEndpoint):

@@ -6,7 +6,6 @@ from typing import Any
 from rest_framework import serializers
 
 from markets.common.api.fields import (
-    DAY_OF_TABLE,
     DAY_OR_TODAY,
     CodeField,
     DayField,
@@ -21,8 +20,8 @@ from markets.registry.queries.fleet import limits_of, sent_bounds, unit_labels, 
 from markets.registry.queries.own import Portfolio, portfolios_of
 from markets.registry.rules.margins import Bound
 from markets.registry.rules.titles import UnitOnDay
-from markets.registry.services.margins import MARGINS, submit_margins
-from markets.registry.services.units import UNITS, register_units
+from markets.registry.services.margins import MARGIN_TABLE
+from markets.registry.services.units import UNIT_TABLE
 
 
 class UnitSerializer(serializers.Serializer):
@@ -64,6 +63,7 @@ class MarginsSerializer(serializers.Serializer):
 
 
 class Units(ListEndpoint, TableEndpoint):
+    takes = UNIT_TABLE
     serializer_class = UnitSerializer
     parameters = DAY_OR_TODAY
     write_parameters = {
@@ -78,7 +78,6 @@ class Units(ListEndpoint, TableEndpoint):
         "technology": serializers.ChoiceField(list(TECHNOLOGIES)),
     }
     ordering = ("code",)
-    layout = UNITS
     table_name = "Units"
 
     def rows(self, day: date) -> list[UnitOnDay]:
@@ -89,9 +88,8 @@ class Units(ListEndpoint, TableEndpoint):
         labels = unit_labels(page)
         return [unit._asdict() | labels[unit.code] for unit in page]
 
-    def submit(self, document: Document, add_operators: bool) -> Submission:
-        """Registers units, or changes them from a flow day on. For Terna and staff."""
-        return register_units(self.actor, document, add_operators=add_operators)
+    def submit(self, document: Document, add_operators: bool, **options: Any) -> Submission:
+        return super().submit(document, add_operators=add_operators, **options)
 
 
 class Portfolios(ListEndpoint):
@@ -106,12 +104,11 @@ class Portfolios(ListEndpoint):
 
 
 class Margins(ListEndpoint, TableEndpoint):
+    takes = MARGIN_TABLE
     serializer_class = MarginsSerializer
     parameters = DAY_OR_TODAY
-    write_parameters = DAY_OF_TABLE
     filters = {"unit": CodeField(source="code"), "zone": CodeField(), "portfolio": CodeField()}
     ordering = ("code",)
-    layout = MARGINS
     table_name = "Margins"
 
     def rows(self, day: date) -> list[UnitOnDay]:
@@ -132,10 +129,3 @@ class Margins(ListEndpoint, TableEndpoint):
             }
             for row, unit in enumerate(page)
         ]
-
-    def submit(self, document: Document, day: date | None = None) -> Submission:
-        """Terna sends any unit's margins, and an operator those of the consumption that it holds.
-
-        Each pair of columns replaces that pair. Without a period, a row holds for the whole day.
-        """
-        return submit_margins(self.actor, document, day)

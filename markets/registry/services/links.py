@@ -1,19 +1,28 @@
 """Terna's limits on the links between the zones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from functools import partial
 
 import numpy as np
 import polars as pl
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor, require_registry_keeper
+from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, flow_day, period_count
 from markets.common.faults import gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.common.series import by_day
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import (
     Document,
     Findings,
@@ -27,7 +36,7 @@ from markets.common.tables import (
 )
 from markets.registry import reactions
 from markets.registry.models import LinkLimit
-from markets.registry.queries.links import Direction, link_limits
+from markets.registry.queries.links import LIMITS_HEADER, Direction, limit_rows, link_limits
 
 LINK_LIMITS = Layout(
     (
@@ -48,21 +57,23 @@ def submit_link_limits(
     actor: Actor, document: Document, day: date | None = None, minutes: int = QUARTER_MINUTES
 ) -> Submission:
     """An empty period means the whole day. A row for a shorter span prevails over a longer one."""
-    require_registry_keeper(actor)
-    store = partial(_store, day, minutes)
-    return submit(actor, "link-limits", document, LINK_LIMITS, store, alone=True)
+    return take(LINK_LIMIT_TABLE, actor, document, day, minutes=minutes)
 
 
-def _store(chosen: date | None, minutes: int, table: Table, submission: Submission) -> Receipt:
-    findings = Findings()
+def _checked_days(sending: Sending, table: Table) -> list[tuple[date, pl.DataFrame]]:
+    findings, minutes = table.findings(), sending.options.get("minutes", QUARTER_MINUTES)
     frame = table.frame.with_columns(pl.col("minutes").fill_null(minutes))
-    days = list(by_day(frame, chosen, findings))
+    days = list(by_day(frame, sending.day, findings))
     for each, rows in days:
-        _validate(each, rows, flow_day(submission.received_at), findings)
+        _validate(each, rows, flow_day(sending.at), findings)
     findings.raise_if_any()
-    for each, rows in days:
-        _store_day(each, rows, submission)
-    return Receipt(stored=frame.height)
+    return days
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    days = _checked_days(sending, table)
+    unchanged = sum(_store_day(each, rows, sending.submission) for each, rows in days)
+    return Receipt(stored=table.frame.height, unchanged=unchanged)
 
 
 def _validate(day: date, rows: pl.DataFrame, today: date, findings: Findings) -> None:
@@ -90,8 +101,9 @@ def _validate(day: date, rows: pl.DataFrame, today: date, findings: Findings) ->
     )
 
 
-def _store_day(day: date, rows: pl.DataFrame, submission: Submission) -> None:
-    limits = {}
+def _store_day(day: date, rows: pl.DataFrame, submission: Submission) -> int:
+    """Returns how many rows repeat the limit that stood."""
+    limits, standing, unchanged = {}, link_limits(day), 0
     longest_first = rows.sort(pl.col("period").is_null(), "minutes", descending=True)
     columns = ("from_zone", "to_zone", "minutes", "period", "limit_kw")
     for source, sink, minutes, period, limit_kw in longest_first.select(columns).iter_rows():
@@ -100,7 +112,9 @@ def _store_day(day: date, rows: pl.DataFrame, submission: Submission) -> None:
         width = minutes // QUARTER_MINUTES
         quarters = slice((period - 1) * width, period * width) if period else slice(None)
         limits[source, sink][quarters] = limit_kw
+        unchanged += bool((standing[source, sink][quarters] == limit_kw).all())
     set_link_limits(day, limits, submission)
+    return unchanged
 
 
 def set_link_limits(day: date, named: Mapping[Direction, Integers], submission: Submission) -> None:
@@ -123,3 +137,35 @@ def set_link_limits(day: date, named: Mapping[Direction, Integers], submission: 
         for (source, sink), limit_kw in limits.items()
     )
     reactions.limits_changed(day, submission.received_at)
+
+
+def _lines(versions: QuerySet[LinkLimit]) -> Iterator[Sequence[object]]:
+    for limit in versions.values_list("day", "from_zone", "to_zone", "limit_kw"):
+        yield from limit_rows(*limit)
+
+
+LINK_LIMIT_TABLE = DocumentKind(
+    name="link-limits",
+    label=_("Link limits"),
+    hint=_(
+        "Columns: from_zone, to_zone, period and limit_mw. Periods are quarter-hours, unless a "
+        "column named minutes says 30 or 60. An empty period means the whole day."
+    ),
+    description=(
+        "For Terna and staff. A row without a period holds for the whole day. Periods are "
+        "quarter-hours unless `minutes` says otherwise. Those not named keep their limit."
+    ),
+    layout=LINK_LIMITS,
+    subject="from_zone",
+    senders=Senders.TERNA_AND_STAFF,
+    locks=lambda sending, table: (),
+    # MI-XBID matches against the links' capacity, so no order may arrive while that changes.
+    alone=lambda table: True,
+    check=_checked_days,
+    store=_store,
+    replaces=Replaces(
+        ("day", "from_zone", "to_zone"),
+        lambda sending, days: LinkLimit.objects.filter(day__in=days),
+    ),
+    export=Export(LIMITS_HEADER, _lines),
+)

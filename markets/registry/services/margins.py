@@ -1,17 +1,30 @@
 """Margins and feasibility intervals, as Terna, staff and the holders of consumption send them."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import partial
 
 import numpy as np
 import polars as pl
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor, require_trader
+from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+    own_lock,
+)
+from markets.common.intake.taking import take
+from markets.common.locks import lock
 from markets.common.models import Submission
+from markets.common.quantities import EMPTY, to_mw
 from markets.common.series import Cells, by_day, refuse_repeats
-from markets.common.submissions import Receipt, submit
 from markets.common.tables import (
     Document,
     Findings,
@@ -25,11 +38,11 @@ from markets.common.tables import (
     limits,
     megawatts,
 )
-from markets.registry.models import Margins
+from markets.registry.models import Margins, Operator
 from markets.registry.queries.fleet import narrowed, sent_bounds, units_of
 from markets.registry.rules.margins import Bound
 from markets.timetable.lateness import sort_out_late
-from markets.timetable.queries import MarketDay, market_day, nomination_minutes
+from markets.timetable.queries import MarketDay, market_day, nomination_minutes, rulebook_on
 from markets.timetable.rules.gates import GateKind
 
 MARGINS = Layout(
@@ -48,6 +61,7 @@ MARGINS = Layout(
     ordered=(("min_mw", "max_mw"), ("interval_min_mw", "interval_max_mw")),
     series=Series(nomination_minutes),
 )
+_LOCK = "margins"
 SIGNED, UNSIGNED, INTERVAL = ("min", "max"), ("down", "up"), ("interval_min", "interval_max")
 
 
@@ -56,23 +70,35 @@ def submit_margins(actor: Actor, document: Document, day: date | None = None) ->
 
     An empty pair withdraws what was sent, and an empty period means the whole day.
     """
-    if not actor.keeps_registry:
-        require_trader(actor)
-    store, check = partial(_store, actor, day), partial(_checked_days, actor, day)
-    return submit(actor, "margins", document, MARGINS, store, locks=["margins"], check=check)
+    return take(MARGIN_TABLE, actor, document, day)
 
 
-def _store(actor: Actor, chosen: date | None, table: Table, submission: Submission) -> Receipt:
-    receipt = Receipt()
-    for timetable, rows, bounds in _checked_days(actor, chosen, table):
-        _store_day(timetable, rows, bounds, submission, receipt)
+def _locks(sending: Sending, table: Table) -> Iterable[str]:
+    return [_LOCK] if sending.actor.keeps_registry else own_lock(sending, table)
+
+
+def _other_writers(sending: Sending, table: Table) -> Iterable[str]:
+    """Terna and a unit's holder write the same rows."""
+    if not sending.actor.keeps_registry:
+        return Operator.objects.filter(is_terna=True).values_list("code", flat=True)
+    named = set(table.frame["unit"].unique())
+    units = (unit for day in sending.days(table) for unit in units_of(sending.actor, day))
+    return {u.holder for u in units if u.code in named and u.has_margins_from(u.holder)}
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    # Holders wait for Terna, but not for each other.
+    lock(_LOCK, shared=True)
+    receipt = Receipt(refused=table.findings())
+    for timetable, rows, bounds in _checked_days(sending.actor, sending.day, table):
+        _store_day(timetable, rows, bounds, sending.submission, receipt)
     return receipt
 
 
 def _checked_days(
     actor: Actor, chosen: date | None, table: Table
 ) -> list[tuple[MarketDay, pl.DataFrame, list[Bound]]]:
-    findings = Findings()
+    findings = table.findings()
     frame, bounds = _signed(table, actor, findings)
     days = []
     for flow_day, rows in by_day(frame, chosen, findings):
@@ -158,6 +184,8 @@ def _store_day(
     unit, period = cells.at
     repeats = np.all([before[unit, b, period * width] == sent[b] for b in bounds], axis=0)
     in_time = sort_out_late(timetable, rows, repeats, submission.received_at, receipt)
+    is_empty = np.all([sent[bound] == EMPTY for bound in bounds], axis=0)
+    receipt.revoked += int((in_time & ~repeats & is_empty).sum())
 
     after = before.copy()
     for bound in bounds:
@@ -179,3 +207,42 @@ def _store_day(
         )
         for code, bounds_kw in changed.items()
     )
+
+
+def _lines(versions: QuerySet[Margins]) -> Iterator[Sequence[object]]:
+    for flow_day in versions.dates("day", "day"):
+        width = rulebook_on(flow_day).rules.nominations.minutes // QUARTER_MINUTES
+        for margins in versions.filter(day=flow_day):
+            for period, bounds_kw in enumerate(margins.bounds_kw.T[::width].tolist(), 1):
+                if any(kw != EMPTY for kw in bounds_kw):
+                    cells = (None if kw == EMPTY else to_mw(kw) for kw in bounds_kw)
+                    yield flow_day, margins.unit_id, period, *cells
+
+
+MARGIN_TABLE = DocumentKind(
+    name="margins",
+    label=_("Margins"),
+    hint=_(
+        "Columns: unit, period, and min_mw with max_mw or up_mw with down_mw; an interval goes in "
+        "interval_min_mw and interval_max_mw. An empty period means the whole day. An empty pair "
+        "withdraws what was sent."
+    ),
+    description=(
+        "Terna sends any unit's margins, and an operator those of the consumption that it holds. "
+        "Each pair of columns replaces that pair. Without a period, a row holds for the whole day."
+    ),
+    layout=MARGINS,
+    subject="unit",
+    senders=Senders.TRADERS_AND_STAFF,
+    gates=(GateKind.NOMINATIONS,),
+    locks=_locks,
+    follows=_other_writers,
+    check=lambda sending, table: _checked_days(sending.actor, sending.day, table),
+    store=_store,
+    replaces=Replaces(
+        ("day", "unit", "period"), lambda sending, days: Margins.objects.filter(day__in=days)
+    ),
+    export=Export(
+        ("day", "unit", "period", "min_mw", "max_mw", "interval_min_mw", "interval_max_mw"), _lines
+    ),
+)

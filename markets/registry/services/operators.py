@@ -3,16 +3,25 @@
 from datetime import datetime
 
 from django.db import transaction
+from django.utils.translation import gettext_lazy as _
 
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.locks import operator_lock
 from markets.common.models import CODE_LENGTH, Submission
 from markets.common.outbox import post_notices
 from markets.common.stamps import receiving
-from markets.common.submissions import Receipt, submit
-from markets.common.tables import Document, Findings, Layout, Table, code, flag, text
+from markets.common.tables import Document, Layout, Table, code, flag, text
 from markets.registry import reactions
 from markets.registry.models import Operator
 from markets.registry.services.codes import refuse_malformed_codes
@@ -29,19 +38,23 @@ OPERATORS = Layout(
     ),
     key=("operator",),
 )
+_CANNOT_OFFER = gettext_noop("A suspended operator can't offer.")
 FIELDS = ("name", "is_brp", "is_bsp", "is_public_administration", "is_terna")
 
 
 def import_operators(actor: Actor, document: Document) -> Submission:
     """Adds and updates operators. An empty cell leaves a known operator's value as it is."""
-    require_staff(actor)
-    return submit(actor, "operators", document, OPERATORS, _store, alone=True)
+    return take(OPERATOR_TABLE, actor, document)
 
 
-def _store(table: Table, submission: Submission) -> Receipt:
-    findings = Findings()
+def _check(sending: Sending, table: Table) -> None:
+    findings = table.findings()
     refuse_malformed_codes(table.frame, "operator", findings)
     findings.raise_if_any()
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    _check(sending, table)
     known = Operator.objects.in_bulk()
     changed = []
     for row in table.frame.iter_rows(named=True):
@@ -55,6 +68,23 @@ def _store(table: Table, submission: Submission) -> Receipt:
         changed, update_conflicts=True, unique_fields=["code"], update_fields=FIELDS
     )
     return Receipt(stored=len(changed), skipped=table.frame.height - len(changed))
+
+
+OPERATOR_TABLE = DocumentKind(
+    name="operators",
+    label=_("Operators"),
+    hint=_("Adds and updates operators. An empty cell leaves a value as it is."),
+    description="Adds and updates operators. For staff.",
+    layout=OPERATORS,
+    subject="operator",
+    senders=Senders.STAFF,
+    locks=lambda sending, table: (),
+    alone=lambda table: True,
+    check=_check,
+    store=_store,
+    replaces=Replaces(("operator",)),
+    export=Export(("operator", *FIELDS), lambda operators: operators.values_list("code", *FIELDS)),
+)
 
 
 def suspend(actor: Actor, operator: Operator, reason: str) -> None:
@@ -91,3 +121,8 @@ def _require_staff_and_reason(actor: Actor, reason: str) -> None:
     require_staff(actor)
     if not reason.strip():
         raise Refused(Fault("missing_value", gettext_noop("Give a reason."), column="reason"))
+
+
+def refuse_if_suspended(operator: str, message: str = _CANNOT_OFFER) -> None:
+    if Operator.objects.filter(code=operator, is_suspended=True).exists():
+        raise Refused(Fault("suspended", message))

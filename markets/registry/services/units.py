@@ -1,18 +1,30 @@
 """Registers units, and changes their data from a flow day on."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache, partial
 from typing import Any
 
 import polars as pl
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor, require_registry_keeper, require_staff
+from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, gettext_noop
+from markets.common.intake.kinds import (
+    DocumentKind,
+    Export,
+    Item,
+    Receipt,
+    Replaces,
+    Senders,
+    Sending,
+)
+from markets.common.intake.taking import take
 from markets.common.models import CODE_LENGTH, Submission
-from markets.common.submissions import Receipt, submit
+from markets.common.quantities import to_mw
 from markets.common.tables import (
     Document,
     Findings,
@@ -62,17 +74,20 @@ def register_units(actor: Actor, document: Document, *, add_operators: bool = Fa
     Without a first day, a new unit starts today and a change tomorrow. `add_operators` lets staff
     create the BRPs and BSPs that the table names, instead of refusing them as unknown.
     """
-    require_registry_keeper(actor)
-    if add_operators:
-        require_staff(actor)
-    return submit(actor, "units", document, UNITS, partial(_store, add_operators), alone=True)
+    return take(UNIT_TABLE, actor, document, add_operators=add_operators)
 
 
-def _store(add_operators: bool, table: Table, submission: Submission) -> Receipt:
-    now, frame = submission.received_at, table.frame
-    if add_operators:
+def _check(sending: Sending, table: Table) -> None:
+    if adds_operators := sending.options.get("add_operators", False):
+        require_staff(sending.actor)
+    _validate(table.frame, table.findings(), adds_operators)
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    now, frame, submission = sending.at, table.frame, sending.submission
+    _check(sending, table)
+    if sending.options.get("add_operators"):
         _add_operators(frame)
-    _validate(frame)
 
     stored = _stored_spans()
     old = {unit: list(spans) for unit, spans in stored.items()}
@@ -92,7 +107,7 @@ def _store(add_operators: bool, table: Table, submission: Submission) -> Receipt
         end_delegations_without_portfolio(days, now)
         reactions.titles_changed(min(days), now)
     count = frame["unit"].is_in(list(changed)).sum()
-    return Receipt(stored=int(count), skipped=frame.height - int(count))
+    return Receipt(stored=int(count), skipped=frame.height - int(count), unchanged=0)
 
 
 def _add_operators(frame: pl.DataFrame) -> None:
@@ -106,14 +121,14 @@ def _add_operators(frame: pl.DataFrame) -> None:
     )
 
 
-def _validate(frame: pl.DataFrame) -> None:
-    findings = Findings()
+def _validate(frame: pl.DataFrame, findings: Findings, adds_operators: bool) -> None:
     for column in ("unit", "brp", "bsp", "portfolio"):
         refuse_malformed_codes(frame, column, findings)
     operators = Operator.objects.values_list("code", flat=True)
     findings.add_unknown(frame, "zone", set(Zone.objects.values_list("code", flat=True)))
-    findings.add_unknown(frame, "brp", set(operators.filter(is_brp=True)))
-    findings.add_unknown(frame, "bsp", set(operators.filter(is_bsp=True)))
+    for role in ("brp", "bsp"):
+        added = set(frame[role].drop_nulls()) - set(operators) if adds_operators else set()
+        findings.add_unknown(frame, role, {*operators.filter(**{f"is_{role}": True}), *added})
     findings.add_rows(
         frame.filter(pl.col("bsp").is_not_null() & ~pl.col("type").is_in(list(BSP_TYPES))),
         "bsp_not_allowed",
@@ -274,3 +289,53 @@ def _save_spans(
         for span in spans
         if span not in stored.get(unit, {})
     )
+
+
+def as_row(span: Registration) -> dict[str, Any]:
+    return {
+        "unit": span.unit_id,
+        "name": span.unit.name,
+        "brp": span.brp_id,
+        "bsp": span.bsp_id,
+        "zone": span.zone_id,
+        "type": span.type,
+        "side": span.side,
+        "technology": span.technology,
+        "min_mw": to_mw(span.min_kw),
+        "max_mw": to_mw(span.max_kw),
+        "portfolio": span.named_portfolio,
+        "first_day": span.first_day,
+        "last_day": span.last_day,
+        "eic": span.unit.eic,
+    }
+
+
+_HEADER = tuple(column.name for column in UNITS.columns)
+
+
+def _lines(spans: QuerySet[Registration]) -> Iterator[Sequence[object]]:
+    for span in spans.select_related("unit"):
+        row = as_row(span)
+        yield [row[name] for name in _HEADER]
+
+
+UNIT_TABLE = DocumentKind(
+    name="units",
+    label=_("Units"),
+    hint=_(
+        "Columns: unit, brp, zone, type, min_mw, max_mw; optionally name, bsp, side, technology, "
+        "portfolio, first_day, last_day. A row replaces all that held for its unit from its first "
+        "day on. Without first_day, a new unit starts today and a change tomorrow."
+    ),
+    description="Registers units, or changes them from a flow day on. For Terna and staff.",
+    layout=UNITS,
+    subject="unit",
+    senders=Senders.TERNA_AND_STAFF,
+    locks=lambda sending, table: (),
+    alone=lambda table: True,
+    check=_check,
+    store=_store,
+    replaces=Replaces(("unit",), lambda sending, days: Registration.objects.all()),
+    item=Item(lambda sending: [pl.col("unit")]),
+    export=Export(_HEADER, _lines),
+)

@@ -6,14 +6,12 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.downloads import table_download
 from markets.common.portal.series import SeriesTable
 from markets.common.portal.views import DayView, UploadView
-from markets.common.tables import Upload
 from markets.registry.queries.links import LIMITS_HEADER, limit_rows, limits_by_direction
-from markets.registry.services.links import submit_link_limits
+from markets.registry.services.links import LINK_LIMIT_TABLE
 
 
 class LinkLimitsTable(SeriesTable):
@@ -33,6 +31,7 @@ class LinkLimitsTable(SeriesTable):
 
 
 class LinkLimitsView(DayView, UploadView):
+    takes = LINK_LIMIT_TABLE
     template_name = "registry/link_limits.html"
 
     def page(self) -> dict[str, Any]:
@@ -42,6 +41,3 @@ class LinkLimitsView(DayView, UploadView):
             if each.limit_kw.any()
         )
         return {"table": LinkLimitsTable(rows, self.request, self.day)}
-
-    def submit(self, upload: Upload) -> Submission:
-        return submit_link_limits(self.actor, upload, self.day)

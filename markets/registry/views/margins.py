@@ -9,18 +9,16 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.calendar import QUARTER_MINUTES, period_labels
-from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.series import SeriesTable
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
 from markets.common.quantities import EMPTY, Flags, Integers, to_mw
-from markets.common.tables import Upload
 from markets.registry.queries.fleet import limits_of, sent_bounds, units_of
 from markets.registry.rules.margins import Bound
 from markets.registry.rules.titles import UnitOnDay
-from markets.registry.services.margins import submit_margins
+from markets.registry.services.margins import MARGIN_TABLE
 from markets.registry.views.units import margins_page
 from markets.timetable.queries import rulebook_on
 
@@ -73,6 +71,7 @@ class LimitsTable(SeriesTable):
 
 
 class MarginsView(MarginsPage, UploadView):
+    takes = MARGIN_TABLE
     template_name = "registry/margins.html"
 
     def page(self) -> dict[str, Any]:
@@ -89,9 +88,6 @@ class MarginsView(MarginsPage, UploadView):
             "may_send": bool(self.units_to_send()),
             "formats": FORMATS,
         }
-
-    def submit(self, upload: Upload) -> Submission:
-        return submit_margins(self.actor, upload, self.day)
 
 
 class UnitMarginsTable(PortalTable):

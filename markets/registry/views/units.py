@@ -5,15 +5,13 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
-from markets.common.tables import Upload
 from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
 from markets.registry.queries.fleet import unit_labels, units_of
 from markets.registry.queries.own import portfolios_of
-from markets.registry.services.units import register_units
+from markets.registry.services.units import UNIT_TABLE
 
 
 def margins_page(record: dict[str, Any]) -> str:
@@ -42,6 +40,7 @@ class UnitTable(PortalTable):
 
 
 class UnitsView(DayView, UploadView):
+    takes = UNIT_TABLE
     template_name = "registry/units.html"
 
     def page(self) -> dict[str, Any]:
@@ -49,9 +48,6 @@ class UnitsView(DayView, UploadView):
         labels = unit_labels(units)
         rows = (unit._asdict() | labels[unit.code] | {"day": self.day} for unit in units)
         return {"table": UnitTable(rows, self.request)}
-
-    def submit(self, upload: Upload) -> Submission:
-        return register_units(self.actor, upload)
 
 
 class PortfolioTable(PortalTable):

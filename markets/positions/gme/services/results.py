@@ -5,14 +5,16 @@ from datetime import date, datetime
 
 import numpy as np
 import polars as pl
+from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor, require_staff
+from markets.common.actors import Actor
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.kinds import DocumentKind, Receipt, Replaces, Senders, Sending
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Integers
-from markets.common.submissions import Receipt, refuse_unread, submit
-from markets.common.tables import Findings, Table, Upload
+from markets.common.tables import Document, Findings, Layout, Table, Upload
 from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.gme.formats.datasets import (
     DATASETS,
@@ -49,18 +51,23 @@ def import_results(
     last_day: date | None = None,
 ) -> Submission:
     """`session` is for a file that names none. A second import corrects the periods it names."""
-    require_staff(actor)
-    choice = Choice(session, first_day or EARLIEST_DAY, last_day or LATEST_DAY)
-    try:
-        table = read_results(upload, list(Zone.objects.values_list("code", flat=True)), choice)
-    except Refused as refusal:
-        return refuse_unread(actor, KIND, upload, refusal)
-    # MI-XBID matches against the links' capacity, so no order may arrive while that changes.
-    alone = table.frame["dataset"].is_in(OF_LINKS).any()
-    return submit(actor, KIND, upload, lambda: table, _store, locks=["positions"], alone=alone)
+    return take(GME_RESULTS, actor, upload, session=session, first_day=first_day, last_day=last_day)
 
 
-def _store(table: Table, submission: Submission) -> Receipt:
+def _read(sending: Sending, document: Document) -> Table:
+    if not isinstance(document, Upload):
+        raise Refused(Fault("missing_value", gettext_noop("Send a file."), column="file"))
+    given = sending.options
+    choice = Choice(
+        given.get("session", DAY_AHEAD_SESSION),
+        given.get("first_day") or EARLIEST_DAY,
+        given.get("last_day") or LATEST_DAY,
+    )
+    return read_results(document, list(Zone.objects.values_list("code", flat=True)), choice)
+
+
+def _store(sending: Sending, table: Table) -> Receipt:
+    submission = sending.submission
     standing = standing_figures(table.frame["day"].unique())
     named = figures_of(table.frame, standing)
     sessions = _open_sessions(named)
@@ -182,3 +189,25 @@ def _gaps(prices: dict[tuple[date, str], Figures]) -> Iterator[Fault]:
             "Such days: %(count)s, from %(first)s."
         )
         yield Fault("incomplete_prices", message, {"count": len(lacking), "first": str(lacking[0])})
+
+
+GME_RESULTS = DocumentKind(
+    name=KIND,
+    label=_("GME's published results"),
+    hint=_(
+        "GME's prices, volumes, transits, transit limits, and totals of MSD and MB. A session that "
+        "gets prices, volumes or transits is no longer cleared here. A second import corrects the "
+        "first for the periods that it names."
+    ),
+    # Its files have GME's own columns, which `formats` reads and checks.
+    layout=Layout(()),
+    unwrap=_read,
+    check=lambda sending, table: None,
+    subject="zone",
+    senders=Senders.STAFF,
+    locks=lambda sending, table: ["positions"],
+    # MI-XBID matches against the links' capacity, so no order may arrive while that changes.
+    alone=lambda table: table.frame["dataset"].is_in(OF_LINKS).any(),
+    store=_store,
+    replaces=Replaces(("day", "zone")),
+)

@@ -1,0 +1,185 @@
+"""The declaration of a kind of document. Every door is made from it.
+
+Each is declared beside the code that stores it, and `config/documents.py` lists them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import polars as pl
+from django.db.models import QuerySet
+
+from markets.common.actors import Actor, require_registry_keeper, require_staff, require_trader
+from markets.common.faults import Fault
+from markets.common.intake.arrival import arrived_at
+from markets.common.locks import operator_lock
+from markets.common.models import Submission
+from markets.common.tables import Document, Findings, Layout, Table
+from markets.common.wiring import wiring
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+# From a first flow day to a last one.
+DaySpan: TypeAlias = tuple[date, date]
+
+
+class Senders(Enum):
+    TRADERS = auto()
+    TERNA_AND_STAFF = auto()
+    TRADERS_AND_STAFF = auto()
+    STAFF = auto()
+    ANYONE = auto()
+
+    def include(self, actor: Actor) -> bool:
+        return {
+            Senders.TRADERS: actor.may_trade,
+            Senders.TERNA_AND_STAFF: actor.keeps_registry,
+            Senders.TRADERS_AND_STAFF: actor.may_trade or actor.is_staff,
+            Senders.STAFF: actor.is_staff,
+            Senders.ANYONE: True,
+        }[self]
+
+    def require(self, actor: Actor) -> None:
+        if not self.include(actor):
+            refusals = {
+                Senders.TERNA_AND_STAFF: require_registry_keeper,
+                Senders.STAFF: require_staff,
+            }
+            refusals.get(self, require_trader)(actor)
+
+
+@dataclass
+class Receipt:
+    """What became of a table's rows."""
+
+    stored: int = 0
+    # Rows that repeat what stands, and were not stored again.
+    skipped: int = 0
+    # Rows that are refused without blocking the others, such as late ones.
+    refused: Findings = field(default_factory=Findings)
+    notes: list[Fault] = field(default_factory=list)
+    # Values or offers that stood, and now have nothing in their place.
+    revoked: int = 0
+    # Stored rows that repeat what stood. If left out, both are counted from the kind's export.
+    unchanged: int | None = None
+
+
+@dataclass(frozen=True)
+class Sending:
+    """One document on its way in. Its `submission` is saved once the locks are held."""
+
+    kind: DocumentKind
+    actor: Actor
+    submission: Submission
+    # What was said beside the table, such as the `day` of rows that name none.
+    options: Mapping[str, Any]
+
+    @property
+    def day(self) -> date | None:
+        return self.options.get("day")
+
+    @property
+    def at(self) -> datetime:
+        """The instant of receipt, by which every gate is judged."""
+        return self.submission.received_at or arrived_at()
+
+    def days(self, table: Table) -> list[date]:
+        """The flow days that the table's `day` column names, or that were chosen for it."""
+        if self.day or "day" not in table.frame:
+            return [self.day] if self.day else []
+        return table.frame["day"].drop_nulls().unique().sort().to_list()
+
+
+class Export(NamedTuple):
+    """Writes stored rows as a table that the kind reads again."""
+
+    header: Sequence[str]
+    lines: Callable[[Any], Iterable[Sequence[object]]]
+
+
+class Replaces(NamedTuple):
+    """What a document takes the place of, so that it overwrites nothing unseen."""
+
+    # The columns that name one thing that a row replaces, in the table and in the export.
+    cell: tuple[str, ...]
+    # The `Versioned` rows that the sender may touch on these days, superseded ones too.
+    # Where nothing is kept by version, the acknowledgements tell what has changed.
+    versions: Callable[[Sending, list[date]], QuerySet] | None = None
+
+
+class Item(NamedTuple):
+    """Which rows stand or fall together, when a fault is to refuse only its own."""
+
+    # The same for the rows of one item.
+    key: Callable[[Sending], Sequence[pl.Expr]]
+    # For a sound row that falls with another. Its facts are the row's columns.
+    falls_too: Fault | None = None
+
+
+EACH_ROW = Item(lambda sending: [pl.col("row")])
+
+
+def own_lock(sending: Sending, table: Table) -> Iterable[str]:
+    return [operator_lock(sending.actor.operator)]
+
+
+def named_days(sending: Sending, table: Table) -> Iterable[DaySpan]:
+    return ((day, day) for day in sending.days(table))
+
+
+def goes_on(operator: str) -> None:
+    """For a kind that a suspended operator may still send."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DocumentKind:
+    # The `kind` of its acknowledgements, and its name in addresses.
+    name: str
+    label: StrOrPromise
+    # What the table must hold, for the portal and the admin.
+    hint: StrOrPromise = ""
+    # What sending it does, for the API's schema.
+    description: str = ""
+
+    layout: Layout
+    # For a file in another format: gives the rows of `layout`, or the table itself.
+    unwrap: Callable[[Sending, Document], Document | Table] = lambda sending, document: document
+    # The column whose codes the acknowledgement lists.
+    subject: str = ""
+    flow_days: Callable[[Sending, Table], Iterable[DaySpan]] = named_days
+
+    senders: Senders
+    # Raises `Refused` if this operator is suspended, and so may not send it.
+    under_suspension: Callable[[str], None] = goes_on
+    # The kinds of gate that close it. With any, it is stamped by its arrival. Without, it changes
+    # what others are checked against, and takes effect when it holds its locks.
+    gates: tuple[str, ...] = ()
+    locks: Callable[[Sending, Table], Iterable[str]] = own_lock
+    # Whether it keeps all other writers out.
+    alone: Callable[[Table], bool] = lambda table: False
+    # The other operators who write the same rows. Their earlier requests go first.
+    follows: Callable[[Sending, Table], Iterable[str]] = lambda sending, table: ()
+
+    # Raises `Refused` with the faults that can be found without a lock. It stores nothing.
+    check: Callable[[Sending, Table], object]
+    # Checks again, under the locks, and stores. It raises `Refused` to refuse it all.
+    store: Callable[[Sending, Table], Receipt]
+    # None for a kind that only adds.
+    replaces: Replaces | None = None
+    item: Item = EACH_ROW
+    export: Export | None = None
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether a flow day may be chosen for the rows that name none."""
+        return any(column.name == "day" for column in self.layout.columns)
+
+
+def all_kinds() -> dict[str, DocumentKind]:
+    return {kind.name: kind for kind in wiring().document_kinds}
