@@ -22,6 +22,10 @@ def traders(actor: Actor) -> bool:
     return operators(actor) and actor.may_trade
 
 
+def senders(actor: Actor) -> bool:
+    return actor.may_trade or actor.is_staff
+
+
 def managers(actor: Actor) -> bool:
     return actor.may_manage
 
@@ -41,6 +45,7 @@ NAVIGATION = (
             Entry(_("Overview"), "desk"),
             Entry(_("Timetable"), "timetable:day", days_ahead=0),
             Entry(_("Notices"), "messaging:notices", participants),
+            Entry(_("Send a table"), "messaging:kinds", senders),
         ),
     ),
     Group(

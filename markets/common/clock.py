@@ -19,14 +19,16 @@ SKEW_KEPT_FOR_SECONDS = 10
 
 
 def now() -> datetime:
-    return at(None)
+    ((real_now, offset, sealed_at),) = _reading().all()
+    return _not_before(sealed_at, real_now + offset)
 
 
 def at(real: datetime | None) -> datetime:
     """Market time at a past instant of the database's clock, or the last gate run if later."""
+    if real is None:
+        return now()
     ((real_now, offset, sealed_at),) = _reading().all()
-    instant = min(real or real_now, real_now) + offset
-    return max(instant, sealed_at or instant)
+    return _not_before(sealed_at, min(real, real_now) + offset)
 
 
 def real_at(timestamp: float) -> datetime:
@@ -66,6 +68,10 @@ def real_if_unsealed(instant: datetime) -> datetime | None:
     """This instant of market time by the database's clock, unless it is sealed already."""
     ((_, offset, sealed_at),) = _reading().all()
     return None if sealed_at and sealed_at >= instant else instant - offset
+
+
+def _not_before(sealed_at: datetime | None, instant: datetime) -> datetime:
+    return max(instant, sealed_at or instant)
 
 
 @lru_cache(maxsize=1)

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -41,6 +41,22 @@ class MarketClock(models.Model):
 
 def submission_kinds() -> Mapping[str, Any]:
     return wiring().submission_kinds
+
+
+class DaySpan(NamedTuple):
+    first: date
+    last: date
+
+
+# What an acknowledgement calls the codes of each column.
+SUBJECTS = {
+    "unit": _("Units"),
+    "portfolio": _("Portfolios"),
+    "operator": _("Operators"),
+    "zone": _("Zones"),
+    "from_zone": _("Links from"),
+    "matching_code": _("Matching codes"),
+}
 
 
 class KeptDocument(models.Model):
@@ -111,8 +127,16 @@ class Submission(models.Model):
         return [Fault(**data) for data in self.note_data]
 
     @property
-    def day_spans(self) -> list[tuple[date, date]]:
-        return [(date.fromisoformat(a), date.fromisoformat(b)) for a, b in self.flow_days]
+    def day_spans(self) -> list[DaySpan]:
+        return [DaySpan(*map(date.fromisoformat, span)) for span in self.flow_days]
+
+    @property
+    def has_document(self) -> bool:
+        return self.document_id is not None
+
+    @property
+    def subject_label(self) -> Any:
+        return SUBJECTS.get(self.subject, self.subject)
 
     @staticmethod
     def as_data(faults: list[Fault]) -> list[dict[str, Any]]:

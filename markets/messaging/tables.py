@@ -10,6 +10,7 @@ from markets.common.actors import Door
 from markets.common.faults import Fault
 from markets.common.models import Notice, Submission, submission_kinds
 from markets.common.portal import columns
+from markets.common.portal.formats import spans_label
 from markets.common.portal.tables import PortalTable
 from markets.messaging.wording import Wording, in_words
 
@@ -63,6 +64,7 @@ class SubmissionTable(PortalTable):
     received_at = columns.Instant(_("Received"))
     status = columns.Choice(_("Status"), Submission.Status.choices, STATUS_TONES)
     kind = columns.Choice(_("Kind"), submission_kinds)
+    flow_days = columns.Text(_("Flow days"), orderable=False)
     operator = columns.Text(_("Operator"))
     username = columns.Text(_("User"))
     door = columns.Choice(_("Sent by way of"), Door.choices)
@@ -70,6 +72,13 @@ class SubmissionTable(PortalTable):
     stored = columns.Number(_("Stored"), accessor="stored_count")
     skipped = columns.Number(_("Skipped"), accessor="skipped_count")
     faults = columns.Number(_("Faults"), accessor="fault_count")
+
+    def render_flow_days(self, record: Submission) -> str:
+        spans = record.day_spans
+        return spans_label([(spans[0].first, spans[-1].last)] if len(spans) > 2 else spans)
+
+    def value_flow_days(self, record: Submission) -> str:
+        return " ".join("/".join(dict.fromkeys(span)) for span in record.flow_days)
 
     def render_number(self, value: int) -> str:
         return f"#{value}"

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from markets.messaging.views import downloads, notices
+from markets.messaging.views import downloads, notices, sending
 
 app_name = "messaging"
 
@@ -15,5 +15,12 @@ urlpatterns = [
         downloads.AcknowledgementFile.as_view(),
         name="submission_file",
     ),
+    path(
+        "acknowledgements/<int:id>/document/",
+        downloads.SentDocument.as_view(),
+        name="submission_document",
+    ),
+    path("send/", sending.Kinds.as_view(), name="kinds"),
+    path("send/<slug:kind>/", sending.Send.as_view(), name="send"),
     path("downloads/<day:day>/", downloads.Results.as_view(), name="results"),
 ]

@@ -15,7 +15,6 @@ from guarantees.accounts.services.validity import Terms, require_active, valid_r
 from markets.common.actors import Actor
 from markets.common.faults import Fault, Refused, Unavailable, gettext_noop
 from markets.common.intake.kinds import (
-    DaySpan,
     DocumentKind,
     Receipt,
     Senders,
@@ -92,7 +91,7 @@ def _each_row(table: Table, act: Callable[[Terms], object]) -> Findings:
     return findings
 
 
-def _flow_days(sending: Sending, table: Table) -> Iterable[DaySpan]:
+def _flow_days(sending: Sending, table: Table) -> Iterable[tuple[date, date]]:
     spans = table.frame.select("first_day", "last_day").drop_nulls().unique().rows()
     return [(first, last) for first, last in spans if first <= last]
 

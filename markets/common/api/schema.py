@@ -102,7 +102,7 @@ class AutoSchema(openapi.AutoSchema):
         cells = {column.name: _cell(column, column.name in series) for column in layout.columns}
         # A series starts at period 1 unless it says otherwise.
         required = [c.name for c in layout.columns if c.required and c.name != PERIOD]
-        row = self._component(f"{name}Row", cells, required)
+        row = self._component(f"{name}Row", cells, required) if cells else {"type": "object"}
         rows = {"rows": {"type": "array", "items": row, "minItems": 1}}
         return {
             "application/json": self._component(f"{name}Table", rows, ["rows"]),

@@ -34,7 +34,20 @@ class ProblemSerializer(serializers.Serializer):
     )
 
 
+class DaySpanSerializer(serializers.Serializer):
+    first = serializers.DateField()
+    last = serializers.DateField()
+
+
 class AcknowledgementSerializer(serializers.ModelSerializer):
+    flow_days = DaySpanSerializer(source="day_spans", many=True, read_only=True)
+    subject = serializers.CharField(
+        read_only=True, help_text="What `subjects` are, such as `unit`."
+    )
+    subjects = serializers.ListField(
+        child=serializers.CharField(), read_only=True, help_text="The first 500 of `subject_count`."
+    )
+    has_document = serializers.BooleanField(read_only=True)
     faults = FaultSerializer(many=True, help_text="The first 100.")
     notes = FaultSerializer(many=True, help_text="How the table was read.")
 
@@ -54,4 +67,11 @@ class AcknowledgementSerializer(serializers.ModelSerializer):
             "fault_count",
             "faults",
             "notes",
+            "revoked_count",
+            "unchanged_count",
+            "flow_days",
+            "subject",
+            "subjects",
+            "subject_count",
+            "has_document",
         )

@@ -1,7 +1,7 @@
 """Files every acknowledgement, with its event and the document. No other module creates one."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import transaction
 
@@ -10,7 +10,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY
 from markets.common.faults import FAULTS_IN_FULL, Fault, Refused
 from markets.common.intake.arrival import arrived_at
-from markets.common.intake.kinds import DaySpan, Receipt, Sending
+from markets.common.intake.kinds import Receipt, Sending
 from markets.common.intake.originals import Original, original_of
 from markets.common.models import Submission
 from markets.common.outbox import announce_acknowledgement
@@ -92,7 +92,7 @@ def file_step(
     total: int = 0,
     notes: Sequence[Fault] = (),
     revoked: int = 0,
-    flow_days: Iterable[DaySpan] = (),
+    flow_days: Iterable[tuple[date, date]] = (),
     subject: str = "",
     codes: Iterable[str] = (),
 ) -> Submission:
@@ -116,9 +116,9 @@ def file_step(
 
 
 def _concerning(
-    submission: Submission, days: Iterable[DaySpan], subject: str, codes: Iterable[str]
+    submission: Submission, days: Iterable[tuple[date, date]], subject: str, codes: Iterable[str]
 ) -> None:
-    spans: list[DaySpan] = []
+    spans: list[tuple[date, date]] = []
     for first, last in sorted(days):
         if spans and (first - ONE_DAY <= spans[-1][1] or len(spans) == SPANS_IN_FULL):
             spans[-1] = (spans[-1][0], max(last, spans[-1][1]))

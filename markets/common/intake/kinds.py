@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
 from django.db.models import QuerySet
@@ -24,9 +24,6 @@ from markets.common.wiring import wiring
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
-
-# From a first flow day to a last one.
-DaySpan: TypeAlias = tuple[date, date]
 
 
 class Senders(Enum):
@@ -129,7 +126,7 @@ def own_lock(sending: Sending, table: Table) -> Iterable[str]:
     return [operator_lock(sending.actor.operator)]
 
 
-def named_days(sending: Sending, table: Table) -> Iterable[DaySpan]:
+def named_days(sending: Sending, table: Table) -> Iterable[tuple[date, date]]:
     return ((day, day) for day in sending.days(table))
 
 
@@ -152,7 +149,7 @@ class DocumentKind:
     unwrap: Callable[[Sending, Document], Document | Table] = lambda sending, document: document
     # The column whose codes the acknowledgement lists.
     subject: str = ""
-    flow_days: Callable[[Sending, Table], Iterable[DaySpan]] = named_days
+    flow_days: Callable[[Sending, Table], Iterable[tuple[date, date]]] = named_days
 
     senders: Senders
     # Raises `Refused` if this operator is suspended, and so may not send it.

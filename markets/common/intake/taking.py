@@ -66,14 +66,6 @@ def take(
     return submission
 
 
-def try_out(kind: DocumentKind, actor: Actor, document: Document, **options: Any) -> Submission:
-    """The acknowledgement that the document would get now. Nothing is kept, not even that."""
-    with rehearsing():
-        submission = take(kind, actor, document, **options)
-    submission.pk = None
-    return submission
-
-
 @contextmanager
 def rehearsing() -> Iterator[None]:
     """A preview is the real thing, rolled back, so the two can't judge differently."""

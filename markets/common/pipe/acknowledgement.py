@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cache
 
 from markets.common.faults import Fault, gettext_noop
+from markets.common.models import Submission
 from markets.common.pipe.envelope import Partner, reject_information, write_envelope
 from markets.common.pipe.reading import Contents
 from markets.common.xml import Element, element
@@ -64,6 +65,20 @@ class Verdict:
             )
         for note in self.contents.notes():
             yield reject_information(note.code, _text(note, translate), "Remark")
+
+
+def write_fa(submission: Submission, to: Partner, translate: Callable[[str], str] = str) -> bytes:
+    """Of a document that came by any door, as its one item. DTF 04 PCE, 2 and 3."""
+    causes = [reject_information(f.code, f.describe(translate)) for f in submission.faults]
+    entry = element(
+        "TransactionAcknowledgement",
+        causes,
+        Status=submission.status,
+        Position=1,
+        PIPTransactionType=submission.kind,
+    )
+    reference, at = f"ACK-{submission.pk}", submission.received_at
+    return write_envelope([entry], to, reference, at, ROOT, Status=submission.status)
 
 
 def _rejection(fault: Fault, translate: Callable[[str], str]) -> Element:

@@ -42,6 +42,13 @@ def day_label(day: date | None) -> str:
     return dateformat.format(day, "D j M Y") if day else ""
 
 
+def spans_label(spans: Iterable[tuple[date, date]]) -> str:
+    """Each from a first day to a last one, which may be the same."""
+    language = translation.get_language()
+    ends = ([_short_day(day, language) for day in dict.fromkeys(span)] for span in spans)
+    return ", ".join(" – ".join(days) for days in ends)
+
+
 def instant_label(instant: datetime | None) -> str:
     if not instant:
         return ""

@@ -16,6 +16,7 @@ register.filter("mw", formats.megawatts)
 register.filter("euros", formats.euros)
 register.filter("price", formats.price)
 register.filter("day", formats.day_label)
+register.filter("day_spans", formats.spans_label)
 register.filter("instant", formats.instant_label)
 register.filter("clock_time", clock_label)
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -9,9 +10,11 @@ from rest_framework.serializers import BooleanField, ChoiceField
 
 from markets.common.actors import Door
 from markets.common.api.fields import CodeField, InstantField
+from markets.common.api.files import XML, file_answers
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.models import Notice, Submission
+from markets.messaging import downloads
 from markets.messaging.api import serializers
 from markets.messaging.queries import notices_of, submissions_of
 from markets.messaging.services import mark_read
@@ -65,3 +68,18 @@ class OneSubmission(Endpoint):
     def get(self, request: Request, id: int) -> Response:
         """The acknowledgement of one table."""
         return self.answer(get_object_or_404(submissions_of(self.actor), pk=id))
+
+
+class FunctionalAcknowledgement(Endpoint):
+    @file_answers(XML)
+    def get(self, request: Request, id: int) -> HttpResponse:
+        """The same acknowledgement as an XML FA, whichever door the document came by."""
+        sent = get_object_or_404(submissions_of(self.actor), pk=id)
+        return downloads.functional_acknowledgement(sent)
+
+
+class SentDocument(Endpoint):
+    @file_answers(downloads.ANY_FILE)
+    def get(self, request: Request, id: int) -> HttpResponse:
+        """The document as it was sent, where `has_document` is true."""
+        return downloads.document(get_object_or_404(submissions_of(self.actor), pk=id))

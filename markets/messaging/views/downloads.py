@@ -10,6 +10,7 @@ from markets.common.models import Submission
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.views import DayView, PortalView
 from markets.common.wiring import wiring
+from markets.messaging import downloads
 from markets.messaging.queries import submissions_of
 from markets.messaging.tables import FaultTable, SubmissionTable, fault_row
 
@@ -18,7 +19,7 @@ class Submissions(PortalView):
     template_name = "messaging/submissions.html"
 
     def page(self) -> dict[str, Any]:
-        rows = submissions_of(self.actor).defer("fault_data", "note_data")
+        rows = submissions_of(self.actor).defer("fault_data", "note_data", "subjects")
         unused = [] if self.actor.is_staff else ["operator"]
         return {"table": SubmissionTable(rows, self.request, exclude=unused)}
 
@@ -38,12 +39,19 @@ class Acknowledgement(PortalView):
 
 class AcknowledgementFile(Acknowledgement):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if kwargs["file_format"] == "xml":
+            return downloads.functional_acknowledgement(self.submission)
         if kwargs["file_format"] not in FORMATS:
             raise Http404
         lines = list(_lines(self.submission))
         name = f"acknowledgement-{self.submission.pk}"
         rows = (list(line.values()) for line in lines)
         return table_download(name, kwargs["file_format"], list(lines[0]), rows)
+
+
+class SentDocument(Acknowledgement):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return downloads.document(self.submission)
 
 
 class Results(DayView):
@@ -67,10 +75,15 @@ def _lines(submission: Submission) -> Iterator[dict[str, Any]]:
         "skipped": submission.skipped_count,
         "faults": submission.fault_count,
     }
+    what_happened = {
+        "revoked": submission.revoked_count,
+        "unchanged": submission.unchanged_count,
+        "flow_days": " ".join("/".join(dict.fromkeys(span)) for span in submission.flow_days),
+    }
     findings = [
         {"finding": finding, **fault_row(each)}
         for finding, found in (("fault", submission.faults), ("note", submission.notes))
         for each in found
     ]
     for finding in findings or [dict.fromkeys(["finding", *FaultTable.base_columns])]:
-        yield outcome | finding
+        yield outcome | finding | what_happened
