@@ -6,7 +6,7 @@ Neither wait holds up anybody else.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
@@ -26,7 +26,7 @@ WRITER_PATIENCE = timedelta(seconds=60)
 
 @contextmanager
 def receiving(
-    *locks: str, alone: bool = False, arrived: datetime | None = None
+    *locks: str, shared: Iterable[str] = (), alone: bool = False, arrived: datetime | None = None
 ) -> Iterator[datetime]:
     """A transaction, and the instant of receipt of all that it stores.
 
@@ -42,6 +42,7 @@ def receiving(
                 "Send it again in a moment."
             )
             raise Unavailable(Fault("clock_moving", message))
+        lock(*shared, shared=True)
         lock(*locks)
         yield clock.at(arrived)
 

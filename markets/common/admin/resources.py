@@ -24,7 +24,7 @@ from markets.common.models import Submission
 from markets.common.portal.downloads import FORMATS
 from markets.common.portal.forms import DayField
 from markets.common.tables import Layout, Upload
-from markets.common.versioning import VersionQuerySet
+from markets.common.versioning import Versioned
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -70,7 +70,7 @@ class TableResource(Resource):
         return take(self.takes, actor, upload, **options)
 
     def rows(self, queryset: Any) -> Iterable[Sequence[object]]:
-        standing = queryset.current() if isinstance(queryset, VersionQuerySet) else queryset
+        standing = queryset.current() if issubclass(queryset.model, Versioned) else queryset.all()
         return self.lines(standing)
 
     def lines(self, rows: Any) -> Iterable[Sequence[object]]:

@@ -136,16 +136,22 @@ def as_seen(actor: Actor) -> datetime:
     It is before any document of a colleague's that has arrived and isn't stored yet.
     """
     senders = {sender_number(_sender(actor)), UNKNOWN_SENDER}
-    pending = [mark.real - timedelta(milliseconds=1) for mark in board().of_others() if mark.sender in senders]
+    pending = [
+        mark.real - timedelta(milliseconds=1)
+        for mark in board().of_others()
+        if mark.sender in senders
+    ]
     return clock.at(min(pending, default=None))
 
 
 @contextmanager
-def receiving_on_arrival(*locks: str, after: Iterable[str] = ()) -> Iterator[datetime]:
+def receiving_on_arrival(
+    *locks: str, shared: Iterable[str] = (), after: Iterable[str] = ()
+) -> Iterator[datetime]:
     """As `receiving()`, in the order of the sender's requests and with the stamp of arrival."""
     body_is_read()
     wait_for_turn(after)
-    with receiving(*locks, arrived=real_arrival()) as received_at:
+    with receiving(*locks, shared=shared, arrived=real_arrival()) as received_at:
         yield received_at
 
 

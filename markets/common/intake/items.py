@@ -42,7 +42,7 @@ class Itemised:
 
 def read_by_item(sending: Sending, document: Document) -> Itemised:
     unreadable = ItemisedFindings(document.numbers if isinstance(document, Items) else ())
-    table = read_table(document, sending.kind.layout, unreadable=unreadable)
+    table = read_table(document, sending.kind.layout, day=sending.day, unreadable=unreadable)
     if isinstance(document, Items):
         itemised = Itemised(table, document)
     else:

@@ -158,6 +158,8 @@ class DocumentKind:
     # what others are checked against, and takes effect when it holds its locks.
     gates: tuple[str, ...] = ()
     locks: Callable[[Sending, Table], Iterable[str]] = own_lock
+    # Taken before `locks`, and together with others, unless `locks` names them too.
+    shared_locks: tuple[str, ...] = ()
     # Whether it keeps all other writers out.
     alone: Callable[[Table], bool] = lambda table: False
     # The other operators who write the same rows. Their earlier requests go first.

@@ -95,7 +95,7 @@ def _read(
     else:
         # Where some rows can't be read, the faults of the others come in the same answer.
         check = partial(_check, sending)
-        table = read_table(content, kind.layout, check=check, check_sound=False)
+        table = read_table(content, kind.layout, check=check, check_sound=False, day=sending.day)
         store = partial(attempt, table)
     sending.submission.note_data = Submission.as_data(table.notes)
     acknowledging.describe(sending, table)
@@ -115,10 +115,12 @@ def _check(sending: Sending, readable: Table) -> None:
 def _receiving(sending: Sending, table: Table) -> AbstractContextManager[datetime]:
     kind = sending.kind
     locks = list(kind.locks(sending, table))
+    shared = [name for name in kind.shared_locks if name not in locks]
     if kind.gates:
-        return arrival.receiving_on_arrival(*locks, after=kind.follows(sending, table))
+        after = kind.follows(sending, table)
+        return arrival.receiving_on_arrival(*locks, shared=shared, after=after)
     arrival.wait_for_turn()
-    return receiving(*locks, alone=kind.alone(table))
+    return receiving(*locks, shared=shared, alone=kind.alone(table))
 
 
 def _attempt(sending: Sending, seen: datetime | None, table: Table) -> Receipt:

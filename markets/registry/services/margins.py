@@ -21,7 +21,6 @@ from markets.common.intake.kinds import (
     own_lock,
 )
 from markets.common.intake.taking import take
-from markets.common.locks import lock
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, to_mw
 from markets.common.series import Cells, by_day, refuse_repeats
@@ -87,8 +86,6 @@ def _other_writers(sending: Sending, table: Table) -> Iterable[str]:
 
 
 def _store(sending: Sending, table: Table) -> Receipt:
-    # Holders wait for Terna, but not for each other.
-    lock(_LOCK, shared=True)
     receipt = Receipt(refused=table.findings())
     for timetable, rows, bounds in _checked_days(sending.actor, sending.day, table):
         _store_day(timetable, rows, bounds, sending.submission, receipt)
@@ -236,6 +233,8 @@ MARGIN_TABLE = DocumentKind(
     senders=Senders.TRADERS_AND_STAFF,
     gates=(GateKind.NOMINATIONS,),
     locks=_locks,
+    # Holders wait for Terna, but not for each other.
+    shared_locks=(_LOCK,),
     follows=_other_writers,
     check=lambda sending, table: _checked_days(sending.actor, sending.day, table),
     store=_store,

@@ -157,7 +157,12 @@ def _signature_breaks(path, then):
 
 def _module_with(parameters):
     described = [
-        griffe.Parameter(name, kind=griffe.ParameterKind(kind), default=default)
+        # No caller can tell what `*args` and `**kwargs` are called.
+        griffe.Parameter(
+            kind if kind.startswith("variadic") else name,
+            kind=griffe.ParameterKind(kind),
+            default=default,
+        )
         for name, kind, default in parameters
     ]
     module = griffe.Module("module")

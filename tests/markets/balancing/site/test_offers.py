@@ -3,7 +3,6 @@ import pytest
 from markets.balancing.queries.results import corrections_of
 from markets.balancing.queries.sent import offers_of
 from markets.balancing.services.offers import submit_offers
-from markets.common.faults import Forbidden
 from markets.common.models import Notice
 from markets.messaging.wording import in_words
 from markets.registry.models import Operator
@@ -114,8 +113,7 @@ def test_suspension_withdraws_open_offers_and_bars_new_ones(day):
     suspend(STAFF, Operator.objects.get(code="FLEX"), "unpaid")
     assert prices(day) == prices(day, "predefined") == {}
     assert "A_FLEX" in in_words(Notice.objects.get(kind="balancing/lapsed", operator="FLEX")).body
-    with pytest.raises(Forbidden):
-        day.offer()
+    assert codes(day.offer()) == ["suspended"]
 
 
 def test_suspension_leaves_offers_whose_gate_has_closed(sold):

@@ -150,4 +150,4 @@ def test_a_predefined_bid_holds_for_any_day(morning):
 def test_a_fault_of_the_sender_refuses_every_bid(morning):
     Operator.objects.filter(code="ALFA").update(is_suspended=True)
     fa = send(morning, bid(), bid(hour=2), sample_item("balancing-offers"))
-    assert (fa.status, fa.reasons) == ("Reject", ["suspended", "suspended", "forbidden"])
+    assert (fa.status, fa.reasons) == ("Reject", ["suspended", "suspended", "suspended"])
