@@ -1,4 +1,5 @@
 import numpy as np
+from django.db import transaction
 
 from markets.balancing.models import BalancingCommand
 from markets.balancing.services.commands import submit_commands
@@ -32,7 +33,8 @@ def routes(market):
     accepted(submit_needs(terna, Records([need]), LATER))
     accepted(submit_offers(market.actor(OWNER), upload(offers), market="predefined"))
     run, gate = Run.objects.get(day=LATER, gate="MSD1"), market_day(LATER).gates["MSD1"]
-    run_session(lambda day, units, at: np.full((len(units), 24), 60_000), run, gate)()
+    with transaction.atomic():
+        run_session(lambda day, units, at: np.full((len(units), 24), 60_000), run, gate)()
     accepted(submit_commands(terna, upload(command.format(5))))
     pk = BalancingCommand.objects.get().pk
 
