@@ -11,6 +11,7 @@ from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, displ
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.portal.formats import figure, megawatts
 from markets.common.quantities import Flags
+from markets.timetable.wording import summary_label
 from nominations.models import (
     CheckResult,
     CongruityCheck,
@@ -65,7 +66,7 @@ class CheckAdmin(LedgerAdmin):
     @admin.display(description=_("results"))
     def found(self, check: CongruityCheck) -> str:
         url = reverse("admin:nominations_checkresult_changelist")
-        summary = display.facts(check.run.summary)
+        summary = summary_label(check.run.summary)
         return format_html('<a href="{}?congruity_check={}">{}</a>', url, check.pk, summary)
 
 

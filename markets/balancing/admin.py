@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from markets.balancing import models, resources
@@ -14,6 +15,7 @@ from markets.common.admin import (
     VersionedAdmin,
     display,
 )
+from markets.common.faults import in_language
 from markets.common.portal.formats import euros, figure
 from markets.common.quantities import from_cents
 
@@ -38,7 +40,13 @@ class SentAdmin(VersionedAdmin):
     def content(self, row: Any) -> str:
         resource = self.resource_classes[0]()
         lines = resource.lines([row])
-        cells = [["" if cell is None else str(cell) for cell in line] for line in lines]
+        cells = [
+            [
+                "" if cell is None else in_language(column, cell, gettext)
+                for column, cell in zip(resource.header, line, strict=True)
+            ]
+            for line in lines
+        ]
         return display.figures_table(resource.header, cells)
 
 

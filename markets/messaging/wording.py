@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 
 from markets.common.faults import in_language
 from markets.common.models import Notice
+from markets.timetable.jobs import job_label
 
 
 @dataclass(frozen=True)
@@ -30,5 +31,7 @@ def in_words(notice: Notice) -> Wording:
 def _typed(key: str, value: object) -> object:
     if key == "until":
         return in_language(key, value, gettext)
+    if key == "job":
+        return job_label(str(value))
     is_day = key == "day" or key.endswith(("_day", "_from"))
     return date.fromisoformat(value) if is_day and isinstance(value, str) else value

@@ -33,3 +33,8 @@ class Job:
 
 def all_jobs() -> dict[str, Job]:
     return {job.name: job for job in wiring().jobs}
+
+
+def job_label(name: str) -> str:
+    job = all_jobs().get(name)
+    return str(job.label) if job else name

@@ -1,8 +1,10 @@
 from datetime import timedelta
 
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.faults import in_language
 from markets.common.versioning import CURRENT, Versioned
 from markets.timetable.rules.parameters import Rules
 from markets.timetable.rules.rulebooks import BUILT_IN, amended
@@ -98,7 +100,8 @@ class Run(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.job} at {self.gate} of {self.day}"
+        facts = {"job": self.job, "gate": self.gate, "day": in_language("day", self.day, gettext)}
+        return gettext("%(job)s at %(gate)s of %(day)s") % facts
 
     @property
     def duration(self) -> timedelta | None:

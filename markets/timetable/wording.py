@@ -1,11 +1,14 @@
 """Gates as people call them."""
 
+from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.calendar import clock_label, period_count, period_start
+from markets.common.faults import in_language
 from markets.timetable.rules.gates import Gate, GateKind
 
 KIND_LABELS = {
@@ -24,6 +27,46 @@ KIND_LABELS = {
     GateKind.MB: _("MB session"),
     GateKind.GUARANTEES: _("Review of guarantees"),
 }
+
+# The words in which the jobs sum up their runs. Any other is shown as it is stored.
+SUMMARY_WORDS = {
+    "accounts": pgettext_lazy("summary of a run", "accounts"),
+    "balances": pgettext_lazy("summary of a run", "balances"),
+    "changed": pgettext_lazy("summary of a run", "changed"),
+    "confirmed": pgettext_lazy("summary of a run", "confirmed"),
+    "cut": pgettext_lazy("summary of a run", "cut"),
+    "estimate_micro_eur": pgettext_lazy("summary of a run", "estimated CCT in µ€/MWh"),
+    "expired": pgettext_lazy("summary of a run", "expired"),
+    "gap": pgettext_lazy("summary of a run", "gap"),
+    "imported": pgettext_lazy("summary of a run", "imported"),
+    "offers": pgettext_lazy("summary of a run", "offers"),
+    "operators": pgettext_lazy("summary of a run", "operators"),
+    "orders": pgettext_lazy("summary of a run", "orders"),
+    "periods": pgettext_lazy("summary of a run", "periods"),
+    "result": pgettext_lazy("summary of a run", "result"),
+    "selected": pgettext_lazy("summary of a run", "selected"),
+    "source": pgettext_lazy("summary of a run", "source"),
+    "suspended": pgettext_lazy("summary of a run", "suspended"),
+    "units": pgettext_lazy("summary of a run", "units"),
+    "unmet": pgettext_lazy("summary of a run", "unmet"),
+}
+
+
+def summary_label(summary: Mapping[str, object]) -> str:
+    """`units: 12, periods: 96`."""
+    return ", ".join(
+        f"{SUMMARY_WORDS.get(name, name)}: {_summed_up(value)}" for name, value in summary.items()
+    )
+
+
+def _summed_up(value: object) -> str:
+    if isinstance(value, bool):
+        return gettext("yes") if value else gettext("no")
+    if isinstance(value, list):
+        return " ".join(map(str, value)) or "0"
+    if isinstance(value, float):
+        value = f"{Decimal(str(value)):f}"
+    return str(SUMMARY_WORDS.get(str(value)) or in_language("", value, gettext))
 
 
 def gate_label(gate: Gate) -> str:

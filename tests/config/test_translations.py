@@ -20,5 +20,6 @@ def test_every_text_has_its_italian_with_the_same_placeholders(tmp_path):
         with path.open("rb") as file:
             messages += [message for message in read_po(file) if message.id]
         subprocess.run(["msgfmt", "--check-format", path, "-o", tmp_path / "out.mo"], check=True)
-    assert "flow day" in [message.id for message in messages]
+    # One text of a model, one of a page of the portal, and one of a page of the admin.
+    assert {"flow day", "Skip to content", "Go to the next gate"} <= {m.id for m in messages}
     assert [m.id for m in messages if not (all(m.string) if m.pluralizable else m.string)] == []

@@ -30,6 +30,8 @@ class Command(makemessages.Command):
         files = super().find_files(root)
         for file in files:
             top, *folders = Path(file.dirpath).parts or ("",)
+            # The admin is Django's app, and its catalogue is not ours to write.
+            folders = [folder for folder in folders if folder != "admin"]
             if top == "templates" and folders and folders[0] in apps.app_configs:
                 file.locale_dir = str(_locale_of(folders[0]))
         if self.only:

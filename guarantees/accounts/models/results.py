@@ -68,7 +68,7 @@ class AccountResult(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} {self.account} {self.day}"
+        return f"{self.operator_id} {self.get_account_display()} {self.day}"
 
     @property
     def cct_eur(self) -> Decimal:

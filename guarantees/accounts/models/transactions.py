@@ -99,4 +99,4 @@ class AccountDay(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} {self.account} {self.day}"
+        return f"{self.operator_id} {self.get_account_display()} {self.day}"

@@ -11,6 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -25,6 +26,11 @@ from markets.common.portal.forms import faults_on
 
 def admin_actor(request: HttpRequest) -> Actor:
     return cast(Any, request.user).as_actor(Door.ADMIN)
+
+
+def _link(row: models.Model) -> str:
+    page = f"admin:{row._meta.app_label}_{row._meta.model_name}_change"
+    return format_html('<a href="{}">{}</a>', reverse(page, args=[quote(row.pk)]), row)
 
 
 class LedgerAdmin(admin.ModelAdmin):
@@ -55,17 +61,33 @@ class LedgerAdmin(admin.ModelAdmin):
         return False
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
-        return [self._dated.get(name, name) for name in self.list_display]
+        return [self._column(name) for name in self.list_display]
 
     def get_list_select_related(self, request: HttpRequest) -> list[str]:
         shown = (f.name for f in self.opts.fields if f.is_relation and f.name in self.list_display)
         return [*shown, *cast(Sequence[str], self.list_select_related or ())]
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        return [self._dated.get(name, name) for name in (*self.list_display, *self.detail_fields)]
+        return [self._column(name) for name in (*self.list_display, *self.detail_fields)]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         return self.get_fields(request, obj)
+
+    def _column(self, name: Any) -> Any:
+        return self._dated.get(name) or self._unnamed.get(name, name)
+
+    @cached_property
+    def _unnamed(self) -> dict[Any, display.Column]:
+        """A link without a translated name takes that of the model to which it leads."""
+        return {
+            field.name: display.column(
+                field.name, field.related_model._meta.verbose_name or "", _link
+            )
+            for field in self.opts.fields
+            if isinstance(field, models.ForeignKey)
+            and isinstance(field.verbose_name, str)
+            and self.admin_site.is_registered(field.related_model)
+        }
 
     @cached_property
     def _dated(self) -> dict[Any, display.Column]:

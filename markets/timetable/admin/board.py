@@ -9,21 +9,16 @@ from django.utils.translation import gettext
 
 from markets.common.admin import display
 from markets.common.portal.formats import figure
-from markets.timetable.jobs import all_jobs
+from markets.timetable.jobs import job_label
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
-from markets.timetable.wording import gate_label
+from markets.timetable.wording import gate_label, summary_label
 
 TONES: dict[str, str] = {
     Run.State.RUNNING: "warn",
     Run.State.DONE: "good",
     Run.State.FAILED: "bad",
 }
-
-
-def job_label(name: str) -> str:
-    job = all_jobs().get(name)
-    return str(job.label) if job else name
 
 
 def state_badge(run: Run) -> str:
@@ -67,7 +62,7 @@ class Line:
         """The last line of the error, or else the run's summary."""
         if self.run is None:
             return ""
-        return self.run.error.strip().rpartition("\n")[2] or display.facts(self.run.summary)
+        return self.run.error.strip().rpartition("\n")[2] or summary_label(self.run.summary)
 
 
 def lines(gates: Iterable[Gate], runs: Iterable[Run], now: datetime) -> Iterator[Line]:

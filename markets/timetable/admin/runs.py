@@ -23,11 +23,13 @@ from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import DayField
 from markets.timetable.admin import board
+from markets.timetable.jobs import job_label
 from markets.timetable.models import GateMove, Run
 from markets.timetable.queries import gates_on, runs_of
 from markets.timetable.services.runs import rerun
 from markets.timetable.services.sandbox import advance_clock
 from markets.timetable.services.schedule import move_gate
+from markets.timetable.wording import summary_label
 
 
 class Rerun(RowAction):
@@ -66,13 +68,13 @@ class DayForm(forms.Form):
 
 @admin.register(Run)
 class RunAdmin(LedgerAdmin):
-    list_display = (display.column("job", _("job"), board.job_label), "day", "gate", "due_at")
+    list_display = (display.column("job", _("job"), job_label), "day", "gate", "due_at")
     detail_fields = (
         "state_badge",
         "failures",
         "started_at",
         "duration",
-        display.column("summary", _("summary"), display.facts),
+        display.column("summary", _("summary"), summary_label),
         display.column("error", _("error"), display.preformatted),
     )
     staff_actions = (Rerun, AdvanceClock)

@@ -9,14 +9,18 @@ from django.utils.translation import gettext
 from hypothesis import given
 from hypothesis import strategies as st
 
+from markets.balancing.models import Offers
 from markets.balancing.rules.breaches import breach
 from markets.balancing.rules.notices import notice
 from markets.balancing.rules.values import Purpose, Scope, Service
+from markets.balancing.services.offers import submit_offers
 from markets.common.faults import Fault, in_language
 from markets.common.models import Notice
 from markets.common.portal.formats import figure
 from markets.messaging.wording import in_words
-from tests.market import EVE, at
+from markets.timetable.wording import summary_label
+from tests.market import EVE, accepted, at, upload
+from tests.markets.balancing.site.building import OFFER_HEADER, offer_text
 
 
 @pytest.fixture
@@ -80,6 +84,34 @@ def test_an_acknowledgement_stored_in_english_is_read_in_italian(market, client)
     client.force_login(user)
     assert "38.430,00 €" in client.get(reverse("messaging:submission", args=[sent.pk])).text
     assert sent.faults[0].cause() == "The guarantee capacity falls short by 38430.00 €."
+
+
+def test_a_run_is_named_and_summed_up_in_italian(in_italian):
+    summary = {"offers": 320000, "gap": 5e-05, "source": "selected", "suspended": ["ALFA"]}
+    assert summary_label(summary) == (
+        "offerte: 320.000, scarto dall'ottimo: 0,00005, origine: selezione di Congrua, "
+        "sospesi: ALFA"
+    )
+    facts = {"job": "day-ahead-auction", "gate": "MGP", "day": "2026-03-10", "error": "x"}
+    assert (
+        "Asta del giorno prima"
+        in in_words(Notice(kind="timetable/run_failed", facts=facts)).subject
+    )
+
+
+def test_the_admin_names_a_link_and_writes_a_table_in_italian(market, client):
+    offers = OFFER_HEADER + offer_text(unit="A_GAS", GR1_sell="1200.5,99")
+    accepted(submit_offers(market.actor("ALFA"), upload(offers), market="predefined"))
+    staff = market.user(None)
+    staff.language = "it"
+    staff.save()
+    client.force_login(staff)
+    page = client.get(reverse("admin:balancing_offers_change", args=[Offers.objects.get().pk])).text
+    assert "1.200,500" in page
+    assert "Submission" not in page
+    assert (
+        reverse("admin:common_submission_change", args=[Offers.objects.get().submission_id]) in page
+    )
 
 
 def test_a_stored_notice_has_an_italian_instant(in_italian):
