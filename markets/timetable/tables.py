@@ -56,4 +56,4 @@ class GateTable(PortalTable):
     delivery = columns.Text(_("Delivery"))
     opens_at = columns.Instant(_("Opens"), accessor="gate__opens_at")
     kind = columns.Choice(_("Kind"), KIND_LABELS, accessor="gate__kind")
-    moved_because = columns.Text(_("Moved because"))
+    moved_because = columns.Prose(_("Moved because"))

@@ -34,6 +34,12 @@ class Prose(Text):
     css_class = "prose"
 
 
+class Reason(Column):
+    """Wraps like `Prose`, for the label of a stored code, in which a search would find nothing."""
+
+    css_class = "prose"
+
+
 class Choice(Column):
     """Gets a drop-down filter, of these labels or else of the values that the table holds.
 
@@ -128,6 +134,8 @@ class Instant(Column):
 
 class Fragment(Column):
     """A template of `record`, such as a row's buttons. It is neither sorted nor downloaded."""
+
+    css_class = "action"
 
     def __init__(self, verbose_name: Any, template: str) -> None:
         super().__init__(verbose_name, orderable=False, exclude_from_export=True, empty_values=())

@@ -36,7 +36,7 @@ class OrderTable(PortalTable):
     left_mw = Lots(_("Left"), accessor="left_kw")
     state = columns.Choice(_("State"), wording.STATES, wording.STATE_TONES)
     actions = columns.Fragment(_("Actions"), "continuous/order_actions.html")
-    reason = columns.Column(_("Why"), default="")
+    reason = columns.Reason(_("Why"), default="")
     entered_at = columns.Instant(_("Entered"))
 
 
