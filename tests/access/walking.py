@@ -22,13 +22,17 @@ NAMES_THE_INTRUDER = re.compile(rf'(^|@){INTRUDER}$|"operator": "{INTRUDER}"')
 ACCOUNT_TABLES = {"registry_user", "common_journalentry"}
 
 
-def route_names(resolver=None, prefix=""):
+def route_names():
+    return (name for name, _view in routes_of(get_resolver()))
+
+
+def routes_of(resolver, prefix=""):
     """All but the admin's, which are for staff alone. A route without a name gives its pattern."""
-    for entry in (resolver or get_resolver()).url_patterns:
+    for entry in resolver.url_patterns:
         if not isinstance(entry, URLResolver):
-            yield prefix + (entry.name or str(entry.pattern))
+            yield prefix + (entry.name or str(entry.pattern)), entry.callback
         elif entry.app_name != "admin":
-            yield from route_names(entry, prefix + (f"{entry.namespace}:" * bool(entry.namespace)))
+            yield from routes_of(entry, prefix + (f"{entry.namespace}:" * bool(entry.namespace)))
 
 
 class Walk:

@@ -9,6 +9,8 @@ QUIET_FLAGS = [
     "--disable-quic",
     "--no-first-run",
 ]
+# Where there is no graphics card, imitating one costs more than drawing without it.
+WITHOUT_GPU = ["--disable-gpu", "--disable-gpu-rasterization", "--disable-software-rasterizer"]
 
 
 def find_chromium():
@@ -16,4 +18,6 @@ def find_chromium():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+    return playwright.chromium.launch(
+        executable_path=find_chromium(), args=QUIET_FLAGS + WITHOUT_GPU
+    )
