@@ -93,7 +93,8 @@ class Schemas:
         # Whatever fits `narrow` must fit `wide`.
         narrow, wide = (old, new) if sent else (new, old)
         for keyword in ("type", "format", "pattern"):
-            if keyword in wide and wide[keyword] != narrow.get(keyword):
+            # Whether a model's integer is `int64` depends on the database, not on the release.
+            if wide.get(keyword) not in (None, "int64", narrow.get(keyword)):
                 yield f"{place} has another {keyword}"
                 return
         if narrow.get("nullable") and not wide.get("nullable"):
