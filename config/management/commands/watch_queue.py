@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand
@@ -12,6 +13,8 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--socket", required=True, help="gunicorn's Unix socket")
+        parser.add_argument("--ready", type=Path, help="a file to create once gunicorn answers")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        watch(options["socket"])
+        ready = options["ready"]
+        watch(options["socket"], on_ready=ready.touch if ready else lambda: None)

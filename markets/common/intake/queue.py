@@ -1,14 +1,17 @@
 """Tells gates how far a web server's queue has been served.
 
 A request in the queue has arrived, but no process has marked it yet. So a watcher holds one mark
-for the whole queue. It knocks, behind all who wait; when the knock is answered they have all been
-taken up, and the mark moves on to the instant of the knock.
+for the whole queue. It keeps knocking, behind all who wait; when a knock is answered they have all
+been taken up, and the mark moves on to the instant of that knock.
 """
 
 import logging
+import selectors
 import socket
 import time
 from collections.abc import Callable
+from contextlib import closing, suppress
+from typing import cast
 
 from django.db import Error, connection
 
@@ -17,53 +20,101 @@ from markets.common.in_flight import QUEUE, Mark, board
 
 logger = logging.getLogger(__name__)
 
+# A Unix socket's path, or a host and a port.
+Address = str | tuple[str, int]
+
 KNOCK_PATH = "/.queue"
-# In seconds. For the requests just ahead of a knock to put up their own marks.
+# In seconds. Between knocks, and for the requests just ahead of one to put up their own marks.
 PAUSE = 0.25
 # For the proxy to pass on a request that it has stamped.
 MARGIN = 0.25
-# A queue that stands still for so long has lost its server.
-TIMEOUT = 300
+# So that knocks don't fill a queue that stands still.
+MAX_KNOCKS = 40
 
 
-def watch(address: str | tuple[str, int], goes_on: Callable[[], bool] = lambda: True) -> None:
-    """`address` is a Unix socket's path, or a host and a port."""
+def watch(
+    address: Address,
+    goes_on: Callable[[], bool] = lambda: True,
+    on_ready: Callable[[], object] = lambda: None,
+) -> None:
+    """Calls `on_ready` once, when the server has answered its first knock."""
     held: Mark | None = None
-    while goes_on():
-        knocked_at = time.time()
-        is_served = _knock(address)
-        time.sleep(PAUSE)
-        try:
-            mark = Mark.at(clock.real_at(knocked_at - MARGIN), QUEUE) if is_served else None
-            if mark != held:
-                board().swap(held, mark)
-            held = mark
-        except Error:
-            logger.warning("The database could not note how far the queue has been served")
-            connection.close()
-            held = None
-            time.sleep(1)
-    if held:
-        board().swap(held, None)
+    is_ready = False
+    with closing(_Knocks(address)) as knocks:
+        while goes_on():
+            served_to = knocks.served_to
+            knocks.knock()
+            knocks.listen(PAUSE)
+            held = _hold(held, served_to)
+            if served_to and not is_ready:
+                is_ready = True
+                on_ready()
+    _hold(held, None)
 
 
-def _knock(address: str | tuple[str, int]) -> bool:
+def _hold(held: Mark | None, served_to: float | None) -> Mark | None:
     try:
-        with _connected(address) as line:
-            line.sendall(f"GET {KNOCK_PATH} HTTP/1.0\r\n\r\n".encode())
-            return bool(line.makefile("rb").read())
-    except OSError:
-        return False
+        mark = Mark.at(clock.real_at(served_to - MARGIN), QUEUE) if served_to else None
+        if mark != held:
+            board().swap(held, mark)
+    except Error:
+        logger.warning("The database could not note how far the queue has been served")
+        connection.close()
+        return None
+    return mark
 
 
-def _connected(address: str | tuple[str, int]) -> socket.socket:
+class _Knocks:
+    """Several wait at once, so that a gate doesn't wait for the requests that came after it."""
+
+    def __init__(self, address: Address) -> None:
+        # When the latest knock to be answered was made. None while there is no server.
+        self.served_to: float | None = None
+        self._address = address
+        self._waiting = selectors.DefaultSelector()
+
+    def knock(self) -> None:
+        if len(self._waiting.get_map()) >= MAX_KNOCKS:
+            return
+        knocked_at = time.time()
+        try:
+            line = _connected(self._address)
+        except (ConnectionRefusedError, FileNotFoundError):
+            self.served_to = None
+        except OSError:
+            logger.warning("The web server's queue is full")
+        else:
+            self._waiting.register(line, selectors.EVENT_READ, knocked_at)
+            with suppress(OSError):
+                line.sendall(f"GET {KNOCK_PATH} HTTP/1.0\r\n\r\n".encode())
+
+    def listen(self, seconds: float) -> None:
+        """A knock whose process was killed has no answer. It leaves the mark where it is."""
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            if not self._waiting.get_map():
+                time.sleep(left)
+                return
+            for key, _ in self._waiting.select(left):
+                self._waiting.unregister(key.fileobj)
+                with cast(socket.socket, key.fileobj) as line, suppress(OSError):
+                    if line.recv(4096):
+                        self.served_to = max(self.served_to or 0, key.data)
+
+    def close(self) -> None:
+        for key in self._waiting.get_map().values():
+            cast(socket.socket, key.fileobj).close()
+        self._waiting.close()
+
+
+def _connected(address: Address) -> socket.socket:
     if not isinstance(address, str):
-        return socket.create_connection(address, TIMEOUT)
+        return socket.create_connection(address, timeout=1)
     line = socket.socket(socket.AF_UNIX)
+    line.settimeout(1)
     try:
         line.connect(address)
     except OSError:
         line.close()
         raise
-    line.settimeout(TIMEOUT)
     return line
