@@ -3,8 +3,9 @@ import os
 from django.core.wsgi import get_wsgi_application
 
 from config.warming import warm_up
+from config.whole_bodies import with_whole_bodies
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings.production")
 
-application = get_wsgi_application()
+application = with_whole_bodies(get_wsgi_application())
 warm_up()
