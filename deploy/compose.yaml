@@ -35,9 +35,12 @@ services:
       postgres:
         condition: service_healthy
 
+  # nginx, and gunicorn behind it: they share a clock and a private socket.
   web:
     <<: *congrua
     command: [start, web]
+    # To answer what nginx has taken in.
+    stop_grace_period: 40s
     # For the proxy that holds the TLS certificate.
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
