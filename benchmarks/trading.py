@@ -17,6 +17,7 @@ from benchmarks.database import empty_database
 from benchmarks.measuring import Result, within
 from tests.market import DAY
 from tests.markets.continuous.desk import HOLDERS, Desk
+from tests.processes import find_nginx
 from tests.stack.client import post
 from tests.stack.conftest import Stack
 
@@ -28,8 +29,8 @@ TRADERS = (("A_GAS", "sell"), ("B_GAS", "sell"), ("A_LOAD", "buy"), ("B_SOUTH", 
 
 def run() -> Iterator[Result]:
     redis_server = shutil.which("redis-server")
-    if connection.vendor != "postgresql" or not redis_server:
-        yield Result(WORK, TARGET, "not measured: it needs PostgreSQL and Redis", False)
+    if connection.vendor != "postgresql" or not redis_server or not find_nginx():
+        yield Result(WORK, TARGET, "not measured: it needs PostgreSQL, Redis and nginx", False)
         return
     with empty_database(), TemporaryDirectory() as folder:
         desk = Desk.open(booked_eur=10**7)

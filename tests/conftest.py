@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.processes import find_nginx
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -49,6 +51,11 @@ def lock_breaches(monkeypatch):
     assert not breaches, (
         "The rules of locking are broken: see markets/common/locks.py.\n" + breaches[0]
     )
+
+
+@pytest.fixture(scope="session")
+def nginx_path():
+    return needed(find_nginx(), "needs nginx: it is neither on the PATH nor in /usr/sbin")
 
 
 @pytest.fixture

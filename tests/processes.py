@@ -1,10 +1,12 @@
 """Real processes on loopback, for tests and benchmarks."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +14,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # For scripts that call the commands of this Python's environment.
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+
+
+def find_nginx():
+    """Where `deploy/start` looks. Without it, that script serves with gunicorn alone."""
+    return shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 
 
 def free_port():
@@ -36,11 +43,13 @@ def is_listening(port):
 class Process:
     def __init__(self, command, log, **environment):
         self.log = log
+        # A killed process leaves its temporary files behind. A socket needs a short path.
+        self._scratch = tempfile.mkdtemp(prefix="congrua-")
         with log.open("ab") as output:
             self.popen = subprocess.Popen(
                 [str(part) for part in command],
                 cwd=ROOT,
-                env=os.environ | environment,
+                env=os.environ | {"TMPDIR": self._scratch} | environment,
                 stdout=output,
                 stderr=subprocess.STDOUT,
                 # Not a session of its own: Linux would then take no notice of `nice`.
@@ -67,3 +76,17 @@ class Process:
         with suppress(ProcessLookupError):
             os.killpg(self.popen.pid, signal.SIGKILL)
         self.popen.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def web_processes(self):
+        """The ids of gunicorn's workers, for a process of `deploy/start web`. On Linux alone."""
+        (gunicorn,) = (
+            pid
+            for pid in _children(self.popen.pid)
+            if b"config.wsgi" in Path(f"/proc/{pid}/cmdline").read_bytes()
+        )
+        return _children(gunicorn)
+
+
+def _children(pid):
+    return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]

@@ -4,13 +4,18 @@ import logging
 import os
 import secrets
 import subprocess
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import django
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 
-from tests.processes import PATH, ROOT, Process, free_port
+from benchmarks.italy import UNITS
+from tests.processes import PATH, ROOT, Process, find_nginx, free_port
 
 PROCESSES = ("web", "gates", "beat", "solver", "background")
 # As `deploy/start all` has them.
@@ -41,6 +46,8 @@ class Site:
 
     def __enter__(self) -> "Site":
         """Migrates, and joins this process to the site's database. It starts no web or worker."""
+        if not find_nginx():
+            raise SystemExit("It needs nginx installed.")
         subprocess.run([ROOT / "deploy/start", "migrate"], check=True, stdout=subprocess.DEVNULL)
         django.setup()
         logging.disable(logging.INFO)
@@ -57,7 +64,10 @@ class Site:
         for name in names:
             nice = ["nice"] if name in YIELDING else []
             self._start(name, [*nice, ROOT / "deploy/start", name])
-        dict(self._running)["web"].wait_for_port(self.port)
+        self.process("web").wait_for_port(self.port)
+
+    def process(self, name: str) -> Process:
+        return dict(self._running)[name]
 
     def kill(self, *names: str) -> None:
         for name, process in self._running:
@@ -68,3 +78,19 @@ class Site:
     def _start(self, name: str, command: list[object]) -> Process:
         self._running.append((name, Process(command, self.folder / f"{name}.log")))
         return self._running[-1][1]
+
+
+def add_site_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--units", type=int, default=UNITS, help="default: %(default)s")
+    parser.add_argument("--logs", type=Path, metavar="DIR", help="keep each process's log here")
+    # The script passes a server of its own, since the day fills it and may restart it.
+    parser.add_argument("--database", required=True, help=SUPPRESS)
+
+
+@contextmanager
+def site_of(options: Namespace) -> Iterator[Site]:
+    with TemporaryDirectory() as scratch:
+        logs = options.logs or Path(scratch)
+        logs.mkdir(parents=True, exist_ok=True)
+        with Site(options.database, logs) as site:
+            yield site

@@ -26,14 +26,18 @@ READ_SECONDS, GATE_SECONDS = 0.3, 5
 
 def integrity(record: Record, end: datetime) -> Iterator[Result]:
     lost, count = list(_lost(record)), len(record.acknowledged)
-    yield _none("Acknowledged writes that are missing", lost, f"of {count:,}")
+    yield none("Acknowledged writes that are missing", lost, f"of {count:,}")
     runs = Run.objects.filter(due_at__lte=end)
-    yield _none("Gates without exactly one result", list(_not_once(end)), f"of {len(runs)} runs")
+    yield none("Gates without exactly one result", list(_not_once(end)), f"of {len(runs)} runs")
+    yield audit()
+
+
+def audit() -> Result:
     eventually(lambda: not JournalEntry.objects.filter(link=None).exists())
-    audit = subprocess.run(["congrua", "audit", str(DAY)], capture_output=True, text=True)
-    said = (audit.stdout or audit.stderr).splitlines()
-    measured = " ".join(said[: 10 if audit.returncode else 1])
-    yield Result("The audit", "no difference", measured, audit.returncode == 0)
+    done = subprocess.run(["congrua", "audit", str(DAY)], capture_output=True, text=True)
+    said = (done.stdout or done.stderr).splitlines()
+    measured = " ".join(said[: 10 if done.returncode else 1])
+    return Result("The audit", "no difference", measured, done.returncode == 0)
 
 
 def service(record: Record) -> Iterator[Result]:
@@ -43,10 +47,10 @@ def service(record: Record) -> Iterator[Result]:
         for call in calls
         if call.status == UNANSWERED or call.status >= HTTPStatus.INTERNAL_SERVER_ERROR
     ]
-    yield _none("Requests that failed, or got a 5xx", failed, f"of {len(calls):,}")
+    yield none("Requests that failed, or got a 5xx", failed, f"of {len(calls):,}")
     reads = [call for call in calls if call.method == "GET"]
     refused = [f"{call.status} {call.route}" for call in reads if call.status != HTTPStatus.OK]
-    yield _none("Reads that were refused", refused, f"of {len(reads):,}")
+    yield none("Reads that were refused", refused, f"of {len(reads):,}")
     yield within(f"95% of {len(reads):,} reads", _p95(reads), READ_SECONDS)
     slowest = f"The slowest of {len(record.lateness)} nomination gates, to its result"
     yield within(slowest, max(record.lateness), GATE_SECONDS)
@@ -66,7 +70,7 @@ def _p95(calls: list[Call]) -> float:
     return quantiles(seconds, n=20, method="inclusive")[-1] if len(calls) > 1 else seconds[0]
 
 
-def _none(work: str, found: list[str], among: str) -> Result:
+def none(work: str, found: list[str], among: str) -> Result:
     measured = f"{len(found)} {among}" + "".join(f"; {each}" for each in sorted(set(found))[:10])
     return Result(work, "none", measured, not found)
 

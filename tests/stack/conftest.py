@@ -1,4 +1,4 @@
-"""The production stack on the test's own PostgreSQL database: Redis, beat and workers."""
+"""The production stack on the test's own PostgreSQL database: nginx, Redis, beat and workers."""
 
 from contextlib import closing
 from urllib.parse import urlsplit
@@ -38,9 +38,11 @@ class Stack:
         return self._celery("worker", "--queues", queues, "--concurrency", processes, *quiet)
 
     def web(self, **environment):
-        """A web server as the deployment starts it. Gives its port."""
+        """nginx and gunicorn, as the deployment starts them. Gives the port."""
         port = free_port()
-        environment |= self.environment | {"CONGRUA_BIND": f"127.0.0.1:{port}", "PATH": PATH}
+        environment = (
+            self.environment | {"CONGRUA_BIND": f"127.0.0.1:{port}", "PATH": PATH} | environment
+        )
         log = self.folder / f"web-{len(self.processes)}.log"
         self.processes.append(Process([ROOT / "deploy/start", "web"], log, **environment))
         self.processes[-1].wait_for_port(port)
@@ -70,7 +72,7 @@ class Stack:
 
 
 @pytest.fixture
-def stack(postgres_url, redis_server_path, transactional_db, tmp_path):
+def stack(postgres_url, redis_server_path, nginx_path, transactional_db, tmp_path):
     needed(connection.vendor == "postgresql", "runs only with CONGRUA_TEST_ON=postgresql")
     with closing(Stack(tmp_path, postgres_url, redis_server_path)) as started:
         yield started

@@ -1,0 +1,1 @@
+"""Every operator sends its day in the last second before a gate."""
