@@ -68,6 +68,8 @@ class GridView(SheetView):
 class PreviewView(SheetView):
     """With `load`, the table's cells come back too, to become the grid's unsent changes."""
 
+    stores = False
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return self.answer()
 

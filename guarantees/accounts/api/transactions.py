@@ -72,6 +72,7 @@ class RequestTables(TableEndpoint):
 
 class RequestPreviews(TransactionEndpoint):
     serializer_class = serializers.PcePreviewSerializer
+    replays = False
 
     @extend_schema(request=NEW)
     def post(self, request: Request) -> Response:
@@ -97,6 +98,7 @@ class Confirm(TransactionEndpoint):
 
 class ConfirmationPreview(TransactionEndpoint):
     serializer_class = serializers.PcePreviewSerializer
+    replays = False
 
     @extend_schema(request=CONFIRMATION)
     def post(self, request: Request, id: int) -> Response:

@@ -69,6 +69,7 @@ class AuctionCurves(Endpoint):
 
 class AuctionWhatIfs(Endpoint):
     serializer_class = serializers.ComparisonSerializer
+    heavy, replays = True, False
 
     @extend_schema(request=serializers.WhatIfSerializer)
     def post(self, request: Request) -> Response:

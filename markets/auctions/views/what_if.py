@@ -52,6 +52,7 @@ class WhatIfView(SessionView):
 
     section = "auctions:outcomes"
     template_name = "auctions/what_if.html"
+    heavy = True
 
     def page(self) -> dict[str, Any]:
         if not may_ask_what_if(self.actor) or not published(self.result):

@@ -18,7 +18,7 @@ from django.views.generic import TemplateView
 from markets.common import clock
 from markets.common.actors import Actor, Door
 from markets.common.faults import Forbidden, Refused, TooMany, Unavailable
-from markets.common.intake.arrival import as_seen
+from markets.common.intake import arrival
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
 from markets.common.models import Submission
@@ -60,6 +60,10 @@ class PortalView(TemplateView):
 
     # The URL name of the navigation's entry to mark, where that isn't the page's own.
     section = ""
+    # On where even a small request is much work. An operator may have few of those at once.
+    heavy = False
+    # Off where a post changes nothing, so that no gate and no colleague waits for it.
+    stores = True
 
     @cached_property
     def actor(self) -> Actor:
@@ -81,9 +85,17 @@ class PortalView(TemplateView):
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
             self.authorise()
+            if not self.stores:
+                arrival.stores_nothing()
+            if self.heavy:
+                self.count_as_heavy()
             return super().dispatch(request, *args, **kwargs)
         except Refused as refusal:
             return self.refused(refusal)
+
+    def count_as_heavy(self) -> None:
+        arrival.identify(self.actor, writes=self.stores)
+        arrival.count_as_heavy()
 
     def refused(self, refusal: Refused) -> HttpResponse:
         return refusal_page(self.request, refusal, view=self)
@@ -91,6 +103,7 @@ class PortalView(TemplateView):
     def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
         for table in context.values():
             if isinstance(table, PortalTable) and table.download_format:
+                self.count_as_heavy()
                 return table.download(table.download_format, *self.kwargs.values())
         return super().render_to_response(context, **kwargs)
 
@@ -137,7 +150,7 @@ class UploadView(PortalView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         # Before the page reads anything.
-        seen = as_seen(self.actor).isoformat()
+        seen = arrival.as_seen(self.actor).isoformat()
         return super().get_context_data(**{"upload_form": UploadForm(), "seen": seen} | kwargs)
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:

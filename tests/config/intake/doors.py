@@ -79,9 +79,11 @@ def _api(client, url, case, **query):
 
 def _page(client, url, case):
     def open_(items):
-        seen = re.search(r'name="seen" value="([^"]+)"', client.get(url).content.decode())
-        form = {"seen": unescape(seen[1]) if seen else ""}
-        return lambda: client.post(url, form | {"file": uploaded(case.text(*items))})
+        page = client.get(url, follow=True)
+        seen = re.search(r'name="seen" value="([^"]+)"', page.content.decode())
+        # A suspended operator's page may have no form, but one that was left open does.
+        form = {"seen": unescape(seen[1]) if seen else "", "file": uploaded(case.text(*items))}
+        return lambda: client.post(page.request["PATH_INFO"], form)
 
     return Door(url, client, open_)
 
@@ -104,7 +106,9 @@ def _admin(client, meta, case):
 
 
 def _for_an_operator(market, kind, case):
-    colleague = User.objects.create_user("colleague", is_staff=True, is_superuser=True)
+    colleague = User.objects.create_user(
+        "colleague", is_staff=True, is_superuser=True, language="en"
+    )
     proposer, approver = AdminClient(market.user(None)), AdminClient(colleague)
 
     def open_(items):

@@ -74,7 +74,9 @@ class Trial:
 
     def holds_that_all_faults_come_in_one_answer(self):
         # An unknown zone in GME's files is left out, and is no fault.
-        if self.kind.layout.columns:
+        # The rows of a session's result are one item, which stops at its first fault.
+        is_one_item = self.door.by_item and self.kind.name == "balancing-results"
+        if self.kind.layout.columns and not is_one_item:
             invalid = (self.case.unknown, self.there, self.second)
             sent = self.send((self.case.code, self.here, self.case.unreadable), invalid)
             faults = self.faults(sent)
@@ -180,7 +182,10 @@ class Trial:
 
 @contextmanager
 def undone():
-    with transaction.atomic():
+    # As a test's own transaction, so that each request inside still counts as one of its own.
+    block = transaction.atomic()
+    block._from_testcase = True
+    with block:
         yield
         transaction.set_rollback(True)
 
