@@ -146,12 +146,12 @@ def as_seen(actor: Actor) -> datetime:
 
 @contextmanager
 def receiving_on_arrival(
-    *locks: str, shared: Iterable[str] = (), after: Iterable[str] = ()
+    *locks: str, shared: Iterable[str] = (), alone: bool = False, after: Iterable[str] = ()
 ) -> Iterator[datetime]:
     """As `receiving()`, in the order of the sender's requests and with the stamp of arrival."""
     body_is_read()
     wait_for_turn(after)
-    with receiving(*locks, shared=shared, arrived=real_arrival()) as received_at:
+    with receiving(*locks, shared=shared, alone=alone, arrived=real_arrival()) as received_at:
         yield received_at
 
 

@@ -154,8 +154,8 @@ class DocumentKind:
     senders: Senders
     # Raises `Refused` if this operator is suspended, and so may not send it.
     under_suspension: Callable[[str], None] = goes_on
-    # The kinds of gate that close it. With any, it is stamped by its arrival. Without, it changes
-    # what others are checked against, and takes effect when it holds its locks.
+    # The kinds of gate at which it is read. With any, it is stamped by its arrival. Without, it
+    # takes effect once it holds its locks.
     gates: tuple[str, ...] = ()
     locks: Callable[[Sending, Table], Iterable[str]] = own_lock
     # Taken before `locks`, and together with others, unless `locks` names them too.

@@ -116,11 +116,12 @@ def _receiving(sending: Sending, table: Table) -> AbstractContextManager[datetim
     kind = sending.kind
     locks = list(kind.locks(sending, table))
     shared = [name for name in kind.shared_locks if name not in locks]
+    alone = kind.alone(table)
     if kind.gates:
         after = kind.follows(sending, table)
-        return arrival.receiving_on_arrival(*locks, shared=shared, after=after)
+        return arrival.receiving_on_arrival(*locks, shared=shared, alone=alone, after=after)
     arrival.wait_for_turn()
-    return receiving(*locks, shared=shared, alone=kind.alone(table))
+    return receiving(*locks, shared=shared, alone=alone)
 
 
 def _attempt(sending: Sending, seen: datetime | None, table: Table) -> Receipt:

@@ -37,6 +37,7 @@ from markets.common.tables import (
 from markets.registry import reactions
 from markets.registry.models import LinkLimit
 from markets.registry.queries.links import LIMITS_HEADER, Direction, limit_rows, link_limits
+from markets.timetable.rules.gates import GateKind
 
 LINK_LIMITS = Layout(
     (
@@ -158,6 +159,7 @@ LINK_LIMIT_TABLE = DocumentKind(
     layout=LINK_LIMITS,
     subject="from_zone",
     senders=Senders.TERNA_AND_STAFF,
+    gates=(GateKind.DAY_AHEAD, GateKind.INTRADAY),
     locks=lambda sending, table: (),
     # MI-XBID matches against the links' capacity, so no order may arrive while that changes.
     alone=lambda table: True,

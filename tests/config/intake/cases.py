@@ -7,6 +7,7 @@ from datetime import datetime
 from guarantees.accounts.models import AccountOffer, Transaction
 from markets.auctions.models import OfferSheet
 from markets.balancing import models as balancing
+from markets.common.calendar import ONE_DAY
 from markets.common.intake.kinds import all_kinds
 from markets.positions.gme.queries import standing_figures
 from markets.positions.models import Trade
@@ -187,6 +188,8 @@ CASES = {
         Market.small,
         *("TERNA", "day,from_zone,to_zone,period,limit_mw", f"{DAY},{{code}},{{slot}},,{{value}}"),
         *("CNOR", exported("link-limits", LinkLimit.objects.current)),
+        # Later sessions go on reading them, until the day is over.
+        gate=at(DAY + ONE_DAY, 0),
         page=("registry:link_limits", DAY),
         slots=("NORD", "CSUD"),
     ),
