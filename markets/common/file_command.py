@@ -84,7 +84,9 @@ class FileCommand(BaseCommand):
             result = self.produce(**options)
         except Refused as refusal:
             raise CommandError(str(refusal)) from refusal
-        out = str(options["out"])
+        self.write(str(options["out"]), result)
+
+    def write(self, out: str, result: bytes) -> None:
         try:
             if out == STANDARD_STREAM:
                 self._print(result)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import entsoe, views
+from nominations.api import entsoe, findings, views
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -10,6 +10,8 @@ urlpatterns = [
     path("nomination-revocations/", views.Revocations.as_view(), name="nomination-revocations"),
     path("nomination-previews/", views.Previews.as_view(), name="nomination-previews"),
     path("nomination-warnings/", views.Warnings.as_view(), name="nomination-warnings"),
+    path("nomination-findings/", findings.Findings.as_view(), name="nomination-findings"),
+    path("nomination-proposals/", findings.Proposals.as_view(), name="nomination-proposals"),
     path("congruity-checks/", views.Checks.as_view(), name="congruity-checks"),
     path(
         "rectified-nominations/",

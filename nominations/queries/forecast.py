@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from markets.common.actors import Actor
-from markets.common.quantities import EMPTY, Flags
+from markets.common.quantities import EMPTY, Flags, Integers
 from markets.common.series import Cells
 from markets.registry.queries.fleet import units_of_brps
 from markets.timetable.queries import MarketDay
@@ -27,6 +27,24 @@ def forecast(
     inputs = _inputs(scope, timetable)
     if unsent is not None:
         _lay_over(inputs, scope, unsent, now)
+    return _foreseen(scope, timetable, inputs, now)
+
+
+def with_nominations(
+    day: DayOutcome, values_kw: Integers, sent: Flags, now: datetime
+) -> DayOutcome:
+    """A forecast again, with these cells nominated anew. It reads nothing."""
+    stamps = day.inputs.registered_at
+    inputs = replace(
+        day.inputs,
+        nomination_kw=np.where(sent, values_kw, day.inputs.nomination_kw),
+        registered_at=None if stamps is None else np.where(sent, microseconds(now), stamps),
+    )
+    scope = Scope(day.units, frozenset(group.brp for group in day.outcome.groups))
+    return _foreseen(scope, day.timetable, inputs, now)
+
+
+def _foreseen(scope: Scope, timetable: MarketDay, inputs: Inputs, now: datetime) -> DayOutcome:
     outcome = check(check_units(scope.units, timetable.rules), inputs, timetable.rules.nominations)
 
     hidden = np.array([unit.brp not in scope.whole_brps for unit in scope.units], dtype=np.bool_)

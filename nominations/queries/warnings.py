@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.quantities import Flags, Integers
 from nominations.queries.explanations import Step, explain_balance, explain_change, explain_start
+from nominations.queries.findings import spans_of
 from nominations.queries.outcome import DayOutcome, Reason
 from nominations.rules.congruity import Origin
 
@@ -42,9 +43,7 @@ class Alert:
 
     @property
     def spans(self) -> list[tuple[int, int]]:
-        """The first and last period of each unbroken run."""
-        edges = np.flatnonzero(np.diff(self.flags, prepend=False, append=False))
-        return list(zip((edges[::2] + 1).tolist(), edges[1::2].tolist(), strict=True))
+        return spans_of(self.flags)
 
     @property
     def step(self) -> Step:

@@ -4,7 +4,9 @@ from django.core.management.base import CommandParser
 
 from markets.common.file_command import FileCommand, day_argument
 from markets.timetable.rules.rulebooks import BUILT_IN, built_in_name_on
-from nominations.table_check import check_table
+from nominations.table_check import checked_table
+from nominations.table_check.cures import findings_csv, proposal_csv
+from nominations.table_check.result import result_csv
 
 DEFAULT_RULES = "tide"
 
@@ -27,11 +29,22 @@ class Command(FileCommand):
             metavar="YYYY-MM-DD",
             help="The flow day, against which the periods are checked.",
         )
+        parser.add_argument(
+            "--findings", metavar="FILE", help="Also write the findings here, with their causes."
+        )
+        parser.add_argument(
+            "--propose", metavar="FILE", help="Also write the nominations that would end them."
+        )
         super().add_arguments(parser)
 
     def produce(self, **options: Any) -> bytes:
         day = options["day"]
         rulebook = BUILT_IN[options["rules"] or (built_in_name_on(day) if day else DEFAULT_RULES)]
-        result, notes = check_table(self.read(options["file"]), rulebook.nominations, day)
+        rules = rulebook.nominations
+        desk, outcome, notes = checked_table(self.read(options["file"]), rules, day)
         self.report(notes)
-        return result
+        if options.get("findings"):
+            self.write(options["findings"], findings_csv(desk, outcome, rules))
+        if options.get("propose"):
+            self.write(options["propose"], proposal_csv(desk, outcome))
+        return result_csv(desk, outcome, rules)

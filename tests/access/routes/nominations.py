@@ -19,6 +19,7 @@ def routes(market):
         "api:nominations": "190.739",
         "api:nomination-previews": "190.739",
         "api:nomination-warnings": "A_GAS",
+        "api:nomination-findings": "A_GAS",
         "api:rectified-nominations": "190.739",
         "api:balance-nominations": "0.739",
     }
@@ -35,5 +36,12 @@ def routes(market):
         write("api:nominations", query=day, data=rows, row="A_GAS"),
         write("api:nomination-previews", query=day, data=rows, writes=False, row="A_GAS"),
         write("api:nomination-revocations", data=day | {"units": ["A_GAS"]}, row="A_GAS"),
+        write(
+            "api:nomination-proposals",
+            query=day,
+            data={"keep": ["A_GAS"]},
+            writes=False,
+            row="A_GAS",
+        ),
         read("api:congruity-checks", query=day),
     ]
