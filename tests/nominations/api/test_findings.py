@@ -33,7 +33,7 @@ def test_a_finding_names_the_cause_and_not_the_unit_that_is_cut(alfa):
         "zone": "NORD",
         "unit": "BALANCE-INJECTION",
         "periods": [1, 2],
-        "gate_at": at(EVE, 23, 3).isoformat(),
+        "gate_at": "2026-03-09T23:03:00+01:00",
         "energy_mwh": "10.000",
         "largest_mw": "20.000",
         "value_eur": "1002.50",
