@@ -9,6 +9,7 @@ from guarantees.cover.services.markets import GuaranteedCover
 from markets.common.wiring import Wiring
 from markets.messaging.webhooks.services import queue_deliveries
 from markets.positions.queries import last_traded_days
+from markets.registry.queries.fleet import codes_meant
 from nominations.queries.programmes import hourly_programmes
 
 WIRING = Wiring(
@@ -21,6 +22,7 @@ WIRING = Wiring(
     cover=GuaranteedCover,
     programmes=hourly_programmes,
     last_traded_days=last_traded_days,
+    codes_meant=codes_meant,
     on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
     on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,

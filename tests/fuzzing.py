@@ -1,4 +1,4 @@
-"""`python -m tests.fuzzing table|xml|pipe|command [SECONDS]` fuzzes a reader with Atheris.
+"""`python -m tests.fuzzing table|series|xml|pipe|command [SECONDS]` fuzzes a reader with Atheris.
 
 A reader must answer any input with a value or with a refusal that can be shown. An input for which
 it doesn't is kept in the working folder. Atheris is in the `fuzz` extra.
@@ -30,14 +30,19 @@ with atheris.instrument_imports(include=["markets", "guarantees", "nominations"]
     from markets.common.pipe.kit import kit_files
     from markets.common.pipe.reading import Contents
     from markets.common.pipe.values import number
-    from markets.common.tables import Upload
+    from markets.common.tables import Choices, Question, Upload, read_table
     from markets.common.tables.encodings import to_utf8
     from markets.common.xml import read_xml
     from markets.positions.gme.formats import files as gme
     from markets.timetable.rules.rulebooks import BUILT_IN, built_in_name_on
     from nominations.entsoe import schedule
     from tests.markets.common.tables import samples
-    from tests.markets.common.tables.test_properties import EVERY_KIND
+    from tests.markets.common.tables.test_properties import (
+        EVERY_KIND,
+        SERIES_DAYS,
+        SERIES_LAYOUTS,
+        SERIES_SEEDS,
+    )
     from tests.nominations import test_entsoe
 
 # All that a schedule's reader asks of the database.
@@ -52,6 +57,18 @@ def table(content):
         # A mutated zip hardly ever unpacks, so a sheet is mutated bare, and zipped here.
         content = samples.zipped(WORKBOOK | {SHEET: content})
     samples.read(content)
+
+
+def series(content):
+    """The first byte chooses the layout, the day, and what the sender has answered."""
+    choice = content[0] if content else 0
+    choices = Choices(["", ","][choice >> 4 & 1], ["", ","][choice >> 5 & 1], choice >= 128)
+    upload, layout = Upload("", content[1:], choices=choices), SERIES_LAYOUTS[choice & 3]
+    with suppress(Question):
+        table = read_table(upload, layout, day=SERIES_DAYS[choice >> 2 & 3])
+        assert table.frame["period"].is_between(1, 100).all()
+        for note in table.notes:
+            note.describe().encode()
 
 
 def xml(content):
@@ -93,6 +110,7 @@ SEEDS = {
         samples.zipped(WORKBOOK),
         WORKBOOK[SHEET],
     ],
+    series: [bytes([n * 37 % 256]) + seed for n, seed in enumerate(SERIES_SEEDS * 2)],
     xml: [
         b'<?xml version="1.0" encoding="ISO-8859-1"?><a xmlns="urn:a" k="v"><b>\xe0&amp;</b></a>',
         b'<!DOCTYPE a [<!ENTITY e "e">]><a><![CDATA[x]]><!-- c --><?p?>&#65;</a>',

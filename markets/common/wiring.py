@@ -48,6 +48,7 @@ class Wiring:
     cover: Callable[[], Cover]
     programmes: Programmes
     last_traded_days: Callable[[Collection[str] | None, date], dict[str, date]]
+    codes_meant: Callable[[Actor, str, Collection[str], Collection[date]], Iterable[str]]
 
     # Who hears of a change, in the transaction that makes it.
     on_change_of_limits: Sequence[LimitsReaction]

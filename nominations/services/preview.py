@@ -9,6 +9,7 @@ from markets.common.actors import Actor, require_trader
 from markets.common.intake.kinds import Receipt
 from markets.common.series import Cells
 from markets.common.tables import Document, read_table
+from markets.registry.queries.fleet import codes_meant
 from markets.timetable.queries import market_day
 from nominations.queries.forecast import forecast
 from nominations.queries.outcome import DayOutcome
@@ -34,7 +35,10 @@ def preview_nominations(
     if document is not None:
         require_trader(actor)
         check = partial(checked_days, actor, chosen=day, now=now)
-        table = read_table(document, NOMINATIONS, check=check, check_sound=False, day=day)
+        known = partial(codes_meant, actor)
+        table = read_table(
+            document, NOMINATIONS, check=check, check_sound=False, day=day, known_codes=known
+        )
         receipt.notes += table.notes
         [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
     return Preview(forecast(actor, timetable, now, brp, unsent), receipt, unsent)

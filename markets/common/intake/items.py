@@ -11,7 +11,7 @@ from django.db import transaction
 
 from markets.common.faults import Fault, Refused, Unavailable, gettext_noop
 from markets.common.intake.kinds import Receipt, Sending
-from markets.common.tables import Document, Findings, ItemisedFindings, Items, Table, read_table
+from markets.common.tables import Document, Findings, ItemisedFindings, Items, Table
 
 # Each round finds the faulty items of one stage of the checks.
 MAX_ROUNDS = 20
@@ -42,7 +42,7 @@ class Itemised:
 
 def read_by_item(sending: Sending, document: Document) -> Itemised:
     unreadable = ItemisedFindings(document.numbers if isinstance(document, Items) else ())
-    table = read_table(document, sending.kind.layout, day=sending.day, unreadable=unreadable)
+    table = sending.read(document, unreadable=unreadable)
     if isinstance(document, Items):
         itemised = Itemised(table, document)
     else:

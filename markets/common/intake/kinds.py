@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import Enum, auto
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
@@ -19,7 +20,7 @@ from markets.common.faults import Fault
 from markets.common.intake.arrival import arrived_at
 from markets.common.locks import operator_lock
 from markets.common.models import Submission
-from markets.common.tables import Document, Findings, Layout, Table
+from markets.common.tables import Document, Findings, Layout, Table, read_table
 from markets.common.wiring import wiring
 
 if TYPE_CHECKING:
@@ -85,6 +86,11 @@ class Sending:
     def at(self) -> datetime:
         """The instant of receipt, by which every gate is judged."""
         return self.submission.received_at or arrived_at()
+
+    def read(self, document: Document, **options: Any) -> Table:
+        """As `read_table`, for this sender and day."""
+        known = partial(wiring().codes_meant, self.actor)
+        return read_table(document, self.kind.layout, day=self.day, known_codes=known, **options)
 
     def days(self, table: Table) -> list[date]:
         """The flow days that the table's `day` column names, or that were chosen for it."""

@@ -18,7 +18,7 @@ from markets.common.intake.kinds import DocumentKind, Receipt, Sending, own_lock
 from markets.common.intake.originals import original_of
 from markets.common.models import Submission
 from markets.common.stamps import receiving
-from markets.common.tables import Document, Items, Records, Table, Upload, read_table
+from markets.common.tables import Document, Items, Records, Table, Upload
 
 # A table with more values than this is heavy, and so is a packed file of more bytes.
 HEAVY_ROWS = 50_000
@@ -95,7 +95,7 @@ def _read(
     else:
         # Where some rows can't be read, the faults of the others come in the same answer.
         check = partial(_check, sending)
-        table = read_table(content, kind.layout, check=check, check_sound=False, day=sending.day)
+        table = sending.read(content, check=check, check_sound=False)
         store = partial(attempt, table)
     sending.submission.note_data = Submission.as_data(table.notes)
     acknowledging.describe(sending, table)

@@ -33,9 +33,7 @@ def read_delimited(content: bytes, layout: Layout, limited: bool) -> Sheet:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     declared = _DECLARED_SEPARATOR.match(text)
     separators = declared[1].decode() if declared else _SEPARATORS
-    headers = {each: find_header(_first_rows(text, each), layout) for each in separators}
-    separator = max(headers, key=lambda each: _fit(headers[each]))
-    header = headers[separator]
+    separator, header = _best_separator(text, separators, layout)
     if header.row is None or not header.is_complete:
         return Sheet(header, pl.DataFrame())
     start = _start_of_line(text, header.row + 1)
@@ -51,6 +49,18 @@ def read_delimited(content: bytes, layout: Layout, limited: bool) -> Sheet:
     if separator == ",":
         cells = mark_split_numbers(cells, text, header, layout)
     return Sheet(header, cells, escaped=True)
+
+
+def _best_separator(text: bytes, separators: str, layout: Layout) -> tuple[str, Header]:
+    start = text[: limits.MAX_LINE_LENGTH]
+    headers: dict[str, Header] = {}
+    for each in sorted(separators, key=lambda each: each.encode() not in start):
+        # One that isn't in the text gives a single column, which can't beat two.
+        has_two = any(found.is_complete and found.recognised > 1 for found in headers.values())
+        if each.encode() in start or not has_two:
+            headers[each] = find_header(_first_rows(text, each), layout)
+    best = max(filter(headers.__contains__, separators), key=lambda each: _fit(headers[each]))
+    return best, headers[best]
 
 
 def _fit(header: Header) -> tuple[bool, bool, int, int]:

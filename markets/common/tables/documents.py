@@ -33,6 +33,8 @@ class Upload:
     choices: Choices = NO_CHOICES
     # When the sender last read what stands. It overwrites nothing that has changed since.
     seen: datetime | None = field(default=None, kw_only=True)
+    # For cells that were pasted in a grid: the line that heads them if they bring no header.
+    header: str = ""
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,8 @@ def _find_missing(header: Header, layout: Layout) -> None:
         found.add(PERIOD)
     if by_clock:
         found.add(DAY)
+    # A row of numbers looks like the periods of a wide table too.
+    header.is_provisional |= not header.columns
     missing = [c.name for c in layout.columns if c.required and c.name not in found]
     # The column of days may hold the time of day too.
     if layout.series and missing == [PERIOD] and DAY in header.columns:

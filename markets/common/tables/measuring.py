@@ -43,7 +43,8 @@ def take_measures(
     is_of_measures = any(measure_in(first[place]) for place in columns) and not any(
         char.isdigit() for cell in first.values() for char in cell
     )
-    if not is_of_measures:
+    is_of_dashes = set(first.values()) - {""} == {"-"}
+    if not is_of_measures and not is_of_dashes:
         return cells
     for place, column in columns.items():
         measure, named = measure_in(first[place]), header.measures.get(place)

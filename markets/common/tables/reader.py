@@ -18,6 +18,7 @@ from markets.common.tables.findings import Findings, ItemisedFindings
 from markets.common.tables.header import Header
 from markets.common.tables.items import Items
 from markets.common.tables.layout import PERIOD, Layout, Table
+from markets.common.tables.letter_case import KnownCodes, respelt
 from markets.common.tables.long_form import LongForm, spread_cells
 from markets.common.tables.measures import HOUR_MINUTES
 from markets.common.tables.measuring import complete_measures, take_measures
@@ -42,13 +43,14 @@ def read_table(
     check_sound: bool = True,
     day: date | None = None,
     unreadable: Findings | None = None,
+    known_codes: KnownCodes | None = None,
 ) -> Table:
     """Raises `Refused`. `check` sees the readable rows, and its faults join the reader's.
 
     A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
-    `day` is the flow day of a series' rows that name none. An `Upload` whose `Choices` allow it
-    may raise a `Question`.
     Given `unreadable`, the rows' faults go there, and a cell that can't be read is left empty.
+    `day` is the flow day of a series' rows that name none, and `known_codes` puts their codes in
+    the registry's letter case. An `Upload` whose `Choices` allow it may raise a `Question`.
     """
     sheet = sift(_open(document, layout, limited))  # What it leaves out is never judged.
     header = sheet.header
@@ -72,6 +74,8 @@ def read_table(
     frame = long_form.of(cells, spread)
     if frame.is_empty() and not findings:
         raise Refused(NO_ROWS)
+    if known_codes and layout.series:
+        frame = respelt(frame, layout, day, known_codes)
 
     present = frozenset(long_form.present)
     if not header.misspelt.intersection(layout.key):
@@ -106,7 +110,15 @@ def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
     content = unpack(document.content, limited)
     if is_zip(content):
         return read_workbook(content, layout, limited, document.sheet)
-    return read_delimited(content, layout, limited)
+    sheet = read_delimited(content, layout, limited)
+    if not document.header or sheet.header.columns or sheet.header.helpers:
+        return sheet
+    sheet = read_delimited(f"{document.header}\n".encode() + content, layout, limited)
+    # The sender sees no such line, so rows count from the one below it.
+    sheet.header.row = None
+    sheet.header.faults = [replace(fault, row=None) for fault in sheet.header.faults]
+    cells = sheet.cells.with_columns(pl.col(ROW) - 1) if ROW in sheet.cells else sheet.cells
+    return replace(sheet, cells=cells)
 
 
 def _values_alone(

@@ -183,8 +183,9 @@ class Timing:
                 is_last=period == period.max().over(series),
             )
             self.converter.fail(PERIOD, rows.filter("wrong")[ROW])
-            rows = rows.filter(~pl.col("wrong") | pl.col("is_last"))
-            rows = self._refuse(rows, pl.col("wrong"), "wrong_period_count", _WRONG_COUNT)
+            rows = self._refuse(
+                rows, pl.col("wrong") & pl.col("is_last"), "wrong_period_count", _WRONG_COUNT
+            )
         beyond = judged & (pl.col(OFFSET) + pl.col(SPAN) > hours * HOUR_MINUTES)
         if self.header.periods:
             # A sheet that is made for any day has a column for hour 25, and leaves it empty.
@@ -208,7 +209,9 @@ class Timing:
             return self._by_number(self._or_the_hour(rows), self.header.period_minutes)
         rows = self._refuse(rows, period > QUARTERS_IN_HOUR, "no_such_period", _NO_SUCH_QUARTER)
         message = gettext_noop("Beside a quarter, the hour is needed, from 1 to 25.")
-        rows = self._refuse(rows, hour.fill_null(0) == 0, "no_such_period", message)
+        rows = self._refuse(
+            rows, (hour.fill_null(0) == 0) & period.is_not_null(), "no_such_period", message
+        )
         self.notes.append(Fault("hours_read", _AS_QUARTERS))
         rows = self._or_the_hour(rows).with_columns(period + (hour - 1) * QUARTERS_IN_HOUR)
         return self._by_number(rows, QUARTER_MINUTES)
@@ -296,7 +299,7 @@ class Timing:
     def _refuse(
         self, rows: pl.DataFrame, wrong: pl.Expr, code: str, message: str, **facts: object
     ) -> pl.DataFrame:
-        """The other rows."""
+        """The rows, of which those that are wrong have lost their time."""
         is_wrong = rows.select(wrong.fill_null(False)).to_series()
         if not is_wrong.any():
             return rows
@@ -305,4 +308,5 @@ class Timing:
         refused = refused.drop(DAY).rename(as_facts, strict=False)
         self.converter.fail(PERIOD, refused[ROW])
         self.converter.findings.add_rows(refused, code, message, PERIOD, **facts)
-        return rows.filter(~is_wrong)
+        told = [name for name in (PERIOD, HOUR, OFFSET, SPAN) if name in rows]
+        return rows.with_columns(pl.when(~is_wrong).then(name).alias(name) for name in told)

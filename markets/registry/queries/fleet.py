@@ -7,10 +7,11 @@ from typing import TypeVar
 import numpy as np
 from django.db.models import Model, Q, QuerySet
 
+from markets.common import clock
 from markets.common.actors import Actor
-from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
-from markets.common.series import stack
+from markets.common.series import MAX_DAYS, stack
 from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
 from markets.registry.rules.margins import Bound, effective_limits, tightest
 from markets.registry.rules.titles import Titles, UnitData, UnitOnDay
@@ -46,6 +47,18 @@ def units_of(actor: Actor, day: date) -> list[UnitOnDay]:
     if actor.sees_registry:
         return all_units(day)
     return units_concerning(actor.operator, day)
+
+
+def codes_meant(
+    actor: Actor, column: str, codes: Collection[str], days: Collection[date]
+) -> set[str]:
+    """The units' or portfolios' codes that the actor may see, if some of these are no unit's."""
+    registered = narrowed(Unit.objects.all(), "code", list(codes)).values_list("code", flat=True)
+    if set(codes) <= set(registered):
+        return set()
+    days = sorted(days)[:MAX_DAYS] or [clock.today() + ONE_DAY]
+    units = (unit for day in days for unit in units_of(actor, day))
+    return {unit.portfolio if column == "portfolio" else unit.code for unit in units}
 
 
 def units_concerning(operator: str, day: date) -> list[UnitOnDay]:

@@ -19,6 +19,16 @@ from tests.markets.common.tables.samples import (
     workbook,
     zipped,
 )
+from tests.markets.common.tables.series_forms import AUTUMN, ORDINARY, SPRING
+from tests.markets.common.tables.test_series import (
+    HOURLY,
+    MARGINS,
+    PRODUCTS,
+    READINGS,
+    REFUSALS,
+    SERIES,
+    lines,
+)
 
 OPTIONAL = (
     day("day", required=False),
@@ -33,7 +43,18 @@ SEEDS = [
     "unit;zone;1;2\nA;SUD;1.250;\nB;SUD;1.234,5;3\n",
     HEADER.strip() + ',day,at,ok,remark\nA,SUD,1,2,29/03/2026,2026-03-29T14:30:00Z,si,"a,b"\n',
 ]
-SCRAPS = [bytes([byte]) for byte in b"\"',;\t|\n\r .-+e019%\0\xff<>/"] + [b"", b"sep=", b"9" * 30]
+SERIES_SEEDS = [lines(sent).encode() for sent in (*READINGS, *REFUSALS)] + [
+    b"Data e ora;A;B (kW)\n25/10/2026 02:00;1;2\n25/10/2026 02:00;3;\n25/10/2026 02:15+01:00;4;5",
+    b"unit;Ora;Minimo;Massimo\n;;kW;MWh\nA;3;-5;2\nTotale;;-5;2",
+    b"unit;side;minutes;price;02:00-03:00;02:00-03:00\nA;buy;30;9,5;1;2",
+]
+SERIES_LAYOUTS = (SERIES, HOURLY, PRODUCTS, MARGINS)
+SERIES_DAYS = (None, SPRING, ORDINARY, AUTUMN)
+SCRAPS = [bytes([byte]) for byte in b"\"',;\t|\n\r .-+e019:()H%\0\xff<>/"] + [
+    b"",
+    b"sep=",
+    b"9" * 30,
+]
 VALUES = [
     None,
     "",
@@ -89,6 +110,18 @@ def test_any_input_gives_a_table_or_a_refusal_that_can_be_shown(broken):
     for _ in range(150):
         try:
             outcome = read(broken(chance), EVERY_KIND).frame["unit"].drop_nulls().to_list()
+        except Refused as refused:
+            outcome = [fault.describe().encode() for fault in refused.faults]
+        assert outcome
+
+
+def test_any_series_gives_rows_or_a_refusal_that_can_be_shown():
+    chance = random.Random(1)
+    for _ in range(200):
+        sent = mutated(chance.choice(SERIES_SEEDS), chance)
+        layout, chosen = chance.choice(SERIES_LAYOUTS), chance.choice(SERIES_DAYS)
+        try:
+            outcome = read(sent, layout, day=chosen).frame["unit"].drop_nulls().to_list()
         except Refused as refused:
             outcome = [fault.describe().encode() for fault in refused.faults]
         assert outcome

@@ -139,6 +139,7 @@ READINGS = {
     "Prezzi in €/MWh, impianto da 500 kW / unit;1 / A;5": {1: 5_000},
     "Periodo;ottobre / unit;period;MW / A;1;5": {1: 5_000},
     "Periodo;A;Commento;Note / 1;5;stima;3": {1: 5_000},
+    "MW;period;unit / -;-; / 5;1;A / 5;;Totale NORD / 5;;Totale": {1: 5_000},
     "unit;period;MW / TOTAL;1;5 / TOTAL;2;6": {1: 5_000, 2: 6_000},
 }
 
