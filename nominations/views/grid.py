@@ -1,10 +1,11 @@
 """The nomination grid. Its script posts typed cells as a table, just as a file would come."""
 
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
@@ -15,9 +16,11 @@ from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.faults import Forbidden, Refused
 from markets.common.portal.forms import UploadForm
+from markets.common.portal.questions import open_to_questions, put
 from markets.common.portal.views import DayView
 from markets.common.quantities import MAX_KW
 from markets.common.series import Cells
+from markets.common.tables import Question, Upload
 from nominations.services.preview import Preview, preview_nominations
 from nominations.services.submit import submit_nominations
 from nominations.views.grid_sheet import Sheet, with_nulls
@@ -42,6 +45,18 @@ class SheetView(DayView):
         }
         state = sheet.state(self.request.GET.get("row", ""))
         return JsonResponse(state | parts | more, status=status)
+
+    def upload(self, form: UploadForm) -> Upload:
+        """A grid's own table has four decimals to each value, so it is never asked about."""
+        upload = replace(form.upload(), header=self.request.POST.get("header", ""))
+        self.sent = open_to_questions(upload, self.request.POST)
+        return self.sent
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Question as question:
+            return self.answer(report=put(question, self.sent))
 
     def objection(self, faults: list[str], total: int = 0) -> JsonResponse:
         report = _report(faults, total, refused=True)
@@ -79,7 +94,7 @@ class PreviewView(SheetView):
         if not form.is_valid():
             return self.objection(_errors(form))
         try:
-            preview = preview_nominations(self.actor, self.day, form.upload())
+            preview = preview_nominations(self.actor, self.day, self.upload(form))
         except Forbidden:
             raise
         except Refused as refusal:
@@ -105,7 +120,7 @@ class SendView(SheetView):
         form = UploadForm(request.POST, request.FILES)
         if not form.is_valid():
             return self.objection(_errors(form))
-        submission = submit_nominations(self.actor, form.upload(), self.day)
+        submission = submit_nominations(self.actor, self.upload(form), self.day)
         report = render_to_string("common/acknowledgement.html", {"submission": submission})
         return self.answer(report=report)
 

@@ -24,10 +24,18 @@ class Rejected(Refused):
 
 
 def accept(
-    actor: Actor, to: str, kind: str, at: datetime, note: Fault, deal: Transaction | None = None
+    actor: Actor,
+    to: str,
+    kind: str,
+    at: datetime,
+    note: Fault,
+    deal: Transaction | None = None,
+    more_notes: Sequence[Fault] = (),
 ) -> Submission:
     revoked = int(kind == CANCELLATION)
-    return file_step(actor, to, kind, at, notes=[note], revoked=revoked, **_concerning(deal))
+    return file_step(
+        actor, to, kind, at, notes=[note, *more_notes], revoked=revoked, **_concerning(deal)
+    )
 
 
 def reject(

@@ -18,6 +18,7 @@ from guarantees.accounts.services.postings import position_postings
 from guarantees.accounts.services.totals import Ledger
 from guarantees.accounts.services.validity import (
     Terms,
+    curve_notes,
     require_active,
     require_pending,
     require_unsettled,
@@ -44,7 +45,8 @@ def request_transaction(actor: Actor, terms: Terms) -> Transaction:
     require_trader(actor)
     with _step(actor, fa.REQUEST, [actor.operator], terms) as now:
         deal = enter_request(actor, terms, now)
-        fa.accept(actor, actor.operator, fa.REQUEST, now, told("requested", REQUESTED, deal), deal)
+        note, how_read = told("requested", REQUESTED, deal), curve_notes(terms)
+        fa.accept(actor, actor.operator, fa.REQUEST, now, note, deal, how_read)
     return deal
 
 

@@ -18,6 +18,7 @@ from markets.common.tables import (
     Findings,
     Layout,
     Series,
+    Upload,
     check_periods,
     day,
     integer,
@@ -155,6 +156,11 @@ def _check_names(requester: str, terms: Terms) -> None:
     ).exists():
         message = gettext_noop("You already have a transaction with this counterparty and code.")
         raise _bad("duplicate", message, "matching_code")
+
+
+def curve_notes(terms: Terms) -> list[Fault]:
+    """How a pasted curve is read. A program's rows leave nothing to say."""
+    return read_table(terms.curve, CURVE).notes if isinstance(terms.curve, Upload) else []
 
 
 def _curve(terms: Terms) -> Integers:

@@ -15,6 +15,7 @@ from markets.common.models import CODE_LENGTH
 from markets.common.portal.forms import DayField
 from markets.common.portal.numbers import NumberField
 from markets.common.portal.pickers import CodePicker
+from markets.common.portal.questions import open_to_questions
 from markets.common.quantities import MAX_KW, MW_DECIMALS, to_mw
 from markets.common.tables import Upload
 
@@ -94,12 +95,15 @@ class RequestForm(AccountsForm):
         if given.get("profile") != Profile.CURVE and given.get("curve", "").strip():
             self.add_error("curve", gettext("A pasted curve needs the profile “Free curve”."))
 
+    def pasted_curve(self) -> Upload:
+        return open_to_questions(Upload("", self.cleaned_data["curve"].encode()), self.data)
+
     def terms(self) -> Terms:
         given = self.cleaned_data
         named = ("counterparty", "matching_code", "side", "profile", "first_day", "last_day")
         return Terms(
             accounts=self.accounts(),
             quantity_kw=given["quantity_mw"] and int(given["quantity_mw"].scaleb(MW_DECIMALS)),
-            curve=Upload("", given["curve"].encode()) if given["curve"].strip() else None,
+            curve=self.pasted_curve() if given["curve"].strip() else None,
             **{name: given[name] for name in named},
         )

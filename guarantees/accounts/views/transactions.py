@@ -25,9 +25,11 @@ from markets.common.calendar import ONE_DAY, period_labels
 from markets.common.portal import columns
 from markets.common.portal.forms import faults_on
 from markets.common.portal.pickers import list_codes
+from markets.common.portal.questions import put
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView, UploadView
 from markets.common.quantities import to_decimal
+from markets.common.tables import Question
 from markets.common.vocabulary import TradeSide
 from markets.registry.queries.directory import other_operators
 from markets.timetable.rules.gates import GateKind
@@ -69,12 +71,15 @@ class RequestView(PortalView):
     def post(self, request: HttpRequest) -> HttpResponse:
         form, preview = self.form(data=request.POST), None
         if form.is_valid():
-            with faults_on(form):
-                if "preview" in request.POST:
-                    preview = transactions.preview_request(self.actor, form.terms())
-                else:
-                    deal = transactions.request_transaction(self.actor, form.terms())
-                    return _done(request, transactions.REQUESTED, deal)
+            try:
+                with faults_on(form):
+                    if "preview" in request.POST:
+                        preview = transactions.preview_request(self.actor, form.terms())
+                    else:
+                        deal = transactions.request_transaction(self.actor, form.terms())
+                        return _done(request, transactions.REQUESTED, deal)
+            except Question as question:
+                return self.show(form=form, question=put(question, form.pasted_curve()))
         return self.show(form=form, preview=preview)
 
 

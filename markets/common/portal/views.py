@@ -24,8 +24,9 @@ from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.portal.days import DayPicker
 from markets.common.portal.forms import DayField, UploadForm, faults_on, seen_in
+from markets.common.portal.questions import open_to_questions, put
 from markets.common.portal.tables import PortalTable
-from markets.common.tables import Upload
+from markets.common.tables import Question, Upload
 
 
 def actor_of(request: HttpRequest) -> Actor:
@@ -156,8 +157,14 @@ class UploadView(PortalView):
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         form, submission = UploadForm(request.POST, request.FILES), None
         if form.is_valid():
-            with faults_on(form):
-                submission = self.submit(replace(form.upload(), seen=seen_in(request.POST)))
+            upload = open_to_questions(form.upload(), request.POST)
+            try:
+                with faults_on(form):
+                    submission = self.submit(replace(upload, seen=seen_in(request.POST)))
+            except Question as question:
+                # The answer is to overwrite no more than the file would have.
+                seen = request.POST.get("seen", "")
+                return self.show(upload_form=form, question=put(question, upload), seen=seen)
         if submission and submission.status == Submission.Status.ACCEPT:
             form = UploadForm()
         return self.show(upload_form=form, submission=submission)
