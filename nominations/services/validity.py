@@ -2,11 +2,13 @@
 
 from datetime import date, datetime
 
+import numpy as np
 import polars as pl
 
 from markets.common.actors import Actor
 from markets.common.calendar import ROME
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.quantities import EMPTY
 from markets.common.series import by_day, refuse_repeats
 from markets.common.tables import (
     Findings,
@@ -23,6 +25,7 @@ from markets.common.tables import (
 from markets.registry.queries.fleet import units_concerning
 from markets.timetable.queries import MarketDay, market_day, nomination_minutes
 from markets.timetable.rules.gates import GateKind
+from nominations.queries.inputs import registered
 from nominations.rules.groups import follows_position
 
 NOMINATIONS = Layout(
@@ -40,11 +43,13 @@ NOMINATIONS = Layout(
         ),
         # What the sender last saw there. If a colleague has changed it since, nothing is stored.
         megawatts("previous_mw", required=False),
+        # As Congrua lists nominations. Another's rows may come back, as long as they are unchanged.
+        code("nominator", required=False),
     ),
     key=("day", "unit", "period"),
     wide="nomination_mw",
     series=Series(nomination_minutes),
-    written=("brp", "zone", "nominator"),
+    written=("brp", "zone"),
 )
 
 _REVOKES = pl.col("action").eq_missing("revoke")
@@ -80,12 +85,32 @@ def checked_days(
             wide_from=table.wide_from,
         )
         rows = rows.filter(pl.col("nomination_kw").is_not_null() | _REVOKES)
+        if "nominator" in table.present:
+            rows = _without_others_unchanged(actor, timetable, rows)
         if rows.height:
             _check_rows(timetable, rows, now, findings)
             _check_titles(actor, timetable, rows, findings)
             days.append((timetable, rows))
     findings.raise_if_any()
     return days
+
+
+def _without_others_unchanged(
+    actor: Actor, timetable: MarketDay, rows: pl.DataFrame
+) -> pl.DataFrame:
+    """Only of the units that the actor may read, so that no other's value can be guessed at."""
+    units = units_concerning(actor.operator, timetable.day)
+    others = [unit.code for unit in units if unit.nominator != actor.operator]
+    standing_kw = registered(timetable, others)
+    unit, period = np.nonzero(standing_kw != EMPTY)
+    standing = pl.DataFrame(
+        {
+            "unit": pl.Series(others, dtype=pl.String).gather(unit),
+            "period": period + 1,
+            "nomination_kw": standing_kw[unit, period],
+        }
+    )
+    return rows.join(standing, on=standing.columns, how="anti", maintain_order="left")
 
 
 def _check_rows(

@@ -49,11 +49,18 @@ from markets.common.tables import Document, Layout, Table, check_periods
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.timetable.rules.gates import GateKind
 
-_ONLY_IN_AUCTIONS = ("session", "predefined", "action")
+_ONLY_IN_AUCTIONS = ("session", "predefined", "action", "offer_kind")
+# What the API calls it when it lists CET offers.
+_AS_LISTED = {"offer": ("block",)}
 CET_OFFERS = Layout(
-    tuple(column for column in validity.OFFERS.columns if column.name not in _ONLY_IN_AUCTIONS),
+    tuple(
+        replace(column, aliases=column.aliases + _AS_LISTED.get(column.name, ()))
+        for column in validity.OFFERS.columns
+        if column.name not in _ONLY_IN_AUCTIONS
+    ),
     wide="quantity_mw",
     series=HOURS_OF_PORTFOLIOS,
+    written=("id", "account", "admitted_mw", "cut", "accepted_mw", "received_at"),
 )
 
 

@@ -19,13 +19,14 @@ from guarantees.accounts.services.offers import (
 )
 from guarantees.accounts.services.validity import gate_of
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
+from markets.auctions.rules.book import RATIO_DECIMALS
 from markets.common import clock
 from markets.common.calendar import clock_label, period_start
 from markets.common.portal import columns
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, DayView, UploadView
-from markets.common.quantities import to_mw
+from markets.common.quantities import to_decimal, to_mw
 from markets.timetable.rules.gates import GateKind
 
 WHOLE = "whole"
@@ -49,6 +50,8 @@ class OfferTable(PortalTable):
     admitted_mw = columns.Megawatts(_("After the cuts"))
     accepted_mw = columns.Megawatts(_("Accepted"))
     check = columns.Choice(_("Check"), {WHOLE: _("Passes whole"), **CUTS}, TONES)
+    # Sent again without it, a block would become simple offers.
+    min_ratio = columns.Column("min_ratio", visible=False)
 
 
 class OffersView(DayView, UploadView):
@@ -98,6 +101,7 @@ class RevokeOffersView(ActionView):
 
 
 def _rows(offer: AccountOffer) -> Iterator[dict[str, Any]]:
+    ratio_ppm = offer.min_ratio_ppm
     for index, offered_kw in enumerate(offer.quantity_kw.tolist()):
         if not offered_kw:
             continue
@@ -115,4 +119,5 @@ def _rows(offer: AccountOffer) -> Iterator[dict[str, Any]]:
             "admitted_mw": admitted_kw,
             "accepted_mw": None if offer.accepted_kw is None else int(offer.accepted_kw[index]),
             "check": str(offer.cut) if admitted_kw < offered_kw else WHOLE,
+            "min_ratio": ratio_ppm and to_decimal(ratio_ppm, RATIO_DECIMALS),
         }

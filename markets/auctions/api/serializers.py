@@ -52,10 +52,10 @@ class PredefinedOfferSerializer(serializers.Serializer):
     price = PriceField(source="price_micro_eur", allow_null=True)
     min_ratio = RatioField(source="min_ratio_ppm", allow_null=True, help_text="For blocks alone.")
     received_at = InstantField()
+    offer_kind = serializers.ChoiceField(SOURCES, source="source")
 
 
 class OfferSerializer(PredefinedOfferSerializer):
-    offer_kind = serializers.ChoiceField(SOURCES, source="source")
     zone = CodeField(allow_blank=True)
     congruity = serializers.SerializerMethodField(
         help_text=f"One of: {', '.join(verdict.name.lower() for verdict in Verdict)}."

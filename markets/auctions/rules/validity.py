@@ -46,9 +46,12 @@ OFFERS = tables.Layout(
             required=False,
             aliases=("azione",),
         ),
+        # As Congrua lists offers: a predefined one stays so, and a CET offer is the PCE's.
+        tables.text("offer_kind", required=False, aliases=("kind",)),
     ),
     wide="quantity_mw",
     series=tables.Series(minutes=None, of="portfolio"),
+    written=("operator", "zone", "received_at", "congruity", "explanation"),
 )
 
 

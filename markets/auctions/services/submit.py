@@ -46,7 +46,9 @@ from markets.registry.services.operators import refuse_if_suspended
 from markets.timetable.rules.gates import GateKind
 
 _ALL = pl.col("row").is_not_null()
-_PREDEFINED = pl.col("predefined").fill_null(False)
+_KIND = pl.col("offer_kind").str.to_lowercase()
+_PREDEFINED = pl.col("predefined").fill_null(_KIND.eq_missing(Source.PREDEFINED.value))
+_IS_CET = _KIND.eq_missing(Source.CET.value)
 
 
 def submit_offers(
@@ -98,6 +100,10 @@ def _store(sending: Sending, table: Table) -> Receipt:
     if not receipt.stored:
         message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
         raise Refused(Fault("no_rows", message))
+    if count := table.frame.filter(_IS_CET).height:
+        message = gettext_noop("Rows left out as CET offers, which the PCE takes: %(count)s.")
+        receipt.notes.append(Fault("cet_offers_left_out", message, {"count": count}))
+        receipt.skipped += count
     return receipt
 
 
@@ -112,7 +118,7 @@ def _checked(
 
 def _completed(table: Table, sending: Sending) -> pl.DataFrame:
     source = pl.when(_PREDEFINED).then(pl.lit(Source.PREDEFINED.value))
-    rows = table.frame.with_columns(
+    rows = table.frame.filter(~_IS_CET).with_columns(
         pl.col("session").fill_null(sending.options.get("session", DAY_AHEAD_SESSION).upper()),
         pl.col("action").cast(pl.String).fill_null(REPLACE),
         pl.col("portfolio", "offer", "side").cast(pl.String),

@@ -1,6 +1,6 @@
 """Offers and their outcomes, as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -106,6 +106,13 @@ class PredefinedTable(_Offers):
     min_ratio = columns.Number(_("Min. ratio"))
     received_at = columns.Instant(_("Received"), accessor="row__received_at")
     action = columns.Fragment(_("Action"), "auctions/revoke.html")
+
+    def file_header(self) -> Sequence[str]:
+        """Sent again without this column, they would be one day's ordinary offers."""
+        return [*super().file_header(), "predefined"]
+
+    def file_row(self, record: Any) -> Sequence[object]:
+        return [*super().file_row(record), "yes"]
 
 
 class OutcomeTable(_Offers):

@@ -38,6 +38,7 @@ COMMANDS = Layout(
         integer("ramp_minutes", 0, DAY_MINUTES, required=False),
     ),
     key=("unit", "start"),
+    written=("id", "session", "received_at", "message"),
 )
 # What a message says beside the order itself. Left out, it follows from the binding programme.
 MESSAGE_FIELDS = [column.into for column in COMMANDS.columns if not column.required]

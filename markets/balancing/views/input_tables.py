@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.balancing.views.columns import Cents, Period, Step, side
 from markets.common.portal.columns import Choice, Column, Megawatts, Text
 from markets.common.portal.tables import PortalTable
+from markets.common.quantities import to_mw
 
 
 class SentTable(PortalTable):
@@ -31,6 +32,11 @@ class OfferTable(SentTable):
     purpose = side("offer__purpose")
     quantity_mw = Megawatts(_("Quantity"), accessor="offer__quantity_kw", empty_values=(0,))
     price = Cents(_("Price"), _("€/MWh or €/start"), accessor="offer__price_cents")
+
+    def file_row(self, record: Any) -> Sequence[object]:
+        """The page shows no quantity of 0, but a step can't be sent without one."""
+        cells = dict(zip(self.file_header(), super().file_row(record), strict=True))
+        return list((cells | {"quantity_mw": to_mw(record.offer.quantity_kw)}).values())
 
 
 class TechnicalTable(SentTable):

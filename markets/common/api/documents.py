@@ -10,6 +10,8 @@ from markets.common.tables.layout import PERIOD
 from markets.common.tables.numeric import Integer, Number
 
 MAX_PERIODS = 100
+# Where a row's arrays start. Congrua's own lists have the second name.
+_FIRST_PERIOD = (PERIOD, "first_period")
 
 
 class Item(NamedTuple):
@@ -68,7 +70,7 @@ def _without_series(rows: list[Any], layout: Layout) -> list[Any]:
 
 def _item(row: Mapping[str, Any], names: list[str], number: int, findings: Findings) -> Item:
     series = {name: row[name] for name in names if type(row.get(name)) is list}
-    first = 1 if row.get(PERIOD) is None else row[PERIOD]
+    first = next((row[name] for name in _FIRST_PERIOD if row.get(name) is not None), 1)
     if type(first) is not int or not 1 <= first <= MAX_PERIODS:
         message = gettext_noop("A series starts at a period from 1 to %(limit)s.")
         findings.add(Fault("no_such_period", message, {"limit": MAX_PERIODS}, number, PERIOD))
@@ -78,7 +80,7 @@ def _item(row: Mapping[str, Any], names: list[str], number: int, findings: Findi
         if not 0 < len(values) == length <= MAX_PERIODS:
             message = gettext_noop("A row's series have one length, from 1 to %(limit)s values.")
             findings.add(Fault("wrong_period_count", message, {"limit": MAX_PERIODS}, number, name))
-    cells = {name: cell for name, cell in row.items() if name != PERIOD and name not in series}
+    cells = {name: cell for name, cell in row.items() if name not in (*_FIRST_PERIOD, *series)}
     return Item(cells, series, range(first, first + length))
 
 

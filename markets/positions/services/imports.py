@@ -67,6 +67,7 @@ POSITIONS = Layout(
     key=("day", "session", "portfolio", "unit", "minutes", "period"),
     wide="position_mw",
     series=Series(nomination_minutes, of="portfolio"),
+    written=("zone", "brp", "holder"),
 )
 
 

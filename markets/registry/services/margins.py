@@ -59,6 +59,7 @@ MARGINS = Layout(
     key=("day", "unit", "period"),
     ordered=(("min_mw", "max_mw"), ("interval_min_mw", "interval_max_mw")),
     series=Series(nomination_minutes),
+    written=("effective_min_mw", "effective_max_mw"),
 )
 _LOCK = "margins"
 SIGNED, UNSIGNED, INTERVAL = ("min", "max"), ("down", "up"), ("interval_min", "interval_max")

@@ -95,6 +95,9 @@ class UnitMarginsTable(PortalTable):
     file_name = "margins"
     rows_per_page = 100
 
+    # For the file, which can be sent again.
+    day = columns.Day(_("Day"), visible=False)
+    unit = columns.Column(_("Unit"), visible=False)
     period = columns.Number(_("Period"))
     starts_at = columns.Column(_("Starts at"), order_by="period")
     source = columns.Choice(_("Source"), SOURCES, SOURCE_TONES)
@@ -118,6 +121,7 @@ class UnitMarginsView(MarginsPage):
         sources = _sources(sent_kw != EMPTY)
         rows = (
             {f"{bound.name.lower()}_kw": int(sent_kw[row, bound]) for bound in Bound}
+            | {"day": self.day, "unit": unit.code}
             | {"period": row + 1, "starts_at": clock_time, "source": sources[row]}
             | {"in_force_min_kw": int(min_kw[row]), "in_force_max_kw": int(max_kw[row])}
             for row, clock_time in enumerate(period_labels(self.day, self.minutes))
