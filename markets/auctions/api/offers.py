@@ -14,7 +14,7 @@ from markets.auctions.queries.results import StatementLine, outcomes_of, result_
 from markets.auctions.queries.rows import OfferRow
 from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules.validity import OFFERS
-from markets.auctions.services.preview import preview_offers
+from markets.auctions.services.preview import try_offers
 from markets.auctions.services.submit import OFFER_TABLE, revoke_offers
 from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.inputs import Fields
@@ -66,9 +66,7 @@ class OfferPreviews(TableEndpoint):
 
     @extend_schema(description="The session's offers and their congruity, were this table sent.")
     def post(self, request: Request, **url: Any) -> Response:
-        return self.answer(
-            {"offers": preview_offers(self.actor, self.document(), **self.arguments)}
-        )
+        return self.answer(try_offers(self.actor, self.document(), **self.arguments))
 
 
 class OfferRevocations(Endpoint):

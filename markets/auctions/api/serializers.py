@@ -17,6 +17,7 @@ from markets.common.api.fields import (
     PriceField,
     ScaledField,
 )
+from markets.common.api.serializers import FaultSerializer
 from markets.common.tables.numeric import Number
 from markets.positions.models import DAY_AHEAD_SESSION
 
@@ -79,6 +80,7 @@ class OfferResultSerializer(OfferSerializer):
 
 class OfferPreviewSerializer(serializers.Serializer):
     offers = OfferSerializer(many=True)
+    notes = FaultSerializer(many=True, help_text="Those that the acknowledgement would have.")
 
 
 class OfferRevocationSerializer(serializers.Serializer):

@@ -1,5 +1,6 @@
 """A session's inputs, as they stood at an instant. For runs and services, so it takes no actor."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 
 import numpy as np
@@ -38,14 +39,19 @@ def sheets_for(day: date, session: str, as_of: datetime | None) -> QuerySet[Offe
 
 
 def offers_for(
-    auction: Auction, as_of: datetime | None, operator: str | None = None
+    auction: Auction,
+    as_of: datetime | None,
+    operator: str | None = None,
+    portfolios: Collection[str] | None = None,
 ) -> pl.DataFrame:
     """With the predefined offers of the portfolios on which their operator has made no other.
 
     With an operator, only those on the portfolios on which it offers, whoever sent them: they
-    share one margin.
+    share one margin. `portfolios` narrows that further.
     """
     sheets = sheets_for(auction.day, auction.name, as_of)
+    if portfolios is not None:
+        sheets = sheets.filter(portfolio__in=portfolios)
     if operator is not None:
         sheets = sheets.filter(portfolio__in=sheets.filter(operator=operator).values("portfolio"))
     stored = [Packed(*row) for row in sheets.values_list(*Packed._fields)]

@@ -15,6 +15,8 @@ from markets.common.quantities import MICRO_PER_CENT, Integers
 UNITS_PER_CENT = 60 * 1000
 
 CONGRUOUS = pl.col("verdict") == int(Verdict.CONGRUOUS)
+# Whatever the conventional price, which a purchase without one is valued at.
+MAY_USE_COVER = ~IS_CET & (~IS_SALE | (pl.col("price_micro_eur") < 0))
 
 # Shorter first and blocks last; then CET offers; then merit, with the ties broken as in clearing.
 _TURN = (

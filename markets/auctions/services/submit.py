@@ -15,6 +15,7 @@ from markets.auctions.rules import validity
 from markets.auctions.rules.offers import Packed, Source, microseconds, unpack
 from markets.auctions.rules.replacing import CELL, REPLACE, REVOKE, REVOKES, merged
 from markets.auctions.rules.sieve import Sieve
+from markets.auctions.services.notes import OfferNotes
 from markets.auctions.services.sheets import OFFER_OR_BLOCK, SHEET_HEADER, sheet_lines, store_sheets
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, ROME
@@ -94,8 +95,9 @@ def _check_table(sending: Sending, table: Table) -> None:
 
 def _store(sending: Sending, table: Table) -> Receipt:
     findings, receipt = table.findings(), Receipt(unchanged=0)
+    notes = OfferNotes(sending.actor.operator)
     for auction, day, sieve in _checked(sending, table, findings):
-        _replace(auction, day, sieve, sending.submission, receipt)
+        _replace(auction, day, sieve, sending.submission, receipt, notes)
     findings.raise_if_any()
     if not receipt.stored:
         message = gettext_noop("The table holds no offer. To withdraw one, revoke it.")
@@ -104,6 +106,7 @@ def _store(sending: Sending, table: Table) -> Receipt:
         message = gettext_noop("Rows left out as CET offers, which the PCE takes: %(count)s.")
         receipt.notes.append(Fault("cet_offers_left_out", message, {"count": count}))
         receipt.skipped += count
+    receipt.notes += notes
     return receipt
 
 
@@ -195,7 +198,12 @@ def _check(
 
 
 def _replace(
-    auction: Auction, day: date | None, sieve: Sieve, submission: Submission, receipt: Receipt
+    auction: Auction,
+    day: date | None,
+    sieve: Sieve,
+    submission: Submission,
+    receipt: Receipt,
+    notes: OfferNotes,
 ) -> None:
     if sieve.rows.is_empty():
         return
@@ -218,6 +226,7 @@ def _replace(
     changed = offers.join(sieve.rows, on="portfolio", how="semi")
     store_sheets(changed, day, auction.name, submission.received_at, submission)
     receipt.stored += sound
+    notes.see(auction, sieve.rows, standing, offers)
     if standing.height:
         terms = [*CELL, "quantity_kw", "price_micro_eur", "min_ratio_ppm"]
         repeats = sieve.rows.filter(~REVOKES).join(standing, terms, "semi", nulls_equal=True)

@@ -15,7 +15,8 @@ from markets.auctions.queries.offers import offers_of, predefined_offers_of
 from markets.auctions.queries.rows import OfferRow
 from markets.auctions.rules.offers import BUY, SELL, Source
 from markets.auctions.rules.validity import MAX_PRICE_CENTS
-from markets.auctions.services.preview import preview_offers
+from markets.auctions.services.notes import NOTES
+from markets.auctions.services.preview import try_offers
 from markets.auctions.services.submit import submit_offers
 from markets.auctions.views.base import SessionView
 from markets.auctions.views.grid_sheet import Choice, Sheet
@@ -99,6 +100,11 @@ class GridView(SheetView):
         }
 
 
+def _in_words(notes: Sequence[Fault]) -> str:
+    """Not those on how the table was read, since the grid wrote it."""
+    return " ".join(note.cause(gettext) for note in notes if note.code in NOTES)
+
+
 class CellsView(SheetView):
     """The grid as it is now or, for a post with `preview`, as it would be."""
 
@@ -113,13 +119,15 @@ class CellsView(SheetView):
         sent = submit_offers(self.actor, table, self.day, self.auction.name)
         return self.answer(
             faults=sent.faults,
+            notes=_in_words(sent.notes),
             stored=sent.status == Submission.Status.ACCEPT,
             report=render_to_string("common/acknowledgement.html", {"submission": sent}),
         )
 
     def preview(self, table: Upload) -> JsonResponse:
         try:
-            return self.answer(preview_offers(self.actor, table, self.day, self.auction.name))
+            tried = try_offers(self.actor, table, self.day, self.auction.name)
+            return self.answer(tried.offers, notes=_in_words(tried.notes))
         except Forbidden:
             raise
         except Refused as refusal:

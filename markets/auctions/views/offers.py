@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from markets.auctions.queries.offers import offers_of, predefined_offers_of
 from markets.auctions.queries.sessions import next_day_ahead
+from markets.auctions.services.notes import NO_BLOCK, NOTES
 from markets.auctions.services.submit import OFFER_TABLE, revoke_offers, submit_offers
 from markets.auctions.views.base import SessionView
 from markets.auctions.views.forms import BlockForm, RevokeForm, offer_choices
@@ -34,6 +35,13 @@ def held_portfolios(actor: Actor, day: date) -> list[str]:
     if not actor.operator:
         return []
     return [each.code for each in portfolios_of(actor, day) if each.holder == actor.operator]
+
+
+def _tell_notes(request: HttpRequest, sent: Submission) -> None:
+    """For a form whose acknowledgement isn't shown."""
+    for note in sent.notes:
+        if note.code in NOTES:
+            messages.warning(request, note.cause(_))
 
 
 class OffersView(SessionView, UploadView):
@@ -71,10 +79,16 @@ class OffersView(SessionView, UploadView):
         if form.is_valid():
             sent = submit_offers(self.actor, form.table(), self.day, self.auction.name)
             if sent.status == Submission.Status.ACCEPT:
-                messages.success(request, _("Block %(offer)s stands.") % form.cleaned_data)
-                return redirect(f"{self.url('offers')}?kind=block")
+                return self._block_taken(sent, form)
             form.add_faults(sent.faults)
         return self.show(block_form=form)
+
+    def _block_taken(self, sent: Submission, form: BlockForm) -> HttpResponse:
+        stands = not any(note.code in NO_BLOCK for note in sent.notes)
+        if stands:
+            messages.success(self.request, _("Block %(offer)s stands.") % form.cleaned_data)
+        _tell_notes(self.request, sent)
+        return redirect(self.url("offers") + ("?kind=block" if stands else ""))
 
 
 class PredefinedView(PortalView):
@@ -103,4 +117,5 @@ class RevokeView(ActionView):
         sent = revoke_offers(self.actor, day, session, [portfolio], **form.cleaned_data)
         if sent.status != Submission.Status.ACCEPT:
             raise Refused(sent.faults)
+        _tell_notes(self.request, sent)
         return _("Revoked.")

@@ -49,7 +49,9 @@ class AcknowledgementSerializer(serializers.ModelSerializer):
     )
     has_document = serializers.BooleanField(read_only=True)
     faults = FaultSerializer(many=True, help_text="The first 100.")
-    notes = FaultSerializer(many=True, help_text="How the table was read.")
+    notes = FaultSerializer(
+        many=True, help_text="How the table was read, and what may be unexpected."
+    )
 
     class Meta:
         model = Submission

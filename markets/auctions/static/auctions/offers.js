@@ -111,7 +111,7 @@ async function post(more = {}) {
     const offer = offers[row - 2];
     return offer ? [{ row: offer.row, column: offer.column + (column === "price"), state: "invalid", why }] : [];
   });
-  say(answer.faults.length ? `${words.refused} ${answer.faults[0].why}` : "");
+  say(answer.faults.length ? `${words.refused} ${answer.faults[0].why}` : answer.notes);
   if (marks.length) grid.moveTo(marks[0].row, marks[0].column);
   return answer;
 }
@@ -134,7 +134,7 @@ async function send() {
   if (!answer.stored) return;
   steps.sent(answer.periods);
   previewed = null;
-  say(words.stored, "good");
+  say(`${words.stored} ${answer.notes}`.trim(), answer.notes ? "warn" : "good");
 }
 
 async function withServer(request) {

@@ -9,8 +9,9 @@ DAY_TEXT = str(DAY)
 def test_offers_are_previewed_sent_paged_and_revoked(market):
     api = Api.of(market, "ALFA")
     rows = {"rows": [SALE | {"period": 12, "quantity_mw": ["50", "50.001"]}]}
-    previewed = api.post("offer-previews/", rows, day=DAY).json()["offers"]
-    assert [row["congruity"] for row in previewed] == ["congruous", "over_margin"]
+    previewed = api.post("offer-previews/", rows, day=DAY).json()
+    assert [row["congruity"] for row in previewed["offers"]] == ["congruous", "over_margin"]
+    assert "over_margin" in [note["code"] for note in previewed["notes"]]
     assert api.post("offers/", rows, day=DAY).status_code == 201
     first = api.get("offers/", day=DAY, limit=1).json()
     assert "at 12:00" in api.client.get(first["next"]).json()["results"][0]["explanation"]
