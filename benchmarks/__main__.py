@@ -12,6 +12,7 @@ SUITES = (
     "kernel",
     "command",
     "gates",
+    "desk",
     "matching",
     "trading",
     "auction",

@@ -1,6 +1,7 @@
-"""The pages of the invented day's largest desk, from request to response."""
+"""The pages of a large desk, from request to response."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.db import connection
@@ -8,13 +9,51 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from benchmarks.italy import LARGE_BRP, LARGE_BRP_UNITS, Day
+from benchmarks.database import empty_database
+from benchmarks.italy import LARGE_BRP, LARGE_BRP_UNITS, Day, invent_day
 from benchmarks.measuring import Result, best_seconds, duration
-from benchmarks.stored_day import nomination_tables
+from benchmarks.stored_day import nomination_tables, store_day
 from tests.admin_client import uploaded
+from tests.api import Api
 from tests.market import DAY, Market
 
 LIMIT_SECONDS = 0.3
+SMALL_DESK, LARGEST_DESK = 20, 2_000
+
+
+def run() -> Iterator[Result]:
+    """One BRP has all the units of an invented day, and so hundreds of findings."""
+    measured = {}
+    for count in (SMALL_DESK, LARGEST_DESK):
+        with empty_database() as engine:
+            day = invent_day(count)
+            market = store_day(Day(replace(day.units, brp=[LARGE_BRP] * count), day.inputs))
+            pages = _from_cause_to_cure(market).items()
+            measured[count] = {name: (best_seconds(page), _queries(page)) for name, page in pages}
+    for name, (seconds, queries) in measured[LARGEST_DESK].items():
+        few_queries = measured[SMALL_DESK][name][1]
+        yield Result(
+            f"A desk of {LARGEST_DESK:,} units: {name}, on {engine}",
+            f"300 ms, and no more queries than for {SMALL_DESK}",
+            f"{duration(seconds)}; {queries} queries against {few_queries}",
+            seconds <= LIMIT_SECONDS and queries <= few_queries,
+        )
+
+
+def _from_cause_to_cure(market: Market) -> dict[str, Callable[[], Any]]:
+    client, api, day = Client(), Api.of(market, LARGE_BRP).client, {"day": DAY}
+    client.force_login(market.user(LARGE_BRP))
+    findings, grid = (reverse(f"nominations:{name}", args=[DAY]) for name in ("findings", "grid"))
+    proposals = reverse("api:nomination-proposals")
+    return {
+        "the desk": lambda: client.get(reverse("desk")),
+        "the page of findings": lambda: client.get(findings),
+        "findings, by the API": lambda: api.get(reverse("api:nomination-findings"), day),
+        "the proposal, by the API": lambda: api.post(
+            proposals, {}, "application/json", query_params=day
+        ),
+        "the grid": lambda: client.get(grid),
+    }
 
 
 def desk_pages(market: Market, day: Day, engine: str) -> Iterator[Result]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from config.gate_pages import gate_pages
 from guarantees.accounts.views.accounts import requests_panel
-from guarantees.cover.views.capacity import guarantee_capacity
+from guarantees.cover.views.capacity import guarantee_capacity, overdue_payments
 from markets.auctions.views.panels import auction_panel
 from markets.balancing.views.contributions import balancing_today
 from markets.common import clock
@@ -13,13 +13,16 @@ from markets.common.portal.contributions import PanelSource
 from markets.common.portal.views import PortalView
 from markets.continuous.panels import live_orders
 from markets.messaging.panels import unread_notices
+from markets.registry.panels import suspension
 from markets.registry.views.delegations import open_requests
 from markets.timetable.panels import next_gates
-from nominations.views.warnings import coming_changes
+from nominations.views.findings import findings_panel
 
 PANELS: tuple[PanelSource, ...] = (
+    suspension,
+    overdue_payments,
     partial(next_gates, gate_pages),
-    coming_changes,
+    findings_panel,
     live_orders,
     auction_panel,
     requests_panel,

@@ -26,7 +26,7 @@ OF_OPERATORS: dict[GateKind, GatePage] = {
     GateKind.INTRADAY: _offer_grid,
     GateKind.CONTINUOUS: _of_day("continuous:trading"),
     GateKind.NOMINATIONS: _of_day("nominations:grid"),
-    GateKind.PRELIMINARY_CHECK: _of_day("nominations:warnings"),
+    GateKind.PRELIMINARY_CHECK: _of_day("nominations:findings"),
     GateKind.MSD_OFFERS: _of_day("balancing:offers"),
     GateKind.MB: _of_day("balancing:market-offers", "MB"),
 }

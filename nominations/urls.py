@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.views import entsoe, grid, results, warnings
+from nominations.views import entsoe, findings, grid, results, warnings
 
 app_name = "nominations"
 
@@ -8,6 +8,7 @@ urlpatterns = [
     path("<day:day>/", grid.GridView.as_view(), name="grid"),
     path("<day:day>/preview/", grid.PreviewView.as_view(), name="grid-preview"),
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
+    path("<day:day>/findings/", findings.Findings.as_view(), name="findings"),
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
     path(

@@ -1,5 +1,6 @@
 """The market's fixed terms."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 
 
@@ -111,3 +112,8 @@ LINKS = (
     ("NORD", "SVIZ"),
     ("SUD", "XGRE"),
 )
+
+
+def north_to_south(zones: Iterable[str]) -> list[str]:
+    order = list(GEOGRAPHIC_ZONES)
+    return sorted(zones, key=lambda z: (order.index(z) if z in order else len(order), z))

@@ -1,25 +1,17 @@
-"""What the check will do if nothing changes: a page per day, and the desk's panel."""
+"""What the check will do if nothing changes: a page per day, unit by unit."""
 
-from collections.abc import Iterator
-from datetime import date, datetime
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.actors import Actor
-from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.portal import columns
-from markets.common.portal.contributions import Panel
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView
-from markets.timetable.queries import gates_on
-from markets.timetable.rules.gates import GateKind
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.warnings import Cause, warnings_of
 from nominations.services.preview import preview_nominations
+from nominations.views.findings import FIRST_ON_THE_DESK, findings_panel
 from nominations.views.grid_warnings import TONES, Finding
-
-MOST_ON_THE_DESK = 4
 
 
 class Periods(columns.Column):
@@ -60,26 +52,5 @@ class Warnings(DayView):
         }
 
 
-def coming_changes(actor: Actor, now: datetime) -> Panel | None:
-    """The largest warnings of each day that is open, for an operator with units."""
-    if not actor.operator:
-        return None
-    outcomes = [preview_nominations(actor, day).day for day in _open_days(now)]
-    days = []
-    for outcome in outcomes:
-        if outcome.units:
-            alerts = warnings_of(outcome)
-            items = [Finding(alert) for alert in alerts[:MOST_ON_THE_DESK]]
-            days.append({"day": outcome.timetable.day, "count": len(alerts), "largest": items})
-    if not days:
-        return None
-    note = any(outcome.margins_alone.any() for outcome in outcomes) and margins_alone_note()
-    return Panel("nominations/warnings_panel.html", {"days": days, "note": note})
-
-
-def _open_days(now: datetime) -> Iterator[date]:
-    today = flow_day(now)
-    for day in (today, today + ONE_DAY):
-        gates = [gate for gate in gates_on(day) if gate.kind == GateKind.NOMINATIONS]
-        if any((gate.opens_at or now) <= now < gate.at for gate in gates):
-            yield day
+# The names of release 0.1.0 for the desk's panel.
+coming_changes, MOST_ON_THE_DESK = findings_panel, FIRST_ON_THE_DESK

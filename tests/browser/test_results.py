@@ -10,7 +10,9 @@ def test_a_cut_cell_opens_its_steps_by_keyboard(page, sign_in, assert_accessible
     market.advance(at(EVE, 17, 1))
     sign_in(market.user("ALFA"))
     assert_accessible(page)
-    page.click(f"#panels a[href='{reverse('nominations:warnings', args=[DAY])}']")
+    page.click(f"#panels a[href='{reverse('nominations:findings', args=[DAY])}']")
+    assert_accessible(page)
+    page.get_by_role("link", name="Unit by unit").click()
     expect(page.locator("table")).to_contain_text("Balance of 30.000 MW")
     assert_accessible(page)
 

@@ -8,13 +8,16 @@ from django.shortcuts import get_object_or_404
 
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries import own
-from guarantees.cover.queries.dues import due_eur
+from guarantees.cover.queries.dues import due_eur, overdue_weeks
 from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
 from guarantees.cover.views import tables
 from markets.common import clock
 from markets.common.actors import Actor
+from markets.common.calendar import flow_day
 from markets.common.portal.contributions import Panel
 from markets.common.portal.views import PortalView
+
+OVERDUE_ON_THE_DESK = 3
 
 
 class OverviewView(PortalView):
@@ -74,6 +77,16 @@ def guarantee_capacity(actor: Actor, now: datetime) -> Panel | None:
     if not actor.operator or not own.recalculations_of(actor).exists():
         return None
     return Panel("cover/panel.html", _standing(actor, now))
+
+
+def overdue_payments(actor: Actor, now: datetime) -> Panel | None:
+    """For the top of the desk: what can get the operator suspended, or is unpaid past its date."""
+    if not actor.operator:
+        return None
+    requests = list(own.adjustment_requests_of(actor).filter(closed_at=None))
+    weeks = overdue_weeks(actor.operator, flow_day(now), OVERDUE_ON_THE_DESK)
+    context = {"requests": requests, "weeks": weeks}
+    return Panel("cover/overdue.html", context) if requests or weeks else None
 
 
 def _standing(actor: Actor, now: datetime) -> dict[str, Any]:

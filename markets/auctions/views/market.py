@@ -1,7 +1,7 @@
 """A publication by its own periods, as charts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -17,7 +17,7 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.charts import PATTERNS, Curve, CurveChart, Flow, Line, StepChart, ZoneDiagram
 from markets.common.portal.formats import euros, figure
 from markets.common.quantities import EMPTY, PRICE_DECIMALS, Integers, to_decimal, to_mw
-from markets.common.vocabulary import GEOGRAPHIC_ZONES
+from markets.common.vocabulary import north_to_south
 
 UNSUPPORTED_MARK = "*"
 
@@ -29,11 +29,6 @@ def in_euros(price_micro_eur: int) -> Decimal | None:
 def mean_eur(prices_micro_eur: Integers) -> Decimal | None:
     known = prices_micro_eur[prices_micro_eur != EMPTY]
     return to_decimal(known.sum(), PRICE_DECIMALS) / len(known) if len(known) else None
-
-
-def north_to_south(zones: Iterable[str]) -> list[str]:
-    order = list(GEOGRAPHIC_ZONES)
-    return sorted(zones, key=lambda z: (order.index(z) if z in order else len(order), z))
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ def routes(market):
         read("nominations:grid-preview", DAY, query={"row": "A_GAS"}, row="A_GAS", shows="A_SUN"),
         write("nominations:grid-preview", DAY, data=cells, writes=False, row="A_GAS"),
         write("nominations:grid-send", DAY, data=cells, row="A_GAS"),
+        read("nominations:findings", DAY, shows="A_GAS"),
+        read("nominations:findings", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),
         read("nominations:warnings", DAY, shows="A_GAS"),
         read("nominations:results", DAY, query=cell, row="A_GAS", shows="190.739"),
         read("nominations:results", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),

@@ -121,7 +121,12 @@ def test_before_any_check_the_page_says_so_and_no_file_is_offered(market, visit)
 
 
 @pytest.mark.parametrize(
-    "path", [RESULTS, reverse("nominations:warnings", args=[DAY]), reverse("desk")]
+    "path",
+    [
+        RESULTS,
+        *(reverse(f"nominations:{n}", args=[DAY]) for n in ("warnings", "findings")),
+        reverse("desk"),
+    ],
 )
 def test_the_count_of_queries_does_not_grow_with_the_units(market, client, path):
     client.force_login(market.user("BETA"))
@@ -134,21 +139,6 @@ def test_the_count_of_queries_does_not_grow_with_the_units(market, client, path)
             assert "B_00" in client.get(path).text
         counts.append(len(queries))
     assert counts[0] == counts[1]
-
-
-def test_the_desk_tells_what_will_happen_and_links_to_the_fix(market, visit):
-    oversell_in_sud(market)
-    page = visit("ALFA", reverse("desk")).text
-    assert "Balance of 30.000 MW" in page
-    assert "nominate 127.000 MW against a sale of 61.000 MW" in page
-    assert f"{reverse('nominations:grid', args=[DAY])}?q=A_FARM" in page
-
-    page = visit("FLEX", reverse("desk")).text
-    assert "uses the margins alone" in page
-    assert "Cut by 10.000 MW" in page
-    assert not any(secret in page for secret in ("127.000", "A_FARM", "BALANCE"))
-    assert "No warning" in visit("BETA", reverse("desk")).text
-    assert "if nothing changes" not in visit("TERNA", reverse("desk")).text
 
 
 def test_all_warnings_of_a_day_download_with_their_periods(market, visit):
