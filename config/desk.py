@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+from django.utils.translation import gettext
+
 from config.gate_pages import gate_pages
 from guarantees.accounts.views.accounts import requests_panel
 from guarantees.cover.views.capacity import guarantee_capacity, overdue_payments
@@ -39,4 +41,7 @@ class Desk(PortalView):
     def page(self) -> dict[str, Any]:
         now = clock.now()
         panels = (source(self.actor, now) for source in PANELS)
-        return {"panels": [panel.render(self.request) for panel in panels if panel]}
+        return {
+            "panels": [panel.render(self.request) for panel in panels if panel],
+            "draft_text": gettext("Nominations for %(day)s that you haven't sent: %(count)s."),
+        }

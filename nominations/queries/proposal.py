@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -82,9 +82,9 @@ class Proposal:
 
     def rows(self) -> list[dict[str, object]]:
         """As the table of nominations takes them."""
-        day = self.day.isoformat()
+        day, text = self.day.isoformat(), cache(mw_text)
         return [
-            {"day": day, "unit": unit, "period": period, "nomination_mw": mw_text(kw)}
+            {"day": day, "unit": unit, "period": period, "nomination_mw": text(kw)}
             for unit, period, kw in self.cells()
         ]
 

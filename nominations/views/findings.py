@@ -46,10 +46,10 @@ class Entry:
         return TONES[self.finding.kind]
 
     @property
-    def hours(self) -> str:
+    def hours(self) -> list[str]:
         labels, spans = [*self.finding.outcome.labels, "24:00"], self.finding.spans
         shown = [f"{labels[first - 1]}–{labels[last]}" for first, last in spans[:SPANS_SHOWN]]
-        return ", ".join(shown) + ("…" if spans[SPANS_SHOWN:] else "")
+        return shown + ["…"] * (len(spans) > SPANS_SHOWN)
 
     @property
     def causes(self) -> Iterator[tuple[UnitCause, str]]:

@@ -18,12 +18,11 @@ LANES = {Kind.EXCESS: 0, Kind.SHORTFALL: 1, Kind.MARGIN: 2, Kind.STRETCH: 2}
 MARKED_HOURS = ("00:00", "06:00", "12:00", "18:00")
 
 
-class Stretch(NamedTuple):
-    """An unbroken run of periods. `start` counts from 0."""
+class Lane(NamedTuple):
+    """The periods in which a zone has findings of one kind."""
 
-    start: int
-    length: int
-    lane: int
+    # As an SVG path, on which a period is 1 wide and a lane 1 high.
+    outline: str
     tone: str
     label: Any
     hours: str
@@ -38,23 +37,17 @@ def strips_of(outcome: DayOutcome, findings: Sequence[Finding]) -> dict[str, Any
     for each in findings:
         flags[each.zone][each.kind] |= each.problem.signed_kw != 0
 
-    def stretches(zone: str) -> list[Stretch]:
-        return [
-            Stretch(
-                a - 1,
-                b - a + 1,
-                LANES[kind],
-                TONES[kind],
-                KINDS[kind],
-                f"{labels[a - 1]}–{labels[b]}",
-            )
-            for kind, marked in flags[zone].items()
-            for a, b in spans_of(marked)
-        ]
+    def lane(kind: Kind, marked: Flags) -> Lane:
+        spans = spans_of(marked)
+        outline = "".join(f"M{a - 1} {LANES[kind]}H{b}v1H{a - 1}z" for a, b in spans)
+        hours = ", ".join(f"{labels[a - 1]}–{labels[b]}" for a, b in spans)
+        return Lane(outline, TONES[kind], KINDS[kind], hours)
 
     return {
         "periods": periods,
         "closed": outcome.basis.count(None),
         "marks": [(f"{100 * labels.index(h) / periods:.2f}%", h) for h in MARKED_HOURS],
-        "zones": [(zone, stretches(zone)) for zone in north_to_south(flags)],
+        "zones": [
+            (zone, [lane(*each) for each in flags[zone].items()]) for zone in north_to_south(flags)
+        ],
     }

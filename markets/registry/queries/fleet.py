@@ -1,11 +1,14 @@
 """The units of a flow day, with their portfolios, titles and limits."""
 
+import json
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import TypeVar
 
 import numpy as np
+from django.db import connection
 from django.db.models import Model, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from markets.common import clock
 from markets.common.actors import Actor
@@ -21,6 +24,7 @@ Row = TypeVar("Row", bound=Model)
 
 # Beyond this many codes it is faster to read the whole day than to name them.
 FEW_CODES = 2_000
+_PREPARED_SINGLY = 100
 
 
 def titles_on(day: date, as_of: datetime | None = None) -> Titles:
@@ -133,7 +137,18 @@ def limits_of(
 
 def narrowed(rows: QuerySet[Row], field: str, codes: Sequence[str]) -> QuerySet[Row]:
     """The rows of these codes, and perhaps others."""
-    return rows.filter(**{f"{field}__in": codes}) if len(codes) <= FEW_CODES else rows
+    return (
+        rows.filter(**{f"{field}__in": _as_one_value(codes)}) if len(codes) <= FEW_CODES else rows
+    )
+
+
+def _as_one_value(codes: Sequence[str]) -> Sequence[str] | RawSQL:
+    """The ORM takes longer to prepare hundreds of values than their query takes to run."""
+    if len(codes) <= _PREPARED_SINGLY:
+        return codes
+    if connection.vendor == "postgresql":
+        return RawSQL("SELECT unnest(%s::text[])", [list(codes)])
+    return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(codes))])
 
 
 def _placed(registrations: QuerySet[Registration], titles: Titles) -> list[UnitOnDay]:
