@@ -1,8 +1,10 @@
 from enum import IntEnum
+from typing import NamedTuple
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.actors import Door
 from markets.common.fields import IntegerArrayField
 from markets.common.models import Submission
 from markets.common.versioning import CURRENT, Versioned
@@ -62,6 +64,53 @@ class ScheduleRevision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.operator_id} {self.day} {self.document} {self.revision or ''}".rstrip()
+
+
+class FindingNote(models.Model):
+    """What a desk says about a finding. Only that desk and staff read it. Insert-only."""
+
+    class Mark(models.TextChoices):
+        KNOWN = "known", _("Marked as known")
+        NOT_KNOWN = "not-known", _("No longer marked as known")
+
+    operator = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", db_index=False, verbose_name=_("operator")
+    )
+    day = models.DateField(_("flow day"))
+    # The finding's key.
+    finding = models.CharField(_("finding"), max_length=200)
+    username = models.CharField(_("user"), max_length=150)
+    door = models.CharField(_("door"), max_length=16, choices=Door)
+    written_at = models.DateTimeField(_("written at"))
+    text = models.TextField(_("text"), blank=True)
+    mark = models.CharField(_("mark"), max_length=16, choices=Mark, blank=True)
+    # The finding's signed size by period, where this marks it as known.
+    known_kw = IntegerArrayField(null=True)
+
+    class Meta:
+        verbose_name = _("note on a finding")
+        verbose_name_plural = _("notes on findings")
+        indexes = [models.Index(fields=["day", "operator"])]
+
+    def __str__(self) -> str:
+        return f"{self.day} {self.finding}"
+
+    @property
+    def place(self) -> "FindingPlace":
+        return FindingPlace.of(self.finding)
+
+
+class FindingPlace(NamedTuple):
+    """The parts of a finding's key. The last may hold colons, as an aggregated portfolio does."""
+
+    kind: str = ""
+    brp: str = ""
+    zone: str = ""
+    unit: str = ""
+
+    @classmethod
+    def of(cls, key: str) -> "FindingPlace":
+        return cls(*key.split(":", 3))
 
 
 class CongruityCheck(models.Model):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.views import entsoe, findings, grid, results, warnings
+from nominations.views import entsoe, findings, grid, history, results, warnings
 
 app_name = "nominations"
 
@@ -11,6 +11,8 @@ urlpatterns = [
     path("<day:day>/findings/", findings.Findings.as_view(), name="findings"),
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
+    path("<day:day>/history/cell/", history.CellHistory.as_view(), name="cell-history"),
+    path("<day:day>/notes/", history.AddNote.as_view(), name="finding-note"),
     path(
         "<day:day>/confirmation.xml",
         entsoe.ReportFile.as_view(report="confirmation"),

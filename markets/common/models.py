@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.faults import Fault
+from markets.common.fields import IntegerArrayField
 from markets.common.wiring import wiring
 
 CODE_LENGTH = 32
@@ -141,6 +142,22 @@ class Submission(models.Model):
     @staticmethod
     def as_data(faults: list[Fault]) -> list[dict[str, Any]]:
         return [asdict(fault) for fault in faults]
+
+
+class Replacement(models.Model):
+    """The versions that a submission superseded, and those that it stored. Insert-only.
+
+    Stamps alone can't tell: two documents may share one.
+    """
+
+    submission = models.OneToOneField(Submission, models.CASCADE, primary_key=True)
+    # The label of a `Versioned` model, and ids of its rows.
+    model = models.CharField(max_length=100)
+    old_ids = IntegerArrayField()
+    new_ids = IntegerArrayField()
+
+    def __str__(self) -> str:
+        return f"#{self.submission_id}: {self.model}"
 
 
 class JournalEntry(models.Model):

@@ -5,18 +5,19 @@ arrived. Elsewhere it is stored, in a version that is never stamped before the o
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 import polars as pl
 from django.db.models import Q, QuerySet
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.intake.arrival import real_arrival
-from markets.common.intake.kinds import Receipt, Sending
-from markets.common.models import Submission
+from markets.common.intake.kinds import DocumentKind, Receipt, Sending
+from markets.common.models import Replacement, Submission
 from markets.common.series import MAX_DAYS
 from markets.common.tables import Table
 from markets.common.versioning import CURRENT, IDS_PER_STATEMENT
@@ -44,7 +45,7 @@ class Watch:
     """Make it under the locks, before the table is stored. `conclude` follows the storing."""
 
     def conclude(self, receipt: Receipt) -> None:
-        """Raises `Refused` if something unseen was overwritten, and completes the counts."""
+        """Raises `Refused` if something unseen was overwritten, and notes what was replaced."""
 
 
 def watching(sending: Sending, table: Table, seen: datetime | None) -> Watch:
@@ -79,9 +80,15 @@ class _VersionWatch(Watch):
             sending.submission.received_at = max([sending.at, *stamps])
 
     def conclude(self, receipt: Receipt) -> None:
+        now_standing = {each.pk for each in self._read(CURRENT)}
+        Replacement.objects.create(
+            submission=self.sending.submission,
+            model=self.versions.model._meta.label,
+            old_ids=np.array(sorted(self.standing - now_standing), dtype=np.int64),
+            new_ids=np.array(sorted(now_standing - self.standing), dtype=np.int64),
+        )
         if self.known_to_sender == self.standing and receipt.unchanged is not None:
             return
-        now_standing = {each.pk for each in self._read(CURRENT)}
         if now_standing >= self.standing >= self.known_to_sender and now_standing != self.standing:
             # Nothing that stood was touched.
             return
@@ -106,18 +113,8 @@ class _VersionWatch(Watch):
         return [_Version(*row) for code, *row in rows if code in codes]
 
     def _difference(self, old: set[int], new: set[int]) -> tuple[Lines, Lines]:
-        return self._lines(old - new), self._lines(new - old)
-
-    def _lines(self, ids: Collection[int]) -> Lines:
-        export = self.sending.kind.export
-        assert export, "A kind that replaces versions must say how they are exported."
-        places, pending = [export.header.index(name) for name in self.cell], sorted(ids)
-        lines: Lines = defaultdict(list)
-        for start in range(0, len(pending), IDS_PER_STATEMENT):
-            some = self.versions.filter(pk__in=pending[start : start + IDS_PER_STATEMENT])
-            for line in export.lines(some.order_by("pk")):
-                lines[tuple(line[place] for place in places)].append(tuple(line))
-        return lines
+        lines_of = partial(exported_lines, self.sending.kind, self.versions, self.cell)
+        return lines_of(old - new), lines_of(new - old)
 
     def _rows_naming(self, keys: Collection[Key]) -> pl.DataFrame:
         """An empty cell means what was said beside the table, or else any value."""
@@ -145,6 +142,19 @@ class _VersionWatch(Watch):
         once_each = rows.unique("row", keep="first", maintain_order=True)
         findings.add_rows(once_each.with_columns(name=subject), CODE, self.message, subject)
         findings.raise_if_any()
+
+
+def exported_lines(
+    kind: DocumentKind, versions: QuerySet, cell: Sequence[str], ids: Collection[int]
+) -> Lines:
+    assert kind.export, "A kind that replaces versions must say how they are exported."
+    places, pending = [kind.export.header.index(name) for name in cell], sorted(ids)
+    lines: Lines = defaultdict(list)
+    for start in range(0, len(pending), IDS_PER_STATEMENT):
+        some = versions.filter(pk__in=pending[start : start + IDS_PER_STATEMENT])
+        for line in kind.export.lines(some.order_by("pk")):
+            lines[tuple(line[place] for place in places)].append(tuple(line))
+    return lines
 
 
 def _differing(before: Lines, after: Lines) -> set[Key]:

@@ -18,6 +18,7 @@ from tests.browser.tour.market import TODAY, TOMORROW, YESTERDAY
 
 # These answer a GET with a file, with data, or with a part of another page.
 NO_PAGES = {
+    "nominations:cell-history",
     *("status", "health", "ready", "metrics", "language", "transparency"),
     *("nominations:grid-preview", "nominations:confirmation", "nominations:anomalies"),
     *("accounts:offers_template", "auctions:cells", "balancing:message"),
