@@ -22,6 +22,7 @@ class Frame:
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
         self.is_sandbox = settings.CONGRUA_SANDBOX
+        self.csrf_cookie = settings.CSRF_COOKIE_NAME
 
     @cached_property
     def now(self) -> datetime:

@@ -18,6 +18,7 @@ from django.views.generic import FormView
 from django_htmx.http import HttpResponseClientRefresh
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
+from config.sending.scripts import is_from_script, signed_out
 from markets.common.portal.views import actor_of
 from markets.registry.models import User
 from markets.registry.services import authenticators
@@ -42,6 +43,8 @@ class SecondFactorMiddleware(MiddlewareMixin):
             return None
         if request.resolver_match and request.resolver_match.view_name in (page, "status"):
             return None
+        if is_from_script(request):
+            return signed_out()
         if request.headers.get("HX-Request"):
             return HttpResponseClientRefresh()
         return redirect_to_login(request.get_full_path(), page)

@@ -62,6 +62,7 @@ MIDDLEWARE = [
     "markets.common.portal.middleware.SenderMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "config.sending.scripts.ScriptMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django_otp.middleware.OTPMiddleware",
     "config.account.second_factor.SecondFactorMiddleware",
@@ -70,6 +71,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",
+    "config.sending.once.OnceMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"

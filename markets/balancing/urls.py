@@ -7,6 +7,7 @@ app_name = "balancing"
 urlpatterns = [
     path("offers/<day:day>/", offers.OffersPage.as_view(), name="offers"),
     path("offers/<day:day>/<slug:market>/", offers.OffersPage.as_view(), name="market-offers"),
+    path("offers/<day:day>/<slug:market>/cells/", offers.CellsView.as_view(), name="cells"),
     path("results/<day:day>/", results.ResultsPage.as_view(), name="results"),
     path("programmes/<day:day>/", statement.ProgrammesPage.as_view(), name="programmes"),
     path("statement/<day:day>/", statement.StatementPage.as_view(), name="statement"),

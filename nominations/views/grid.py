@@ -14,8 +14,9 @@ from django.views.decorators.cache import never_cache
 
 from markets.common import clock
 from markets.common.actors import require_trader
-from markets.common.faults import Forbidden, Refused
+from markets.common.faults import Fault, Forbidden, Refused
 from markets.common.portal.forms import UploadForm
+from markets.common.portal.grids import grid_report
 from markets.common.portal.questions import open_to_questions, put
 from markets.common.portal.views import DayView
 from markets.common.quantities import MAX_KW
@@ -98,7 +99,9 @@ class PreviewView(SheetView):
         except Forbidden:
             raise
         except Refused as refusal:
-            faults = [fault.describe(gettext) for fault in refusal.faults]
+            # Without `load` the table is the grid's own, whose rows the user never saw.
+            worded = Fault.describe if "load" in request.POST else Fault.cause
+            faults = [worded(fault, gettext) for fault in refusal.faults]
             return self.objection(faults, refusal.total)
         if "load" not in request.POST or preview.unsent is None:
             return self.answer(preview)
@@ -121,8 +124,11 @@ class SendView(SheetView):
         if not form.is_valid():
             return self.objection(_errors(form))
         submission = submit_nominations(self.actor, self.upload(form), self.day)
-        report = render_to_string("common/acknowledgement.html", {"submission": submission})
-        return self.answer(report=report)
+        if "typed" in request.POST:
+            report = grid_report(submission)
+        else:
+            report = render_to_string("common/acknowledgement.html", {"submission": submission})
+        return self.answer(report=report, stored=submission.status == submission.Status.ACCEPT)
 
 
 def _errors(form: forms.BaseForm) -> list[str]:

@@ -6,6 +6,7 @@ from django.db import connections
 from django.urls import reverse
 from playwright.sync_api import sync_playwright
 
+from tests.browser.failures import STAGED
 from tests.browser.launching import find_chromium, launch
 from tests.conftest import needed
 from tests.market import PASSWORD
@@ -41,7 +42,12 @@ def page(browser, live_server, transactional_db, locale):
     )
     problems = []
     context.on("weberror", lambda error: problems.append(f"script error: {error.error}"))
-    context.on("response", lambda r: r.status >= 500 and problems.append(f"{r.status} {r.url}"))
+
+    def note_failure(response):
+        if response.status >= 500 and STAGED not in response.headers:
+            problems.append(f"{response.status} {response.url}")
+
+    context.on("response", note_failure)
     yield context.new_page()
     context.close()
     assert not problems

@@ -78,13 +78,14 @@ def revoke_offers(
     side: str | None = None,
     minutes: int | None = None,
     period: int | None = None,
+    seen: datetime | None = None,
 ) -> Submission:
     """All these portfolios' offers, or those that match. Without a day, the predefined ones."""
     narrowing = {"offer": offer, "side": side, "minutes": minutes, "period": period}
     row = {"action": REVOKE, "quantity_mw": None, "price": None, **narrowing}
     row["predefined"] = "no" if day else "yes"
     rows = [row | {"portfolio": portfolio} for portfolio in portfolios]
-    return submit_offers(actor, Records(rows), day, session)
+    return submit_offers(actor, Records(rows, seen=seen), day, session)
 
 
 def _check_table(sending: Sending, table: Table) -> None:

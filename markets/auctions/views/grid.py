@@ -24,7 +24,9 @@ from markets.auctions.views.offer_tables import KINDS, SIDES, count_offers
 from markets.auctions.views.offers import held_portfolios
 from markets.common.actors import require_trader
 from markets.common.faults import Fault, Forbidden, Refused
+from markets.common.intake.arrival import as_seen
 from markets.common.models import Submission
+from markets.common.portal.grids import faults_to_mark, grid_report, typed_table
 from markets.common.quantities import MAX_KW
 from markets.common.tables import Upload
 from markets.common.vocabulary import Side
@@ -85,10 +87,11 @@ class GridView(SheetView):
     def page(self) -> dict[str, Any]:
         if not self.portfolios:
             return {}
-        sheet = self.sheet()
+        seen, sheet = as_seen(self.actor), self.sheet()
         is_predefined = sheet.choice.kind == Source.PREDEFINED
         return {
             "sheet": sheet,
+            "state": {"seen": seen.isoformat(), "periods": sheet.state()},
             "is_predefined": is_predefined,
             "editable": self.actor.may_trade if is_predefined else self.may_offer,
             "failing": count_offers(row for row in sheet.rows if row.verdict),
@@ -113,7 +116,7 @@ class CellsView(SheetView):
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         require_trader(self.actor)
-        table = Upload("", request.POST.get("cells", "").encode())
+        table = typed_table(request)
         if "preview" in request.POST:
             return self.preview(table)
         sent = submit_offers(self.actor, table, self.day, self.auction.name)
@@ -121,7 +124,7 @@ class CellsView(SheetView):
             faults=sent.faults,
             notes=_in_words(sent.notes),
             stored=sent.status == Submission.Status.ACCEPT,
-            report=render_to_string("common/acknowledgement.html", {"submission": sent}),
+            report=grid_report(sent),
         )
 
     def preview(self, table: Upload) -> JsonResponse:
@@ -136,9 +139,9 @@ class CellsView(SheetView):
     def answer(
         self, rows: Sequence[OfferRow] | None = None, faults: Sequence[Fault] = (), **more: Any
     ) -> JsonResponse:
-        sheet = self.sheet(rows)
-        told = [{"row": f.row, "column": f.column, "why": f.cause(gettext)} for f in faults]
+        seen, sheet = as_seen(self.actor), self.sheet(rows)
         failing = count_offers(row for row in sheet.rows if row.verdict)
         context = {"failing": failing, "view": self, "auction": self.auction}
         warning = render_to_string("auctions/failing.html", context).strip()
-        return JsonResponse({"periods": sheet.state(), "faults": told, "warning": warning} | more)
+        state = {"seen": seen.isoformat(), "periods": sheet.state(), "warning": warning}
+        return JsonResponse(state | {"faults": faults_to_mark(faults)} | more)

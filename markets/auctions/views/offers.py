@@ -1,8 +1,10 @@
 """The offers that stand: their list, their upload, blocks, predefined offers and revocation."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -25,7 +27,9 @@ from markets.auctions.views.offer_tables import (
 from markets.common import clock
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake.arrival import as_seen
 from markets.common.models import Submission
+from markets.common.portal.forms import seen_in
 from markets.common.portal.views import ActionView, PortalView, UploadView
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.registry.queries.own import portfolios_of
@@ -44,6 +48,11 @@ def _tell_notes(request: HttpRequest, sent: Submission) -> None:
             messages.warning(request, note.cause(_))
 
 
+def with_seen(url: str, actor: Actor) -> str:
+    """So that a button revokes no offer that a colleague has changed since the page was read."""
+    return f"{url}?{urlencode({'seen': as_seen(actor).isoformat()})}"
+
+
 class OffersView(SessionView, UploadView):
     takes = OFFER_TABLE
     template_name = "auctions/offers.html"
@@ -54,8 +63,8 @@ class OffersView(SessionView, UploadView):
         return held_portfolios(self.actor, self.day)
 
     def page(self) -> dict[str, Any]:
+        revoke_url = with_seen(self.url("revoke"), self.actor) if self.may_offer else ""
         rows = offers_of(self.actor, self.day, self.auction.name)
-        revoke_url = self.url("revoke") if self.may_offer else ""
         return {
             "table": offer_table(OfferTable, rows, self.request, self.actor, self.day, revoke_url),
             "failing": count_offers(row for row in rows if not row.is_congruous),
@@ -77,7 +86,8 @@ class OffersView(SessionView, UploadView):
             return super().post(request, **kwargs)
         form = self.block_form(request.POST)
         if form.is_valid():
-            sent = submit_offers(self.actor, form.table(), self.day, self.auction.name)
+            table = replace(form.table(), seen=seen_in(request.POST))
+            sent = submit_offers(self.actor, table, self.day, self.auction.name)
             if sent.status == Submission.Status.ACCEPT:
                 return self._block_taken(sent, form)
             form.add_faults(sent.faults)
@@ -95,8 +105,9 @@ class PredefinedView(PortalView):
     template_name = "auctions/predefined.html"
 
     def page(self) -> dict[str, Any]:
+        url = reverse("auctions:revoke_predefined")
+        revoke_url = with_seen(url, self.actor) if self.actor.may_trade else ""
         rows = predefined_offers_of(self.actor)
-        revoke_url = reverse("auctions:revoke_predefined") if self.actor.may_trade else ""
         return {
             "table": offer_table(PredefinedTable, rows, self.request, self.actor, None, revoke_url),
             "disabled": count_offers(predefined_offers_of(self.actor, disabled=True)),
@@ -114,7 +125,8 @@ class RevokeView(ActionView):
             raise Refused(Fault("missing_value", gettext_noop("Name the offer to revoke.")))
         day, session = self.kwargs.get("day"), self.kwargs.get("session", DAY_AHEAD_SESSION)
         portfolio = form.cleaned_data.pop("portfolio")
-        sent = revoke_offers(self.actor, day, session, [portfolio], **form.cleaned_data)
+        terms: dict[str, Any] = form.cleaned_data | {"seen": seen_in(self.request.GET)}
+        sent = revoke_offers(self.actor, day, session, [portfolio], **terms)
         if sent.status != Submission.Status.ACCEPT:
             raise Refused(sent.faults)
         _tell_notes(self.request, sent)

@@ -153,7 +153,8 @@ class _Taking:
         refusals, corrections = checker.notices(presented.unit, presented.over(standing))
         refusals = [notice for notice in refusals if notice.hour in presented.cells]
         placed = (presented.placed(notice) for notice in refusals)
-        for fault in {(fault.row, fault.code): fault for fault in placed}.values():
+        once_each = {(fault.row, fault.code, fault.facts.get("offer")): fault for fault in placed}
+        for fault in once_each.values():
             self.refusals.add(fault)
         if refusals:
             presented.drop({notice.hour for notice in refusals})

@@ -1,63 +1,64 @@
 """The offers of one unit in a grid, an upload for many, and all that stand."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
-from django.http import Http404
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
+from django.views.decorators.cache import never_cache
 
 from markets.balancing.models import OfferKind
-from markets.balancing.queries.gates import hours_open_to_offers, offer_gates
-from markets.balancing.queries.offer_checks import Checker
+from markets.balancing.queries.gates import offer_gates
 from markets.balancing.queries.sent import offers_of, technical_data_of, units_seen
-from markets.balancing.rules.sessions import HOUR_MINUTES
-from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Scope
-from markets.balancing.services.offers import BALANCING_OFFER_TABLE
+from markets.balancing.rules.values import Market
+from markets.balancing.services.offers import BALANCING_OFFER_TABLE, submit_offers
 from markets.balancing.views.input_tables import OfferTable
+from markets.balancing.views.offer_sheet import OfferSheet
 from markets.balancing.views.result_tables import CorrectionTable
-from markets.balancing.wording import PURPOSES, step_name
 from markets.common import clock
-from markets.common.calendar import period_labels
+from markets.common.actors import require_trader
+from markets.common.faults import Fault
+from markets.common.models import Submission
+from markets.common.portal.grids import faults_to_mark, grid_report, typed_table
 from markets.common.portal.views import DayView, UploadView
-from markets.common.quantities import MW_DECIMALS, from_cents, to_decimal
-from markets.common.vocabulary import Technology, TradeSide
-from markets.registry.rules.titles import UnitOnDay
+from markets.common.quantities import from_cents
 from markets.timetable.queries import market_day
 
 
 class GridRow(NamedTuple):
+    """Kept for programs written against 0.1.0. The page's rows are `offer_sheet.Figure`."""
+
     scope: str
     purpose: str
     label: str
     field: str
     decimals: int
-    # With a decimal point, for `offers.js`; and whether the hour can be changed.
     cells: list[tuple[str, bool]]
 
 
-class OffersPage(DayView, UploadView):
-    takes = BALANCING_OFFER_TABLE
-    template_name = "balancing/offers.html"
-    section = "balancing:offers"
-
+class OfMarket(DayView):
     @cached_property
     def market(self) -> OfferKind:
         if (name := self.kwargs.get("market", OfferKind.MSD)) not in OfferKind.values:
             raise Http404
         return OfferKind(name)
 
+
+@method_decorator(never_cache, name="dispatch")
+class OffersPage(OfMarket, UploadView):
+    takes = BALANCING_OFFER_TABLE
+    template_name = "balancing/offers.html"
+    section = "balancing:offers"
+
     def upload_options(self) -> dict[str, Any]:
         return {"day": self.day, "market": self.market}
 
     def page(self) -> dict[str, Any]:
-        now, timetable = clock.now(), market_day(self.day)
-        labels = period_labels(self.day, HOUR_MINUTES)
-        open_hours, gate = range(1, len(labels) + 1), None
+        now, gate = clock.now(), None
         if self.market != OfferKind.PREDEFINED:
-            open_hours = hours_open_to_offers(timetable, Market(self.market), now)
-            gates = offer_gates(timetable, Market(self.market))
+            gates = offer_gates(market_day(self.day), Market(self.market))
             gate = next((each for each in gates if now < each.at), gates[-1])
         units, offers = (
             units_seen(self.actor, self.day),
@@ -75,20 +76,13 @@ class OffersPage(DayView, UploadView):
         default = next((code for code in likeliest if code in units), "")
         if not (unit := units.get(self.request.GET.get("unit") or default)):
             return context
-        if not (self.actor.may_trade and unit.nominator == self.actor.operator):
-            open_hours = range(0)
-        own = tuple(row.offer for row in offers if row.unit == unit.code)
+        sheet = OfferSheet(self.actor, self.day, self.market, unit, now)
         technical = [row for row in sent if row.unit == unit.code]
-        if open_hours and own:
-            day = None if self.market == OfferKind.PREDEFINED else self.day
-            refused, corrected = Checker(self.market, day, [unit], now).notices(unit.code, own)
-            if rows := [{"notice": notice} for notice in (*refused, *corrected)]:
-                context["corrections"] = CorrectionTable(rows, self.request, "fixes", ["session"])
+        if rows := [{"notice": notice} for notice in sheet.notices()]:
+            context["corrections"] = CorrectionTable(rows, self.request, "fixes", ["session"])
         return context | {
             "unit": unit,
-            "hours": [(hour, time, hour in open_hours) for hour, time in enumerate(labels, 1)],
-            "is_open": bool(open_hours),
-            "rows": list(self._rows(unit, own, len(labels), open_hours)),
+            "sheet": sheet,
             "decimal_mark": get_format("DECIMAL_SEPARATOR"),
             "technical": technical
             and {
@@ -98,21 +92,32 @@ class OffersPage(DayView, UploadView):
             },
         }
 
-    def _rows(
-        self, unit: UnitOnDay, offers: tuple[Offer, ...], hours: int, open_hours: range
-    ) -> Iterator[GridRow]:
-        standing = {(offer.scope, offer.purpose, offer.hour): offer for offer in offers}
-        scopes = [*STEP_SCOPES[: None if self.market == OfferKind.MB else -1], Scope.AS, Scope.RS]
-        steps = [(scope, purpose) for purpose in TradeSide for scope in scopes]
-        if unit.technology == Technology.THERMAL:
-            steps.append((Scope.AC, TradeSide.SELL))
-        for scope, purpose in steps:
-            fields = [("quantity", "quantity_kw", MW_DECIMALS)] if scope in STEP_SCOPES else []
-            for field, attribute, decimals in [*fields, ("price", "price_cents", 2)]:
-                cells = []
-                for hour in range(1, hours + 1):
-                    offer = standing.get((scope, purpose, hour))
-                    text = f"{to_decimal(getattr(offer, attribute), decimals):f}" if offer else ""
-                    cells.append((text, hour in open_hours))
-                label = f"{PURPOSES[purpose]} {step_name(scope, purpose)}"
-                yield GridRow(scope.value, purpose.value, label, field, decimals, cells)
+
+class CellsView(OfMarket):
+    """Takes the grid's changed hours, and gives the grid as it then is."""
+
+    http_method_names = ["post"]
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        require_trader(self.actor)
+        if not (unit := units_seen(self.actor, self.day).get(request.GET.get("unit", ""))):
+            raise Http404
+        table = typed_table(request)
+        sent = submit_offers(self.actor, table, self.day, self.market)
+        places = map(_place_in_grid, sent.faults)
+        faults = [f | place for f, place in zip(faults_to_mark(sent.faults), places, strict=True)]
+        answer = {
+            "faults": faults,
+            "stored": sent.status == Submission.Status.ACCEPT,
+            "report": grid_report(sent),
+        }
+        sheet = OfferSheet(self.actor, self.day, self.market, unit, clock.now())
+        return JsonResponse(sheet.state() | answer)
+
+
+def _place_in_grid(fault: Fault) -> dict[str, str]:
+    """A step that is missing has no row in the table, but it has cells."""
+    if "offer" not in fault.facts:
+        return {}
+    field = {"quantity_out_of_range": "quantity", "price_out_of_range": "price"}.get(fault.code, "")
+    return {"step": str(fault.facts["offer"]).replace(" ", ","), "field": field}

@@ -1,33 +1,24 @@
-"""Makes a retry safe: a request with an `Idempotency-Key` acts once, and its answer is replayed.
-
-The key is claimed under a lease, in a transaction of its own. So no lock is held while a file is
-parsed, and the key of a process that died comes free.
-"""
+"""Makes a retry safe: a request with an `Idempotency-Key` acts once, and its answer is replayed."""
 
 import re
 from collections.abc import Callable, Collection
-from datetime import timedelta
-from http import HTTPStatus
 
 import msgspec
-from django.db.models import Q
 from django.http import HttpResponse
-from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from markets.common.actors import Actor
+from markets.common.api import claims
 from markets.common.api.models import KEY_LENGTH, IdempotencyKey
 from markets.common.api.problems import InProgress, Malformed
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.common.leases import renewing
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = f"^[!-~]{{1,{KEY_LENGTH}}}$"
-LEASE = timedelta(seconds=60)
-KEPT_FOR = timedelta(hours=24)
+LEASE, KEPT_FOR = claims.LEASE, claims.KEPT_FOR
 
 
 def act_once(
@@ -38,20 +29,9 @@ def act_once(
     claim, is_new = _claim(actor, request.headers[HEADER], fingerprint)
     if not is_new:
         return _replay(claim, fingerprint)
-    held = IdempotencyKey.objects.filter(pk=claim.pk, status=None)
-    try:
-        with renewing("a request", LEASE, lambda: held.update(held_until=timezone.now() + LEASE)):
-            response = act()
-    except BaseException:
-        held.delete()
-        raise
-    if _may_pass_later(response.status_code):
-        held.delete()
-    else:
-        answer, content_type = _to_keep(response, secrets)
-        held.update(
-            status=response.status_code, answer=answer, content_type=content_type, held_until=None
-        )
+    with claims.holding(claim):
+        response = act()
+    claims.settle(claim, response.status_code, *_to_keep(response, secrets))
     return response
 
 
@@ -73,13 +53,7 @@ def _claim(actor: Actor, key: str, fingerprint: str) -> tuple[IdempotencyKey, bo
     if not re.fullmatch(KEY_PATTERN, key):
         message = gettext_noop("A key is 1 to %(limit)s ASCII characters, without spaces.")
         raise Malformed(Fault("invalid", message, {"limit": KEY_LENGTH}, column=HEADER))
-    now = timezone.now()
-    IdempotencyKey.objects.filter(Q(created_at__lt=now - KEPT_FOR) | Q(held_until__lt=now)).delete()
-    return IdempotencyKey.objects.get_or_create(
-        operator=actor.operator,
-        key=key,
-        defaults={"fingerprint": fingerprint, "held_until": now + LEASE},
-    )
+    return claims.claim_key(actor.operator, key, fingerprint)
 
 
 def _replay(claim: IdempotencyKey, fingerprint: str) -> HttpResponse:
@@ -95,8 +69,3 @@ def _replay(claim: IdempotencyKey, fingerprint: str) -> HttpResponse:
         content_type=claim.content_type,
         headers={"Idempotent-Replayed": "true"},
     )
-
-
-def _may_pass_later(status: int) -> bool:
-    passing = (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS)
-    return status in passing or status >= HTTPStatus.INTERNAL_SERVER_ERROR

@@ -51,7 +51,7 @@ def refusal_page(request: HttpRequest, refusal: Refused, **context: Any) -> Http
     elif [fault.code for fault in refusal.faults] == ["no_rulebook"]:
         template, status = "common/no_rulebook.html", HTTPStatus.NOT_FOUND
     response = render(request, template, context | {"faults": refusal.faults}, status=status)
-    if isinstance(refusal, Unavailable):
+    if isinstance(refusal, Unavailable | TooMany):
         response["Retry-After"] = 1
     return response
 

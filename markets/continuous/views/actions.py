@@ -21,6 +21,7 @@ from markets.continuous.queries.own import fills_of, orders_of
 from markets.continuous.services import orders
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.trading import keep_time
+from markets.continuous.views.far_prices import Question, question_about
 from markets.continuous.views.forms import BookingForm, ChangeForm
 from markets.continuous.views.tables import FillTable
 from markets.continuous.views.trading import outcome_of
@@ -61,6 +62,8 @@ class OrderView(OfOrder):
         require_trader(self.actor)
         if form.is_valid():
             asked = form.cleaned_data
+            if question := self._question(asked["price"]):
+                return self.show(form=form, question=question)
             with faults_on(form):
                 changed = orders.change_order(
                     self.actor, order, asked["quantity_mw"], asked["price"], asked["seen_kw"]
@@ -71,6 +74,15 @@ class OrderView(OfOrder):
             messages.error(request, " ".join(map(str, form.non_field_errors())))
             return redirect(request.path)
         return self.show(form=form)
+
+    def _question(self, price_micro_eur: int) -> Question | None:
+        order, posted = self.order, self.request.POST
+        if price_micro_eur == order.price_micro_eur or not order.is_live:
+            return None
+        hours = keep_time(order.day)
+        return question_about(
+            price_micro_eur, [order.product], order.zone, order.day, hours, posted
+        )
 
     def _has_changed(self, form: ChangeForm) -> bool:
         """Since the form was drawn, so that it can never pass."""

@@ -92,9 +92,19 @@ class Board:
         return [p for p in products if self.hours.phase(p) is not Phase.CLOSED] or products
 
     @cached_property
-    def product(self) -> Product:
+    def named(self) -> Product:
         products, period = self.hours.products(self.minutes), self.asked.get("period")
         return next((each for each in products if str(each.period) == period), self.products[0])
+
+    @cached_property
+    def product(self) -> Product:
+        """Once the one that is named has closed, the next that is still to close."""
+        return self.named if self.named in self.products else self.products[0]
+
+    @property
+    def closed_delivery(self) -> str:
+        """Of the product from which the page has moved on."""
+        return "" if self.named == self.product else wording.product_label(self.day, self.named)
 
     @cached_property
     def rows(self) -> list[Row]:

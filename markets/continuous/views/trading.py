@@ -19,14 +19,18 @@ from markets.continuous.models import LIVE, Order
 from markets.continuous.queries.log import live_market
 from markets.continuous.queries.own import booked_cover, fills_of, orders_of, standing_booking
 from markets.continuous.rules.hours import Hours
+from markets.continuous.rules.orders import Product
 from markets.continuous.services.orders import BasketKind, enter_basket
 from markets.continuous.services.trading import keep_time
 from markets.continuous.views.board import Board
+from markets.continuous.views.far_prices import Question, question_about
 from markets.continuous.views.forms import BookingForm, TicketForm
 from markets.continuous.views.tables import FillTable, OrderTable, lots
 
 # The page sends back the version that it shows, and gets no content while that is the latest.
 SEEN_HEADER = "Congrua-Seen"
+# And the period that it was opened on, which its address may not name.
+PERIOD_HEADER = "Congrua-Period"
 
 
 def outcome_of(order: Order) -> str:
@@ -49,7 +53,9 @@ class TradingView(DayView):
 
     @cached_property
     def board(self) -> Board:
-        return Board(self.actor, self.day, self.hours, self.request.POST or self.request.GET)
+        asked = (self.request.POST or self.request.GET).copy()
+        asked.setdefault("period", self.request.headers.get(PERIOD_HEADER, ""))
+        return Board(self.actor, self.day, self.hours, asked)
 
     @cached_property
     def version(self) -> str:
@@ -82,6 +88,8 @@ class TradingView(DayView):
         require_trader(self.actor)
         form = TicketForm(request.POST)
         if form.is_valid():
+            if question := self._question(form):
+                return self.show(ticket=form, question=question)
             try:
                 return self._send(form)
             except Forbidden:
@@ -90,6 +98,12 @@ class TradingView(DayView):
                 for cause in dict.fromkeys(fault.cause(gettext) for fault in refusal.faults):
                     form.add_error(None, cause)
         return self.show(ticket=form)
+
+    def _question(self, form: TicketForm) -> Question | None:
+        tickets = form.tickets()
+        products = [Product(ticket.minutes, ticket.period) for ticket in tickets]
+        asked, zone = form.cleaned_data["price"], self.board.zone
+        return question_about(asked, products, zone, self.day, self.hours, self.request.POST)
 
     def _send(self, form: TicketForm) -> HttpResponse:
         kind = form.cleaned_data["basket"] or BasketKind.INDEPENDENT

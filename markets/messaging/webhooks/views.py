@@ -62,7 +62,8 @@ class Webhooks(PortalView):
         form = WebhookForm(request.POST)
         if form.is_valid():
             with faults_on(form):
-                response = self.show(added=services.add_webhook(self.actor, **form.cleaned_data))
+                added = services.add_webhook(self.actor, **form.cleaned_data)
+                response = self.show(added=added, secret=added.secret)
                 add_never_cache_headers(response)
                 return response
         return self.show(form=form)

@@ -9,9 +9,7 @@ export class Entry {
 
   text(row, column) {
     const { draft, numbers, painter } = this.page;
-    const place = painter.place(row, column);
-    const cell = draft.get(place);
-    return cell?.text ?? numbers.bare(cell ? cell.kw : draft.stands(place));
+    return draft.get(painter.place(row, column))?.text ?? numbers.bare(painter.shownKw(row, column));
   }
 
   isLocked(row, column) {

@@ -2,6 +2,7 @@
 
 import { Grid } from "../common/grid.js";
 import { Numbers } from "../common/numbers.js";
+import { ask, send } from "../common/sending.js";
 import { asTable, Draft } from "./draft.js";
 import { Entry } from "./entry.js";
 import { Painter, say } from "./painter.js";
@@ -71,7 +72,7 @@ class Page {
     const turn = ++this.#turn;
     const cells = this.draft.inState("edited", "revoked", "conflict");
     const fields = cells.length && { file: asTable(cells, { guarded: false }) };
-    const answer = await this.#ask(this.root.dataset.preview, fields);
+    const answer = await this.#ask(ask, this.root.dataset.preview, fields, { unasked: true });
     if (!answer || turn !== this.#turn) return;
     // What stands must not change under an open editor: its value would overwrite it unseen.
     if (this.grid?.isEditing) return this.previewSoon();
@@ -82,25 +83,25 @@ class Page {
 
   send() {
     const file = asTable(this.draft.inState("edited", "revoked"), { guarded: true });
-    return this.#post(this.root.dataset.send, { file });
+    return this.#post(send, this.root.dataset.send, { file, typed: "yes" });
   }
 
   load(fields) {
-    return this.#post(this.root.dataset.preview, { ...fields, load: "1" });
+    return this.#post(ask, this.root.dataset.preview, { ...fields, load: "1" });
   }
 
   sendFile(fields) {
-    return this.#post(this.root.dataset.send, fields);
+    return this.#post(send, this.root.dataset.send, fields);
   }
 
   // Nothing can be typed meanwhile, so the answer is about the draft as it is.
-  async #post(url, fields) {
+  async #post(request, url, fields) {
     if (this.isBusy) return null;
     this.#turn++;
     this.tell("");
     this.isBusy = true;
     part("busy").hidden = false;
-    const answer = await this.#ask(url, fields);
+    const answer = await this.#ask(request, url, fields);
     part("busy").hidden = true;
     this.isBusy = false;
     if (answer) {
@@ -114,20 +115,10 @@ class Page {
     return answer;
   }
 
-  async #ask(url, fields) {
+  async #ask(request, url, fields, options) {
     const query = new URLSearchParams(location.search);
     query.set("row", this.painter.keys[this.grid?.cursor.row] ?? "");
-    const body = new FormData();
-    for (const [name, value] of Object.entries(fields || {})) body.set(name, value);
-    const post = { method: "POST", body, headers: { "X-CSRFToken": this.root.dataset.csrf } };
-    let answer = null;
-    try {
-      answer = await (await fetch(`${url}?${query}`, fields ? post : {})).json();
-    } catch {
-      // No connection, or a page such as the sign-in: the note says what to do.
-    }
-    part("failed").hidden = answer !== null;
-    return answer;
+    return (await request(`${url}?${query}`, fields || null, options))?.data ?? null;
   }
 
   #take(state) {
@@ -180,9 +171,9 @@ addEventListener("beforeunload", (event) => {
 part("upload")?.addEventListener("submit", async (event) => {
   event.preventDefault();
   const form = event.target;
-  const fields = { cells: form.cells.value, ...(form.file.files.length && { file: form.file.files[0] }) };
+  const fields = Object.fromEntries(new FormData(form));
   const answer = await (event.submitter?.value === "send" ? page.sendFile(fields) : page.load(fields));
-  if (answer?.loaded) form.reset();
+  if (answer?.loaded || answer?.stored) form.reset();
 });
 
 addEventListener("storage", ({ key }) => key === draft.storageKey && page.change(() => draft.load()));

@@ -32,6 +32,15 @@ export class Painter {
     this.#obstacles();
   }
 
+  // The cell's figure: typed, registered or implicit. Null where it shows none.
+  shownKw(row, column) {
+    const place = this.place(row, column);
+    const cell = this.draft.get(place);
+    if (cell) return cell.kw ?? null;
+    if (this.#figure(row, column, "marks") === "missing") return null;
+    return this.draft.stands(place) ?? this.#figure(row, column, "start");
+  }
+
   #figure(row, column, name) {
     return this.state.rows[this.keys[row]]?.[name]?.[column] ?? null;
   }

@@ -53,6 +53,9 @@ def routes(market):
         write("balancing:offers", LATER, data={"cells": offers}, row="A_GAS"),
         read("balancing:market-offers", LATER, "predefined", shows="9.739"),
         write("balancing:market-offers", LATER, "predefined", data={"cells": offers}, row="A_GAS"),
+        write(
+            "balancing:cells", LATER, "predefined", query=unit, data={"cells": offers}, row="A_GAS"
+        ),
         read("balancing:results", LATER, query=unit, row="A_GAS", shows="65.739"),
         read("balancing:programmes", LATER, shows="A_GAS"),
         read("balancing:statement", LATER, shows="5.739"),

@@ -2,6 +2,7 @@
 
 import { Grid } from "../common/grid.js";
 import { Numbers } from "../common/numbers.js";
+import { ask, send } from "../common/sending.js";
 import { Steps } from "./steps.js";
 
 const byId = (id) => document.getElementById(id);
@@ -30,7 +31,7 @@ const grid = new Grid(root.querySelector("table"), {
     if (!open.length) return;
     const notation = megawatts.settle(open.map(({ text }) => text));
     if (!notation) return say(words.twoMarks);
-    steps.write(open.map((at) => ({ ...at, parsed: numbersOf(at.column).parse(at.text, notation.mark) })));
+    steps.write(open.map(({ row, column, text }) => ({ at: row, field: column, parsed: numbersOf(column).parse(text, notation.mark) })));
     changed(notation.doubtful ? words.doubtful : "");
   },
   paste(block, at) {
@@ -59,7 +60,7 @@ function changed(message = "") {
 
 function explain(row, column) {
   const fault = column < steps.width && steps.faultAt(row, column);
-  byId("offer-why").textContent = words[fault] ?? markAt(row, column)?.why ?? checksOf(row, steps.changedRows).why;
+  byId("offer-why").textContent = words[fault] ?? markAt(row, column)?.why ?? checksOf(row, steps.changed).why;
 }
 
 function checksOf(row, changedRows) {
@@ -72,7 +73,7 @@ function markAt(row, column) {
 }
 
 function paint() {
-  const changedRows = steps.changedRows;
+  const changedRows = steps.changed;
   grid.cells.forEach((cells, row) => {
     for (let column = 0; column < steps.width; column++) {
       const { value, text, edited } = steps.cell(row, column);
@@ -92,20 +93,15 @@ function paint() {
   byId("offer-undo").disabled = isBusy || !steps.canUndo;
 }
 
-async function ask(options = {}) {
-  const response = await fetch(settings.url, { ...options, redirect: "error", headers: { "X-CSRFToken": settings.csrf } });
-  if (!response.ok) throw new Error(response.statusText);
-  return response.json();
-}
-
 // Posts the changed periods, and marks the cells that the server refuses.
-async function post(more = {}) {
+async function post(request, more) {
   const offers = steps.offers();
   const header = ["portfolio", "side", "minutes", "predefined", "period", "quantity_mw", "price"];
   const shared = header.slice(0, 4).map((name) => settings[name]);
   const lines = offers.map(({ row, kw, cents }) => [...shared, steps.periods[row].period, megawatts.plain(kw), euros.plain(cents)]);
   const cells = [header, ...lines].map((line) => line.join("\t")).join("\n");
-  const answer = await ask({ method: "POST", body: new URLSearchParams({ cells, ...more }) });
+  const answer = (await request(settings.url, { cells, ...more }))?.data;
+  if (!answer) return null;
   // The table's first line is its header.
   marks = answer.faults.flatMap(({ row, column, why }) => {
     const offer = offers[row - 2];
@@ -117,23 +113,25 @@ async function post(more = {}) {
 }
 
 async function preview() {
-  const answer = await post({ preview: "yes" });
-  previewed = answer.faults.length ? null : answer.periods;
+  const answer = await post(ask, { preview: "yes" });
+  previewed = answer && !answer.faults.length ? answer.periods : null;
 }
 
-async function send() {
-  const conflicts = steps.rebase((await ask()).periods);
-  if (conflicts.length) {
-    marks = conflicts.map((row) => ({ row, state: "conflict", why: `${words.theirs} ${steps.periods[row].summary}` }));
-    say(words.conflict);
-    return grid.moveTo(conflicts[0], 0);
-  }
-  const answer = await post();
+function showConflicts(rows) {
+  if (!rows.length) return;
+  marks = rows.map((row) => ({ row, state: "conflict", why: `${words.theirs} ${steps.periods[row].summary}` }));
+  say(words.conflict);
+  grid.moveTo(rows[0], 0);
+}
+
+async function store() {
+  const answer = await post(send, { seen: steps.seen });
+  if (!answer) return;
   byId("offer-report").innerHTML = answer.report.replace(" autofocus", "");
   byId("offer-warning").innerHTML = answer.warning;
-  if (!answer.stored) return;
-  steps.sent(answer.periods);
   previewed = null;
+  if (!answer.stored) return showConflicts(steps.rebase(answer));
+  steps.sent(answer);
   say(`${words.stored} ${answer.notes}`.trim(), answer.notes ? "warn" : "good");
 }
 
@@ -145,14 +143,9 @@ async function withServer(request) {
   }
   isBusy = true;
   paint();
-  try {
-    await request();
-  } catch {
-    say(words.failed);
-  } finally {
-    isBusy = false;
-    paint();
-  }
+  await request();
+  isBusy = false;
+  paint();
 }
 
 const COMMANDS = {
@@ -176,7 +169,7 @@ const COMMANDS = {
     changed();
   },
   preview: () => withServer(preview),
-  send: () => withServer(send),
+  send: () => withServer(store),
 };
 
 root.addEventListener("click", ({ target }) => {
@@ -185,13 +178,7 @@ root.addEventListener("click", ({ target }) => {
   grid.commit();
   COMMANDS[command]();
 });
-// Another portfolio opens on the side and length that its own offers have.
-byId("offer-choice").addEventListener("change", ({ target, currentTarget }) => {
-  const choice = new URLSearchParams(new FormData(currentTarget));
-  if (target.name === "portfolio") for (const name of ["side", "minutes"]) choice.delete(name);
-  window.location.search = choice;
-});
-window.addEventListener("beforeunload", (event) => steps.changedRows.length && event.preventDefault());
+window.addEventListener("beforeunload", (event) => steps.changed.length && event.preventDefault());
 
 grid.moveTo(0, 0, { focus: false });
 paint();

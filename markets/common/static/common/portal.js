@@ -1,4 +1,4 @@
-// The market clock, countdowns, and what forms and htmx requests need on every page.
+// The market clock, countdowns, and the parts of a page that renew themselves.
 (() => {
   "use strict";
 
@@ -59,48 +59,6 @@
   document.addEventListener("htmx:beforeRequest", (event) => {
     if (event.detail.elt.matches("[data-live]:has(:focus-visible)")) event.preventDefault();
   });
-
-  document.addEventListener("input", ({ target }) => {
-    if (!target.dataset.maxBytes) return;
-    const size = target.files ? (target.files[0]?.size ?? 0) : new Blob([target.value]).size;
-    target.setCustomValidity(size > Number(target.dataset.maxBytes) ? target.dataset.tooLarge : "");
-    target.reportValidity();
-  });
-
-  // Once all is sent the bar loses its value, and so keeps moving while the server reads.
-  document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
-    const bar = target.querySelector("progress.while-busy");
-    if (detail.loaded < detail.total) bar?.setAttribute("value", detail.loaded / detail.total);
-    else bar?.removeAttribute("value");
-  });
-
-  // A plain form asks first if it says so, and a double click sends it once.
-  document.addEventListener("submit", (event) => {
-    const form = event.target;
-    if (event.defaultPrevented || !form.matches("[method=post]")) return;
-    const question = form.dataset.confirm;
-    if (form.ariaBusy || (question && !confirm(question))) return event.preventDefault();
-    form.ariaBusy = "true";
-    setTimeout(() => (form.ariaBusy = null), 5000);
-  });
-
-  document.addEventListener("htmx:beforeSwap", (event) => {
-    if (new URL(event.detail.xhr.responseURL).pathname !== document.body.dataset.signIn) return;
-    event.preventDefault();
-    const next = new URLSearchParams({ next: location.pathname + location.search });
-    location.assign(`${document.body.dataset.signIn}?${next}`);
-  });
-
-  // A poll that works again clears its own failure, but not that of something the user sent.
-  let failedSending = false;
-  document.addEventListener("htmx:afterRequest", ({ detail }) => {
-    const isSending = detail.requestConfig.verb !== "get";
-    if (isSending) failedSending = !detail.successful;
-    if (detail.successful) document.getElementById("trouble").hidden = !failedSending;
-  });
-  for (const failure of ["htmx:responseError", "htmx:sendError"]) {
-    document.addEventListener(failure, () => (document.getElementById("trouble").hidden = false));
-  }
 
   const account = document.querySelector("details.account");
   document.addEventListener("click", ({ target }) => {

@@ -1,15 +1,31 @@
-// Keeps the chosen product in sight, and shows the books of a portfolio as soon as it is picked.
-(() => {
-  "use strict";
+// Keeps the chosen product in sight, and the ticket as typed while another form is sent.
 
+const KEPT = `ticket ${location.pathname}`;
+const typedFields = () => document.querySelectorAll("#ticket :is(input:not([type=hidden]), select)");
+
+function showChosen() {
   const products = document.querySelector(".products");
   const chosen = products.querySelector("tr[aria-current]");
   if (chosen) products.scrollTop = chosen.offsetTop - products.clientHeight / 2;
+}
 
-  // The arrow keys change a closed select at once, so the keyboard has the button.
-  const place = document.getElementById("place");
-  let byPointer = false;
-  place.addEventListener("pointerdown", () => (byPointer = true));
-  place.addEventListener("keydown", () => (byPointer = false));
-  place.addEventListener("change", () => byPointer && place.form.submit());
-})();
+// Booking cover or revoking an order loads the page again.
+document.addEventListener("leaving", ({ target }) => {
+  if (target.id === "ticket" || !target.closest("main")) return;
+  const values = [...typedFields()].map(({ name, value }) => [name, value]);
+  sessionStorage.setItem(KEPT, JSON.stringify(Object.fromEntries(values)));
+});
+
+function restoreTicket() {
+  const kept = JSON.parse(sessionStorage.getItem(KEPT));
+  sessionStorage.removeItem(KEPT);
+  for (const field of kept ? typedFields() : []) {
+    if (field.value === kept[field.name]) continue;
+    field.value = kept[field.name];
+    field.closest("details")?.setAttribute("open", "");
+  }
+}
+
+restoreTicket();
+showChosen();
+document.addEventListener("redrawn", showChosen);

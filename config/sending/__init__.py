@@ -1,0 +1,1 @@
+"""The server's side of `common/sending.js`, for every form of the portal and the admin."""
