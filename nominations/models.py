@@ -18,7 +18,7 @@ class Nomination(Versioned):
     unit = models.ForeignKey(
         Unit, models.PROTECT, related_name="+", db_index=False, verbose_name=_("unit")
     )
-    day = models.DateField(_("flow day"), db_index=True)
+    day = models.DateField(_("flow day"))
     nominator = models.ForeignKey(
         Operator, models.PROTECT, related_name="+", verbose_name=_("nominated by")
     )
@@ -31,6 +31,8 @@ class Nomination(Versioned):
     class Meta:
         verbose_name = _("nomination")
         verbose_name_plural = _("nominations")
+        # So that an operator's document reads its own versions, not all Italy's.
+        indexes = [models.Index(name="nominations_by_day_and_unit", fields=["day", "unit"])]
         constraints = [
             models.UniqueConstraint(
                 name="one_nomination_per_day", fields=["day", "unit"], condition=CURRENT

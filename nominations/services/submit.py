@@ -9,6 +9,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Actor
+from markets.common.bulk import insert_rows
+from markets.common.calendar import period_count
 from markets.common.faults import gettext_noop
 from markets.common.intake.kinds import (
     DocumentKind,
@@ -21,7 +23,7 @@ from markets.common.intake.kinds import (
 from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Flags, Integers, mw_text, to_mw
-from markets.common.series import Cells
+from markets.common.series import Cells, stack
 from markets.common.tables import Document, Findings, Table
 from markets.registry.queries.fleet import narrowed
 from markets.timetable.lateness import sort_out_late
@@ -89,28 +91,28 @@ def _refuse_overwriting(cells: Cells, standing_kw: Integers, changing: Flags) ->
 
 def _supersede(timetable: MarketDay, cells: Cells, submission: Submission) -> None:
     now, named = submission.received_at, set(cells.codes)
+    standing = narrowed(Nomination.objects.current().filter(day=timetable.day), "unit", cells.codes)
+    rows = standing.values_list("id", "unit", "quantity_kw", "registered_at", named=True)
+    earlier = [row for row in rows if row.unit in named]
+    periods = period_count(timetable.day, timetable.rules.nominations.minutes)
+    quantity_kw = stack(cells.codes, ((row.unit, row.quantity_kw) for row in earlier), periods)
+    registered_at = stack(cells.codes, ((row.unit, row.registered_at) for row in earlier), periods)
     sent_kw = cells.values("nomination_kw")
-    quantity_kw = registered(timetable, cells.codes)
     quantity_kw[cells.at] = sent_kw
-    registered_at = registered(timetable, cells.codes, field="registered_at")
     registered_at[cells.at] = np.where(sent_kw == EMPTY, EMPTY, microseconds(now))
 
-    earlier = narrowed(Nomination.objects.current().filter(day=timetable.day), "unit", cells.codes)
-    Nomination.objects.supersede(
-        (pk for pk, unit in earlier.values_list("id", "unit") if unit in named), now
-    )
-    Nomination.objects.bulk_create(
-        Nomination(
-            unit_id=unit,
-            day=timetable.day,
-            nominator_id=submission.operator,
-            quantity_kw=quantity_kw[row],
-            registered_at=registered_at[row],
-            submission=submission,
-            received_at=now,
-        )
-        for row, unit in enumerate(cells.codes)
-        if (quantity_kw[row] != EMPTY).any()
+    Nomination.objects.supersede((row.id for row in earlier), now)
+    insert_rows(
+        Nomination,
+        ("unit", "quantity_kw", "registered_at"),
+        (
+            (cells.codes[row], quantity_kw[row], registered_at[row])
+            for row in np.flatnonzero((quantity_kw != EMPTY).any(axis=1))
+        ),
+        day=timetable.day,
+        nominator=submission.operator,
+        submission=submission.pk,
+        received_at=now,
     )
 
 
