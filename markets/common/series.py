@@ -53,6 +53,8 @@ def by_day(
 
 def refuse_repeats(frame: pl.DataFrame, key: Sequence[str], findings: Findings) -> None:
     """For rows that name one cell only once their defaults are filled in."""
+    if frame.n_unique(key) == frame.height:
+        return
     findings.add_rows(
         frame.sort("row", maintain_order=True)
         .with_columns(first=pl.col("row").min().over(key))
@@ -78,7 +80,8 @@ class Cells:
         return cls(frame, frame[code_column].unique().sort().to_list(), (rank - 1, period - 1))
 
     def values(self, column: str) -> Integers:
-        return self.frame[column].fill_null(EMPTY).to_numpy()
+        values = self.frame[column]
+        return (values.fill_null(EMPTY) if values.has_nulls() else values).to_numpy()
 
 
 def stack(codes: Sequence[str], rows: Iterable[tuple[str, Integers]], *shape: int) -> Integers:

@@ -11,6 +11,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Refused
 from markets.common.models import MarketClock
+from markets.common.probes import built_once
 from markets.timetable.models import GateMove, Rulebook, Run
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
 from markets.timetable.rules.parameters import Rules
@@ -30,10 +31,9 @@ class MarketDay:
 
 
 def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
-    rulebook = Rulebook.objects.as_of(as_of).filter(first_day__lte=day).first()
-    if rulebook is None:
+    if not (in_force := _rulebook(day, as_of)):
         raise Refused(no_rulebook(day))
-    return rulebook
+    return in_force[0]
 
 
 def nomination_minutes(day: date) -> int:
@@ -49,7 +49,7 @@ def rules_on(day: date) -> Rules | None:
 
 
 def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
-    return _under(rulebook_on(day, as_of), day, GateMove.objects.as_of(as_of).filter(day=day))
+    return _under(rulebook_on(day, as_of), day, _moves(day, as_of))
 
 
 def reasons_for_moves(day: date) -> dict[str, str]:
@@ -84,6 +84,16 @@ def runs_of(actor: Actor) -> QuerySet[Run]:
 def since_last_tick() -> timedelta | None:
     ticked_at = MarketClock.objects.values_list("ticked_at", flat=True).get()
     return timezone.now() - ticked_at if ticked_at else None
+
+
+@built_once
+def _rulebook(day: date, as_of: datetime | None) -> QuerySet[Rulebook]:
+    return Rulebook.objects.as_of(as_of).filter(first_day__lte=day)[:1]
+
+
+@built_once
+def _moves(day: date, as_of: datetime | None) -> QuerySet[GateMove]:
+    return GateMove.objects.as_of(as_of).filter(day=day)
 
 
 def _under(rulebook: Rulebook, day: date, moves: Iterable[GateMove]) -> MarketDay:

@@ -4,21 +4,20 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('common', '0005_what_happened'),
-        ('nominations', '0003_schedule_revision'),
-        ('registry', '0003_eic'),
+        ("common", "0005_what_happened"),
+        ("nominations", "0003_schedule_revision"),
+        ("registry", "0003_eic"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='nomination',
-            name='day',
-            field=models.DateField(verbose_name='flow day'),
+            model_name="nomination",
+            name="day",
+            field=models.DateField(verbose_name="flow day"),
         ),
         migrations.AddIndex(
-            model_name='nomination',
-            index=models.Index(fields=['day', 'unit'], name='nominations_by_day_and_unit'),
+            model_name="nomination",
+            index=models.Index(fields=["day", "unit"], name="nominations_by_day_and_unit"),
         ),
     ]

@@ -62,7 +62,7 @@ def cells_to_register(
         receipt.revoked += int(
             (in_time & ~repeats & (cells.values("nomination_kw") == EMPTY)).sum()
         )
-        yield timetable, Cells.of(rows.filter(in_time), "unit")
+        yield timetable, cells if in_time.all() else Cells.of(rows.filter(in_time), "unit")
 
 
 def _store(sending: Sending, table: Table) -> Receipt:

@@ -145,6 +145,8 @@ def _check_titles(
     rules = timetable.rules.nominations
     by_gme = {unit.code for unit in units if follows_position(unit.type, unit.side, rules)}
     others = {unit.code for unit in units if unit.nominator != actor.operator} - by_gme
+    if (by_gme | others).isdisjoint(rows["unit"].unique()):
+        return
     first_rows = findings.once(rows.select("unit", "row"), per="unit")
     findings.add_rows(
         first_rows.filter(pl.col("unit").is_in(list(by_gme))),

@@ -45,6 +45,8 @@ class Findings:
         **facts: object,
     ) -> None:
         """A fault per row. The message's facts come from `facts`, or else from the row."""
+        if frame.is_empty():
+            return
         names = re.findall(r"%\((\w+)\)", message)
         faults = []
         for row in self.first_rows(frame).iter_rows(named=True):
@@ -58,6 +60,8 @@ class Findings:
     ) -> None:
         """A fault per unknown value. `known` is offered as a hint: pass what the sender may see."""
         names = sorted(map(str, known))
+        if set(frame[column].unique().to_list()) <= {None, *names}:
+            return
         is_known = pl.col(column).cast(pl.String).is_in(pl.Series(names, dtype=pl.String).implode())
         unknown = frame.select(column, ROW).drop_nulls(column).filter(~is_known)
         distinct = self.once(unknown.sort(ROW, maintain_order=True), per=column)

@@ -13,6 +13,7 @@ from django.db.models.expressions import RawSQL
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
+from markets.common.probes import built_once
 from markets.common.quantities import Integers
 from markets.common.series import MAX_DAYS, stack
 from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
@@ -28,16 +29,11 @@ _PREPARED_SINGLY = 100
 
 
 def titles_on(day: date, as_of: datetime | None = None) -> Titles:
-    switches = Aggregation.objects.as_of(as_of).filter(first_day__lte=day)
-    aggregated = dict(switches.values_list("type", "is_on"))
-    delegations = Delegation.objects.in_force_on(day, as_of)
+    aggregated = dict(_switches(day, as_of))
     return Titles(
         uses_named_portfolios=rulebook_on(day, as_of).rules.nominations.group_by == "portfolio",
         aggregated_types={unit_type for unit_type, is_on in aggregated.items() if is_on},
-        delegates={
-            (brp, portfolio): delegate
-            for brp, portfolio, delegate in delegations.values_list("brp", "portfolio", "delegate")
-        },
+        delegates={(brp, portfolio): to for brp, portfolio, to in _delegations(day, as_of)},
     )
 
 
@@ -149,6 +145,16 @@ def _as_one_value(codes: Sequence[str]) -> Sequence[str] | RawSQL:
     if connection.vendor == "postgresql":
         return RawSQL("SELECT unnest(%s::text[])", [list(codes)])
     return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(codes))])
+
+
+@built_once
+def _switches(day: date, as_of: datetime | None) -> QuerySet:
+    return Aggregation.objects.as_of(as_of).filter(first_day__lte=day).values_list("type", "is_on")
+
+
+@built_once
+def _delegations(day: date, as_of: datetime | None) -> QuerySet:
+    return Delegation.objects.in_force_on(day, as_of).values_list("brp", "portfolio", "delegate")
 
 
 def _placed(registrations: QuerySet[Registration], titles: Titles) -> list[UnitOnDay]:
