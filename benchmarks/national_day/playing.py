@@ -24,6 +24,7 @@ def play(
     stage = Stage(site, invent_fleet(DAY, units), story.START, every_gate=not faults)
     site.start(*PROCESSES)
     stage.admit_operators()
+    stage.give_guarantees()
     began = time.monotonic()
     with crowd(stage, clients, pause_seconds):
         for scene in sorted(scenes, key=lambda scene: scene.at):

@@ -48,9 +48,11 @@ class Stage:
     def admit_operators(self) -> None:
         self.staff.insist("operators/", tables.operators(self.fleet))
         self.terna.insist("units/", tables.units(self.fleet))
+        self.callers = {code: self._account(code) for code in self.fleet.operators}
+
+    def give_guarantees(self) -> None:
         last_day = self.fleet.day + timedelta(days=365)
         for code in self.fleet.operators:
-            self.callers[code] = self._account(code)
             surety = declare_guarantee(
                 STAFF, code, Guarantee.Kind.SURETY, SURETY_EUR, code, last_day=last_day
             )
