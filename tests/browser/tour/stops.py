@@ -14,7 +14,7 @@ from markets.continuous.models import Order
 from markets.messaging.pipe.models import PipeFile
 from markets.positions.models import Trade
 from markets.registry.models import User
-from tests.browser.tour.market import TODAY, TOMORROW, YESTERDAY
+from tests.browser.tour.market import FAULTY_OFFERS, TODAY, TOMORROW, YESTERDAY
 
 # These answer a GET with a file, with data, or with a part of another page.
 NO_PAGES = {
@@ -34,6 +34,8 @@ class Stop(NamedTuple):
     username: str | None
     # The name of a picture of it.
     name: str
+    # What is sent through its upload form, to see the answer in its place.
+    pasted: str = ""
 
 
 def stop(route, *args, by="brp", **query):
@@ -70,6 +72,7 @@ def _desk():
 def _auctions():
     yield stop("auctions:grid", TOMORROW, "MGP", portfolio="UP_PADANA_1")
     yield stop("auctions:offers", TOMORROW, "MGP")
+    yield stop("auctions:offers", TOMORROW, "MGP")._replace(name="refusal", pasted=FAULTY_OFFERS)
     yield stop("auctions:predefined")
     for page in ("prices", "volumes", "flows", "outcomes"):
         yield stop(f"auctions:{page}", TODAY, "MGP")

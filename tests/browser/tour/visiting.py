@@ -46,6 +46,10 @@ class Visitor:
         if self.page.locator(".empty").count() and not self.page.locator(DATA).count():
             yield "it holds no data"
         self.page.evaluate(UNFOLD)
+        if stop.pasted:
+            self.page.fill("[name=cells]", stop.pasted)
+            self.page.click(".upload button.primary")
+            self.page.wait_for_selector(".acknowledgement tbody tr")
         if self.language == "it":
             english = ENGLISH.findall(self.page.locator("body").inner_text())
             yield from (f"{text!r} is not Italian" for text in sorted(set(english)))
