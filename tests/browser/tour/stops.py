@@ -22,7 +22,8 @@ NO_PAGES = {
     *("status", "health", "ready", "metrics", "language", "transparency"),
     *("nominations:grid-preview", "nominations:confirmation", "nominations:anomalies"),
     *("accounts:offers_template", "auctions:cells", "balancing:message"),
-    *("registry:margins_template", "messaging:submission_file", "pipe:schemas"),
+    *("registry:margins_template", "pipe:schemas"),
+    *("messaging:submission_file", "messaging:submission_document"),
     *("pipe:acknowledgement", "pipe:acknowledgements", "pipe:notification", "pipe:notifications"),
 }
 
@@ -63,6 +64,8 @@ def _desk():
     yield from (stop("desk", by=role) for role in ("brp", "bsp", "staff"))
     yield stop("timetable:day", TODAY, by="staff")
     yield stop("admin:timetable_run_changelist", by="staff")
+    yield stop("messaging:kinds")
+    yield stop("messaging:send", "nominations")
     yield stop("messaging:notices")
     yield stop(
         "messaging:notice", Notice.objects.filter(kind="cover/adjustment_request")[0].pk, by="bsp"
