@@ -117,4 +117,5 @@ def test_the_admin_names_a_link_and_writes_a_table_in_italian(market, client):
 def test_a_stored_notice_has_an_italian_instant(in_italian):
     facts = {"day": "2026-03-10", "session": "MGP", "until": "2026-03-09 12:30", "reason": "x"}
     words = in_words(Notice(kind="auctions/reopened", facts=facts, updated_at=at(EVE, 12)))
+    assert words.subject.startswith("10/03/2026: ")
     assert "09/03/2026 12:30" in words.body
