@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.views import entsoe, findings, grid, history, results, warnings
+from nominations.views import entsoe, findings, grid, history, results, totals, warnings
 
 app_name = "nominations"
 
@@ -13,6 +13,7 @@ urlpatterns = [
     path("<day:day>/results/", results.Results.as_view(), name="results"),
     path("<day:day>/history/cell/", history.CellHistory.as_view(), name="cell-history"),
     path("<day:day>/notes/", history.AddNote.as_view(), name="finding-note"),
+    path("<day:day>/results/energy/", totals.Totals.as_view(), name="totals"),
     path(
         "<day:day>/confirmation.xml",
         entsoe.ReportFile.as_view(report="confirmation"),

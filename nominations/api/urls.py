@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import entsoe, findings, views
+from nominations.api import entsoe, findings, totals, views
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -18,5 +18,6 @@ urlpatterns = [
         views.RectifiedNominations.as_view(),
         name="rectified-nominations",
     ),
+    path("rectified-energy/", totals.RectifiedEnergy.as_view(), name="rectified-energy"),
     path("balance-nominations/", views.BalanceNominations.as_view(), name="balance-nominations"),
 ]

@@ -69,10 +69,12 @@ def explain_change(day: DayOutcome, reason: Reason, row: int, column: int) -> St
             "min": int(day.inputs.min_kw[row, column]),
             "max": int(day.inputs.max_kw[row, column]),
         }
+        # Only an interval keeps a unit from 0.
+        is_interval = reason == Reason.STRETCH or figures["min"] > 0 or figures["max"] < 0
         cause = (
-            _("the unit's margins run from %(min)s to %(max)s MW")
-            if reason == Reason.MARGIN
-            else _("Terna's feasibility interval holds the unit between %(min)s and %(max)s MW")
+            _("Terna's feasibility interval holds the unit between %(min)s and %(max)s MW")
+            if is_interval
+            else _("the unit's margins run from %(min)s to %(max)s MW")
         ) % {name: megawatts(kw) for name, kw in figures.items()}
     text = (
         _("Stretched by %(change)s MW: %(cause)s.")
@@ -117,7 +119,13 @@ def _position(day: DayOutcome, row: int, column: int) -> tuple[str, dict[str, in
         "group_total": int(day.group_total_kw[group, column]),
         "net_sale": int(day.outcome.net_sale_kw[group, column]),
     }
-    return _("%(units)s nominate %(total)s MW against %(trades)s; %(order)s") % {
+    cause = _("%(units)s nominate %(total)s MW against %(trades)s; %(order)s")
+    if day.has_margin_cuts[group, column]:
+        cause = _(
+            "after the cuts to their margins, %(units)s nominate %(total)s MW against %(trades)s; "
+            "%(order)s"
+        )
+    return cause % {
         "units": _own_units(day, group),
         "total": megawatts(figures["group_total"]),
         "trades": _trades(figures["net_sale"]),

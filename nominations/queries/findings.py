@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.quantities import EMPTY, PRICE_DECIMALS, Flags, Integers, to_cents
+from markets.common.quantities import Flags, Integers
 from markets.positions.prices import prices_of
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import MarketDay, market_day
@@ -20,6 +20,7 @@ from nominations.queries.forecast import forecast
 from nominations.queries.inputs import check_units
 from nominations.queries.outcome import DayOutcome
 from nominations.queries.results import stored_outcome
+from nominations.rules.energy import Energy
 from nominations.rules.findings import Kind, Problem, Why, energy_mwh, problems_in
 
 KINDS: dict[str, Any] = {
@@ -110,7 +111,8 @@ class Finding:
     @cached_property
     def value_eur(self) -> Decimal | None:
         """What its energy is worth at MGP's prices, which is not what it would cost."""
-        return value_eur(self.problem.signed_kw, self.price_micro_eur, self.outcome.rules.minutes)
+        minutes = self.outcome.rules.minutes
+        return Energy.of(self.problem.signed_kw, minutes, self.price_micro_eur).value_eur
 
     @cached_property
     def causes(self) -> list[UnitCause]:
@@ -131,16 +133,6 @@ def spans_of(flags: Flags) -> list[tuple[int, int]]:
     """The first and last period of each unbroken run."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return list(zip((edges[::2] + 1).tolist(), edges[1::2].tolist(), strict=True))
-
-
-def value_eur(power_kw: Integers, price_micro_eur: Integers | None, minutes: int) -> Decimal | None:
-    """Whatever the signs of the power. None if a period that has any lacks its price."""
-    periods = np.flatnonzero(power_kw)
-    if price_micro_eur is None or (price_micro_eur[periods] == EMPTY).any():
-        return None
-    pairs = zip(np.abs(power_kw[periods]).tolist(), price_micro_eur[periods].tolist(), strict=True)
-    total = Decimal(sum(kw * price for kw, price in pairs) * minutes) / 60_000
-    return to_cents(total.scaleb(-PRICE_DECIMALS))
 
 
 def zonal_prices(timetable: MarketDay) -> dict[str, Integers]:

@@ -86,3 +86,11 @@ class DayOutcome:
         grouped = group_of != NO_GROUP
         within_margins_kw = self.outcome.within_margins_kw[grouped]
         return sum_by(within_margins_kw, group_of[grouped], len(self.outcome.groups))
+
+    @cached_property
+    def has_margin_cuts(self) -> Flags:
+        """[groups, periods]: where that sum is less than was nominated, for the units' margins."""
+        group_of = self.outcome.group_of
+        grouped = group_of != NO_GROUP
+        cuts = self.changed_by[Reason.MARGIN][grouped].astype(np.int64)
+        return sum_by(cuts, group_of[grouped], len(self.outcome.groups)) > 0

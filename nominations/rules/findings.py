@@ -1,17 +1,16 @@
 """What a check changes, told by its causes. They are seldom the units that it cuts."""
 
 from collections.abc import Iterator
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from markets.common.quantities import Flags, Integers
+from nominations.rules.energy import Energy
 from nominations.rules.groups import NO_GROUP, sum_by
 from nominations.rules.values import Inputs, Origin, Outcome, Units
-
-KWH = Decimal("0.001")
 
 
 class Kind(StrEnum):
@@ -54,8 +53,7 @@ class Problem(NamedTuple):
 
 def energy_mwh(power_kw: Integers, minutes: int) -> Decimal:
     """Of a series, whatever its signs, to the kWh."""
-    total = Decimal(int(np.abs(power_kw).sum()) * minutes) / 60_000
-    return total.quantize(KWH, ROUND_HALF_UP)
+    return Energy.of(power_kw, minutes).mwh
 
 
 def problems_in(units: Units, inputs: Inputs, outcome: Outcome, counted: Flags) -> list[Problem]:

@@ -18,6 +18,7 @@ from nominations.queries.explanations import Step
 from nominations.queries.outcome import Basis
 from nominations.queries.results import checks_of, stored_outcome
 from nominations.queries.series import Series
+from nominations.queries.totals import totals_of
 from nominations.views.result_chart import chart_of
 from nominations.views.result_table import ResultTable
 
@@ -70,9 +71,8 @@ class Results(DayView):
             "detail": self._detail(table),
             "final_count": day.basis.count(Basis.FINAL),
             "preliminary_count": day.basis.count(Basis.PRELIMINARY),
-            "changed_count": int(day.changed.sum()),
+            "totals": totals_of([day], "cause"),
             "changed_units": int(day.changed.any(axis=1).sum()),
-            "balance_count": int((day.outcome.balance_kw != 0).sum()),
         }
 
     def _chosen(self, checks: list[CongruityCheck]) -> CongruityCheck | None:

@@ -22,18 +22,12 @@ from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import rehearsing, take
 from markets.common.models import Submission
 from markets.common.portal.downloads import FORMATS
-from markets.common.portal.forms import DayField
+from markets.common.portal.forms import DayOption
 from markets.common.tables import Layout, Upload
 from markets.common.versioning import Versioned
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
-
-
-class DayOption(forms.Form):
-    day = DayField(
-        label=_("Flow day"), required=False, help_text=_("For a file that has no day column.")
-    )
 
 
 class Acknowledged(Result):

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from django.utils import dateformat, formats, translation
 
-from markets.common.calendar import clock_label, flow_day
+from markets.common.calendar import ROME, clock_label, flow_day
 from markets.common.quantities import CENT, EMPTY, PRICE_DECIMALS, to_cents, to_decimal, to_mw
 
 
@@ -53,6 +53,12 @@ def instant_label(instant: datetime | None) -> str:
     if not instant:
         return ""
     return f"{_short_day(flow_day(instant), translation.get_language())}, {clock_label(instant)}"
+
+
+def exact_instant_label(instant: datetime) -> str:
+    """With its seconds, which near a gate are what the reader wants to know."""
+    minute = f"{instant.astimezone(ROME):%H:%M}"
+    return instant_label(instant).replace(minute, f"{minute}:{instant:%S}", 1)
 
 
 @lru_cache

@@ -44,6 +44,12 @@ class DayField(forms.DateField):
     default_validators = [MinValueValidator(EARLIEST_DAY), MaxValueValidator(LATEST_DAY)]
 
 
+class DayOption(forms.Form):
+    day = DayField(
+        label=_("Flow day"), required=False, help_text=_("For a file that has no day column.")
+    )
+
+
 class UploadForm(forms.Form):
     """`common/upload.html` shows it."""
 

@@ -18,6 +18,7 @@ register.filter("price", formats.price)
 register.filter("day", formats.day_label)
 register.filter("day_spans", formats.spans_label)
 register.filter("instant", formats.instant_label)
+register.filter("exact_instant", formats.exact_instant_label)
 register.filter("clock_time", clock_label)
 
 

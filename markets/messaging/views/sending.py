@@ -1,10 +1,13 @@
 """A page for every kind of document, made from its declaration alone."""
 
+from functools import cached_property
 from typing import Any
 
 from django.http import Http404
 
+from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.intake.kinds import all_kinds
+from markets.common.portal.forms import DayOption
 from markets.common.portal.views import PortalView, UploadView
 
 
@@ -24,3 +27,15 @@ class Send(UploadView):
             raise Http404
         kind.senders.require(self.actor)
         self.takes = kind
+
+    @cached_property
+    def day_form(self) -> DayOption:
+        return DayOption(self.request.POST or None)
+
+    def page(self) -> dict[str, Any]:
+        return {"options_form": self.day_form} if self.takes and self.takes.is_dated else {}
+
+    def upload_options(self) -> dict[str, Any]:
+        if not self.day_form.is_valid():
+            raise Refused(Fault("bad_day", gettext_noop("The flow day can't be read.")))
+        return self.day_form.cleaned_data

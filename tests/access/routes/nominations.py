@@ -30,6 +30,10 @@ def routes(market):
         write("nominations:grid-send", DAY, data=cells, row="A_GAS"),
         read("nominations:findings", DAY, shows="A_GAS"),
         read("nominations:findings", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),
+        read("nominations:totals", DAY, query={"by": "unit"}, shows="A_GAS"),
+        read(
+            "api:rectified-energy", query={"first_day": DAY, "brp": OWNER}, row=OWNER, shows="A_GAS"
+        ),
         read("nominations:warnings", DAY, shows="A_GAS"),
         read("nominations:results", DAY, query=cell, row="A_GAS", shows="190.739"),
         read("nominations:results", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),

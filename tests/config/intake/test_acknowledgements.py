@@ -153,3 +153,15 @@ def test_a_file_with_an_unreadable_cell_is_taken_in_part_when_told(market):
     table = offer_text(1) + offer_text(2, GR2_sell="ten,120")
     sent = day.offer(table, all_or_nothing=False)
     assert (sent.status, sent.stored_count, codes(sent)) == ("Partial", 8, ["not_a_number"])
+
+
+def test_the_page_for_any_kind_takes_a_day_for_rows_that_name_none(market, client):
+    client.force_login(market.user("ALFA"))
+    market.jump(at(EVE, 14, 2) + timedelta(seconds=30))
+    page, cells = (
+        reverse("messaging:send", args=["nominations"]),
+        "unit,period,nomination_mw\nA_GAS,1,5",
+    )
+    assert "be read" in client.post(page, {"cells": cells, "day": "soon"}).text
+    assert "9 Mar 2026, 14:02:3" in client.post(page, {"cells": cells, "day": DAY}).text
+    assert Nomination.objects.get().day == DAY

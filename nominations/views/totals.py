@@ -1,0 +1,53 @@
+"""What the checks changed over a day or a span, in MWh and euros."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from markets.common.portal import columns
+from markets.common.portal.forms import DayField, faults_on
+from markets.common.portal.tables import PortalTable
+from markets.common.portal.views import DayView
+from nominations.queries.totals import CAUSES, WAYS, totals_between
+from nominations.views.grid_warnings import TONES
+
+NOT_IN = {"cause": ["brp", "zone", "unit"], "zone": ["unit"], "unit": []}
+
+
+class SpanForm(forms.Form):
+    last_day = DayField(label=_("Up to and including"), required=False)
+    by = forms.ChoiceField(label=_("Lines"), choices=WAYS, required=False)
+
+
+class TotalTable(PortalTable):
+    title = _("Energy changed")
+    file_name = "rectified-energy"
+    when_empty = _("The checks changed nothing on these days.")
+
+    cause = columns.Choice(_("Cause"), {cause: cause.label for cause in CAUSES}, TONES)
+    brp = columns.Choice("BRP")
+    zone = columns.Choice(_("Zone"))
+    unit = columns.Text(_("Unit"))
+    energy_mwh = columns.Number(_("Energy"), "MWh")
+    value_eur = columns.Euros(_("Worth, at MGP's prices"))
+
+
+class Totals(DayView):
+    template_name = "nominations/totals.html"
+    section = "nominations:results"
+    heavy = True
+
+    def page(self) -> dict[str, Any]:
+        query = self.request.GET
+        form = SpanForm(
+            {"last_day": query.get("last_day") or self.day, "by": query.get("by") or "zone"}
+        )
+        if form.is_valid():
+            last_day, by = form.cleaned_data["last_day"], form.cleaned_data["by"]
+            with faults_on(form):
+                totals = totals_between(self.actor, self.day, last_day, by, query.get("brp", ""))
+                has_one_brp = len({each.brp for each in totals}) <= 1
+                unused = NOT_IN[by] + ["brp"] * has_one_brp
+                return {"form": form, "table": TotalTable(totals, self.request, exclude=unused)}
+        return {"form": form}
