@@ -100,6 +100,7 @@ NAVIGATION = (
     Group(
         _("Positions"),
         (
+            Entry(_("By zone"), "nominations:zones", operators_and_staff, days_ahead=1),
             Entry(_("Positions"), "positions:day", participants, days_ahead=1),
             Entry(_("Trades"), "positions:trades", operators_and_staff, days_ahead=1),
         ),

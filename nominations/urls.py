@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.views import entsoe, findings, grid, history, results, totals, warnings
+from nominations.views import entsoe, findings, grid, history, results, totals, warnings, zones
 
 app_name = "nominations"
 
@@ -9,6 +9,7 @@ urlpatterns = [
     path("<day:day>/preview/", grid.PreviewView.as_view(), name="grid-preview"),
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
     path("<day:day>/findings/", findings.Findings.as_view(), name="findings"),
+    path("<day:day>/zones/", zones.ZonePositions.as_view(), name="zones"),
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
     path("<day:day>/history/cell/", history.CellHistory.as_view(), name="cell-history"),

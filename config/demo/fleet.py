@@ -47,6 +47,18 @@ class DemoUnit(NamedTuple):
 _UAS, _UVN, _UNAP, _UVZ = UnitType.UAS, UnitType.UVN, UnitType.UNAP, UnitType.UVZ
 _T = Technology
 
+# A real desk's hundreds of small plants. The check cuts these first, whoever causes the cut.
+_SMALL_PLANTS = [
+    DemoUnit(f"UP_{place}_{number:02}", BRP, zone, _UNAP, technology, 1 + number % 3)
+    for place, zone, technology, count in (
+        ("CASCINA", "NORD", _T.SOLAR, 60),
+        ("PODERE", "CNOR", _T.SOLAR, 20),
+        ("MASSERIA", "SUD", _T.SOLAR, 35),
+        ("BAGLIO", "SICI", _T.SOLAR, 20),
+    )
+    for number in range(1, count + 1)
+]
+
 UNITS = (
     DemoUnit("UP_PADANA_1", BRP, "NORD", _UAS, _T.THERMAL, 400, 92),
     DemoUnit("UP_PADANA_2", BRP, "NORD", _UAS, _T.THERMAL, 400, 104),
@@ -89,6 +101,7 @@ UNITS = (
     DemoUnit("UC_LUMEN_CALA", "LUMEN", "CALA", _UVZ, _T.CONSUMPTION, 130),
     DemoUnit("UC_LUMEN_SICI", "LUMEN", "SICI", _UVZ, _T.CONSUMPTION, 430),
     DemoUnit("UC_LUMEN_SARD", "LUMEN", "SARD", _UVZ, _T.CONSUMPTION, 200),
+    *_SMALL_PLANTS,
 )
 
 

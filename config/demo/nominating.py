@@ -35,7 +35,10 @@ def nominate(day: date) -> None:
 
 def _nomination_kw(unit: str, hour: float, sold_kw: int) -> int | None:
     match unit:
-        case "UP_RISAIA_1" if 8 <= hour < 9.5 or 11 <= hour < 14:
+        case "UP_DUELAGHI_1" if 10 <= hour < 14:
+            # It turbines what was never sold, and the check cuts the solar plants for that.
+            return sold_kw + 25_000
+        case "UP_RISAIA_1" if 8 <= hour < 9.5:
             # More sun than was sold: the group is cut.
             return sold_kw * 5 // 4
         case "UP_TAVOLIERE_1" if 15 <= hour < 17:

@@ -1,6 +1,7 @@
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Max, QuerySet
@@ -8,9 +9,11 @@ from django.db.models import Max, QuerySet
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.quantities import Integers
-from markets.positions.models import Session, Trade
+from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
 from markets.registry.queries.fleet import narrowed, units_of_brps
 from markets.registry.queries.own import Portfolio, portfolios_of
+
+_SERIES = ("portfolio", "minutes", "first_period", "quantity_kw")
 
 
 class Position(NamedTuple):
@@ -30,10 +33,23 @@ def commercial_positions(
     trades = narrowed(Trade.objects.filter(session__in=sessions), "portfolio", portfolios)
     if as_of:
         trades = trades.filter(effective_at__lt=as_of)
+    return _summed(day, portfolios, trades.values_list(*_SERIES))
+
+
+def positions_by_session(day: date, portfolios: Sequence[str]) -> dict[str, Integers]:
+    """What each session adds to `commercial_positions`: MGP, the MI auctions, then MI-XBID."""
+    trades = narrowed(Trade.objects.filter(session__day=day), "portfolio", portfolios)
+    by_name = defaultdict(list)
+    for name, *series in trades.values_list("session__name", *_SERIES):
+        by_name[name].append(series)
+    in_order = sorted(by_name, key=lambda name: (name == CONTINUOUS_SESSION, name))
+    return {name: _summed(day, portfolios, by_name[name]) for name in in_order}
+
+
+def _summed(day: date, portfolios: Sequence[str], trades: Iterable[Sequence[Any]]) -> Integers:
     index = {portfolio: row for row, portfolio in enumerate(portfolios)}
     position_kw = np.zeros((len(portfolios), period_count(day)), dtype=np.int64)
-    columns = ("portfolio", "minutes", "first_period", "quantity_kw")
-    for portfolio, minutes, first_period, quantity_kw in trades.values_list(*columns):
+    for portfolio, minutes, first_period, quantity_kw in trades:
         if portfolio in index:
             width = minutes // QUARTER_MINUTES
             start = (first_period - 1) * width

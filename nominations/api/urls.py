@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import entsoe, findings, totals, views
+from nominations.api import entsoe, findings, totals, views, zones
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -19,5 +19,6 @@ urlpatterns = [
         name="rectified-nominations",
     ),
     path("rectified-energy/", totals.RectifiedEnergy.as_view(), name="rectified-energy"),
+    path("zone-positions/", zones.ZonePositions.as_view(), name="zone-positions"),
     path("balance-nominations/", views.BalanceNominations.as_view(), name="balance-nominations"),
 ]

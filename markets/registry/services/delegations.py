@@ -16,6 +16,7 @@ from markets.common.outbox import post_notices
 from markets.common.stamps import receiving
 from markets.registry import reactions
 from markets.registry.models import Delegation, Operator, Registration
+from markets.registry.queries.delegations import day_of_acceptance, day_of_ending
 from markets.registry.queries.fleet import units_concerning
 from markets.registry.services.locking import delegations_lock, locks_of_standing
 
@@ -136,15 +137,13 @@ def _require_accepted(delegation: Delegation) -> None:
 
 def _first_untraded_day(delegation: Delegation, today: date) -> date:
     traded_until = reactions.last_traded_days([delegation.portfolio], today)
-    day = traded_until.get(delegation.portfolio, today) + ONE_DAY
-    if day > delegation.last_day:
+    if not (day := day_of_ending(delegation, traded_until.get(delegation.portfolio, today))):
         raise Refused(_OVER)
     return day
 
 
 def _first_day_left(delegation: Delegation, today: date) -> date:
-    day = max(delegation.first_day, today + ONE_DAY)
-    if day > delegation.last_day or day >= (delegation.ended_from or date.max):
+    if not (day := day_of_acceptance(delegation, today)):
         raise Refused(Fault("expired", gettext_noop("The delegation's days have passed.")))
     return day
 

@@ -1,12 +1,12 @@
 """The page of delegations, its buttons, and the desk's panel of open requests."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
@@ -24,6 +24,7 @@ from markets.common.portal.pickers import CodePicker, list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
 from markets.registry.models import Delegation
+from markets.registry.queries.delegations import outlooks
 from markets.registry.queries.directory import other_operators, with_zones
 from markets.registry.queries.own import delegations_of, portfolios_of
 from markets.registry.services import delegations
@@ -44,9 +45,20 @@ class DelegationTable(PortalTable):
     first_day = columns.Day(_("From"))
     last_day = columns.Day(_("To"))
     state = columns.Choice(_("State"), State.choices, dict.fromkeys(State, "quiet") | TONES)
+    moves_nominations = columns.Choice(
+        _("The delegate"), {True: _("Offers and nominates"), False: _("Only offers")}
+    )
     ended_from = columns.Day(_("Void from"))
     requested_at = columns.Instant(_("Requested"))
     actions = columns.Fragment(_("Actions"), "registry/delegation_actions.html")
+
+
+def _with_outlook(rows: Iterable[Delegation]) -> list[Delegation]:
+    """Each gets the fields of its `Outlook`, for the table and the buttons to read."""
+    found = outlooks(rows, clock.today())
+    for each in found:
+        vars(each.delegation).update(each._asdict())
+    return [each.delegation for each in found]
 
 
 class DelegationForm(forms.Form):
@@ -73,8 +85,7 @@ class DelegationsView(PortalView):
 
     def page(self) -> dict[str, Any]:
         tomorrow = clock.tomorrow()
-        rows = delegations_of(self.actor).select_related("brp", "delegate")
-        rows = rows.annotate(can_end=Q(state=State.ACCEPTED, last_day__gte=tomorrow))
+        rows = _with_outlook(delegations_of(self.actor).select_related("brp", "delegate"))
         if not self.actor.may_trade or self.actor.is_terna:
             return {"table": DelegationTable(rows, self.request, exclude=["actions"])}
         initial = {"portfolio": self.request.GET.get("offer"), "first_day": tomorrow}
@@ -107,7 +118,11 @@ class AcceptView(DelegationAction):
     def act(self) -> str:
         accepted = delegations.accept_delegation(self.actor, self.delegation())
         facts = {"portfolio": accepted.portfolio, "day": day_label(accepted.first_day)}
-        return gettext("You hold %(portfolio)s from %(day)s.") % facts
+        if outlooks([accepted], clock.today())[0].moves_nominations:
+            return gettext("You hold %(portfolio)s from %(day)s.") % facts
+        return (
+            gettext("You offer on %(portfolio)s from %(day)s. Its BSP still nominates it.") % facts
+        )
 
 
 class DeclineView(DelegationAction):
@@ -134,4 +149,6 @@ def open_requests(actor: Actor, now: datetime) -> Panel | None:
     if not (count := requests.count()):
         return None
     soonest = requests.order_by("first_day", "id")[:REQUESTS_ON_DESK]
-    return Panel("registry/open_requests.html", {"requests": soonest, "count": count})
+    return Panel(
+        "registry/open_requests.html", {"requests": _with_outlook(soonest), "count": count}
+    )
