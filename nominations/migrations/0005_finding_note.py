@@ -8,7 +8,7 @@ import markets.common.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("nominations", "0003_schedule_revision"),
+        ("nominations", "0004_by_day_and_unit"),
         ("registry", "0003_eic"),
     ]
 
