@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from stdnum import iban as ibans
 
-from config.demo.fleet import BSP, OPERATOR_NAMES, STAFF
+from config.demo.fleet import BRP, BSP, OPERATOR_NAMES, STAFF
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.services import terms
 from guarantees.cover.services.adjustments import post_adjustment
@@ -30,7 +30,9 @@ def give_guarantees(first_day: date) -> None:
         if code == BSP:
             _give(code, iban, Decimal(20_000), Decimal(60_000), last_day=first_day)
         else:
-            terms.change_terms(STAFF, code, pce_percent=Decimal(2), markets_percent=Decimal(98))
+            # The BRP sells more than it buys, so only a small share on the PCE shows in its gauge.
+            pce = Decimal("0.02") if code == BRP else Decimal(2)
+            terms.change_terms(STAFF, code, pce_percent=pce, markets_percent=100 - pce)
             _give(code, iban, AMPLE_DEPOSIT_EUR, AMPLE_SURETY_EUR, first_day + timedelta(365))
     post_adjustment(STAFF, BSP, Share.PCE, first_day, Decimal("-14380.50"), "Conguaglio CCT")
 

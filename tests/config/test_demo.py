@@ -20,6 +20,13 @@ def test_the_demo_is_handed_over_at_nine_with_today_traded_and_a_later_start_kee
         for day, is_traded in ((-1, True), (0, True), (1, False)):
             trades = first.get("brp", f"trades/?day={today + timedelta(days=day)}")["results"]
             assert bool(trades) == is_traded
+        assert len(first.get("brp", f"units/?day={today}")["results"]) == 150
+        (excess,) = first.get("brp", f"nomination-findings/?day={today}&kind=excess")["results"]
+        cut = first.get("brp", f"nomination-warnings/?day={today}&cause=position")["results"]
+        assert [cause["unit"] for cause in excess["causes"]] == ["UP_DUELAGHI_1"]
+        assert "UP_DUELAGHI_1" not in {each["unit"] for each in cut} != set()
+        _, pce = first.get("brp", "capacities/")["results"]
+        assert 0.01 < -float(pce["exposure_eur"]) / float(pce["guarantee_eur"]) < 0.5
         assert first.accounts["brp"]["password"] in (tmp_path / "demo.log").read_text()
     with demo(tmp_path) as second:
         assert second.accounts == first.accounts
