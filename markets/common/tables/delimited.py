@@ -103,7 +103,11 @@ def _split_regular(
     del source
     rows = pl.int_range(first_row, first_row + cells.height, dtype=pl.Int64, eager=True)
     # Joined one column at a time, so that the table is never held twice.
-    return pl.DataFrame([rows.alias(ROW), *(cells.drop_in_place(name).rechunk() for name in names)])
+    columns = cells.get_columns()
+    del cells
+    for place in range(width):
+        columns[place] = columns[place].rechunk()
+    return pl.DataFrame([rows.alias(ROW), *columns])
 
 
 def _has_regular_quotes(source: bytes, separator: str) -> bool:

@@ -26,8 +26,12 @@ class Meaning(NamedTuple):
 
 def find_header(rows: Iterable[tuple[int, Sequence[str]]], layout: Layout) -> Header:
     """The first row that names every required column, or else the one that comes closest."""
-    best, above = None, set[Measure]()
+    best: Header | None = None
+    above: set[Measure] = set()
     for row, cells in rows:
+        # A row of numbers names no column, and a turned table has long ones.
+        if best and not any(trim(cell)[:1].isalpha() for cell in cells):
+            continue
         header = match_header(row, cells, layout)
         header.in_title = above
         if header.is_complete and not header.is_provisional:

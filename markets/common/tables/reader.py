@@ -63,9 +63,7 @@ def read_table(
     if sheet.cells.is_empty():
         raise Refused([*header.faults, NO_ROWS])
 
-    cells, left_out = _values_alone(sheet, layout, findings)
-    if limited:
-        limits.check_series_values(cells.height * len(header.spread))
+    cells, left_out = _values_alone(sheet, layout, findings, limited)
     spread = spread_cells(cells, header, layout)
     choices = document.choices if isinstance(document, Upload) else NO_CHOICES
     notation, notes = _notation(sheet, layout, cells, spread, findings, choices)
@@ -122,7 +120,7 @@ def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
 
 
 def _values_alone(
-    sheet: Sheet, layout: Layout, findings: Findings
+    sheet: Sheet, layout: Layout, findings: Findings, limited: bool
 ) -> tuple[pl.DataFrame, list[Fault]]:
     """The rows of data, less those of measures and totals. What they tell goes into the header."""
     header, cells, notes = sheet.header, data_rows(sheet, findings), list[Fault]()
@@ -133,6 +131,8 @@ def _values_alone(
     if cells.is_empty():
         findings.raise_if_any()
         raise Refused(NO_ROWS)
+    if limited:
+        limits.check_series_values(cells.height * len(header.spread))
     if layout.series:
         settle_roles(header, cells, layout)
         if header.missing:

@@ -3,8 +3,10 @@
 import polars as pl
 
 from markets.common.calendar import QUARTER_MINUTES
+from markets.common.tables.cells import PLACE
 from markets.common.tables.header import Header, Helper
 from markets.common.tables.layout import DAY, PERIOD, Layout
+from markets.common.tables.shaping import unpivot
 from markets.common.tables.sheet import at
 
 _CLOCK = r"[0-9]:[0-5][0-9]"
@@ -75,12 +77,11 @@ def _ignore_columns_of_words(header: Header, cells: pl.DataFrame, layout: Layout
     """In a turned table, a column with remarks and no number is no unit's."""
     if not header.codes:
         return
-    texts = pl.col([at(place) for place in header.codes])
-    is_of_words = (texts.count() > 0) & ~texts.str.contains(_MAY_BE_A_NUMBER).any()
-    for place, ignored in zip(list(header.codes), cells.select(is_of_words).row(0), strict=True):
-        if ignored:
-            del header.codes[place]
-            header.unknown.append(place)
+    filled = unpivot(cells, header, keep_empty=False)
+    with_numbers = filled.filter(pl.col("cell").str.contains(_MAY_BE_A_NUMBER))
+    for place in sorted({*filled[PLACE].unique()} - {*with_numbers[PLACE].unique()}):
+        del header.codes[place]
+        header.unknown.append(place)
     if not header.codes:
         for name in filter(None, (layout.turned_by, layout.wide)):
             header.lacks(name)
