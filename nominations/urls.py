@@ -1,6 +1,16 @@
 from django.urls import path
 
-from nominations.views import entsoe, findings, grid, history, results, totals, warnings, zones
+from nominations.views import (
+    basket,
+    entsoe,
+    findings,
+    grid,
+    history,
+    results,
+    totals,
+    warnings,
+    zones,
+)
 
 app_name = "nominations"
 
@@ -10,6 +20,8 @@ urlpatterns = [
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
     path("<day:day>/findings/", findings.Findings.as_view(), name="findings"),
     path("<day:day>/zones/", zones.ZonePositions.as_view(), name="zones"),
+    path("<day:day>/basket/", basket.Baskets.as_view(), name="basket"),
+    path("<day:day>/basket/send/", basket.SendBasket.as_view(), name="basket-send"),
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
     path("<day:day>/history/cell/", history.CellHistory.as_view(), name="cell-history"),

@@ -8,6 +8,7 @@ from django.utils.translation import pgettext_lazy
 from markets.common.vocabulary import TradeSide
 from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import Execution, Product, Reason, State
+from markets.continuous.rules.walk import Obstacle
 from markets.timetable.wording import quarters_label
 
 SIDES = {TradeSide.BUY.value: _("Buy"), TradeSide.SELL.value: _("Sell")}
@@ -41,6 +42,13 @@ REASONS = {
     Reason.VALIDITY.value: _("Its validity has ended."),
     Reason.SUSPENSION.value: _("The operator was suspended."),
     Reason.TITLE.value: _("The portfolio has changed its holder or its units."),
+}
+OBSTACLES = {
+    Obstacle.NOT_TRADING.value: _("Not open to you for trading now"),
+    Obstacle.MARGIN.value: _("No more fits the portfolio's margins"),
+    Obstacle.BOOK.value: _("No more within reach in the book"),
+    Obstacle.OWN_ORDER.value: _("An order of your own is next in the book"),
+    Obstacle.SIZE.value: _("Too many orders or trades for one basket"),
 }
 PHASES = {
     Phase.AHEAD: pgettext_lazy("product", "Not open yet"),

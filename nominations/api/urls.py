@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import entsoe, findings, totals, views, zones
+from nominations.api import baskets, entsoe, findings, totals, views, zones
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("nomination-warnings/", views.Warnings.as_view(), name="nomination-warnings"),
     path("nomination-findings/", findings.Findings.as_view(), name="nomination-findings"),
     path("nomination-proposals/", findings.Proposals.as_view(), name="nomination-proposals"),
+    path("nomination-baskets/", baskets.Baskets.as_view(), name="nomination-baskets"),
     path("congruity-checks/", views.Checks.as_view(), name="congruity-checks"),
     path(
         "rectified-nominations/",

@@ -7,10 +7,8 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from markets.common.quantities import to_mw
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.outcome import DayOutcome
-from nominations.queries.trading_out import trade_against_cut
 from nominations.queries.warnings import Alert, Cause, warnings_of
 from nominations.views.grid_sheet import balance_key
 
@@ -48,19 +46,11 @@ class Finding:
 
     @property
     def ticket_url(self) -> str:
-        """For a cut to the position: the ticket of the trade that avoids it in its worst period."""
-        alert, day = self.alert, self.alert.day
-        if alert.cause != Cause.POSITION:
+        """For a cut to the position: the priced basket that avoids it."""
+        if self.alert.cause != Cause.POSITION:
             return ""
-        portfolio, side, quantity_kw = trade_against_cut(day, alert.index, alert.worst_period)
-        ticket = {
-            "portfolio": portfolio,
-            "minutes": day.rules.minutes,
-            "period": alert.worst_period,
-            "side": side,
-            "quantity_mw": f"{to_mw(quantity_kw):.1f}",
-        }
-        return f"{reverse('continuous:trading', args=[day.timetable.day])}?{urlencode(ticket)}"
+        page = reverse("nominations:basket", args=[self.alert.day.timetable.day])
+        return f"{page}?{urlencode({'zone': self.alert.zone})}"
 
     @property
     def periods(self) -> str:

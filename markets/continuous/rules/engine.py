@@ -70,6 +70,30 @@ class Engine:
         finally:
             self._undo, self._trades_left = None, inf
 
+    @contextmanager
+    def rehearsal(self, trades: float = inf) -> Iterator[None]:
+        """Around orders that enter, and are then undone with all that they led to. It nests."""
+        outer = self._undo, self._changed, self._trades_left
+        first_match = len(self._matches)
+        undo: list[tuple[Order, Order]] = []
+        self._undo, self._changed, self._trades_left = undo, {}, min(trades, self._trades_left)
+        try:
+            yield
+        finally:
+            self._roll_back(undo, first_match)
+            self.network.freed.clear()
+            self._undo, self._changed, self._trades_left = outer
+
+    @property
+    def matches(self) -> Sequence[Match]:
+        """Those that haven't been drained."""
+        return self._matches
+
+    @property
+    def changed(self) -> Mapping[int, Order]:
+        """The orders that haven't been drained, by number."""
+        return self._changed
+
     def enter(self, terms: Terms) -> None:
         if terms.execution is Execution.FOK:
             self.enter_linked([terms])

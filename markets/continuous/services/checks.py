@@ -42,16 +42,20 @@ class Checks:
             terms, power_kw, price_micro_eur
         )
 
-    def _over_margin(self, terms: Terms, power_kw: int) -> Fault | None:
+    def room_kw(self, terms: Terms) -> int:
+        """What the margins leave for an order of this portfolio, side and product."""
         code, side = terms.portfolio, terms.side
         room = self.portfolios[code]
         margin_kw = room.sell_kw if side is TradeSide.SELL else room.buy_kw
-        room_kw = min(
+        return min(
             int(margin_kw[quarter])
             - self._taken.taken_kw(code, side, quarter)
             - self._pending.taken_kw(code, side, quarter)
             for quarter in terms.product.quarters
         )
+
+    def _over_margin(self, terms: Terms, power_kw: int) -> Fault | None:
+        code, room_kw = terms.portfolio, self.room_kw(terms)
         if power_kw <= room_kw:
             return None
         message = gettext_noop(

@@ -1,5 +1,8 @@
+from markets.continuous.services.orders import enter_order
+from nominations.services.baskets import baskets_for
 from tests.access.declaring import OWNER, read, write
 from tests.market import DAY, EVE, accepted, at
+from tests.markets.continuous.desk import ticket
 
 
 def routes(market):
@@ -10,6 +13,9 @@ def routes(market):
     accepted(market.nominate("BETA", {"B_GAS": 7}))
     market.jump(at(EVE, 17, 1))
     market.advance(at(EVE, 17, 2))
+
+    enter_order(market.actor("BETA"), DAY, ticket("B_GAS", "sell", 1, 0, period=2))
+    basket = {"token": max(each.token for each in baskets_for(market.actor(OWNER), DAY))}
 
     day, of_owner = {"day": DAY}, {"day": DAY, "brp": OWNER}
     cells = {"cells": "unit,period,nomination_mw\nA_GAS,3,12\n"}
@@ -51,5 +57,9 @@ def routes(market):
             writes=False,
             row="A_GAS",
         ),
+        read("nominations:basket", DAY, shows="A_GAS"),
+        write("nominations:basket-send", DAY, data=basket),
+        read("api:nomination-baskets", query=day, shows="A_GAS"),
+        write("api:nomination-baskets", query=day, data=basket),
         read("api:congruity-checks", query=day),
     ]

@@ -91,6 +91,7 @@ def _nominations():
     yield stop("nominations:findings", TODAY)
     yield stop("nominations:totals", YESTERDAY, by="unit")
     yield stop("nominations:zones", TODAY)
+    yield stop("nominations:basket", TODAY)
     yield stop("nominations:warnings", TODAY)
     yield stop("nominations:results", YESTERDAY, unit="UP_PADANA_1", period=70)
 

@@ -12,11 +12,10 @@ PAGE = reverse("continuous:trading", args=[DAY])
 TICKET = {"portfolio": "A_GAS", "minutes": 15, "period": 60, "side": "sell", "execution": "NON"}
 
 
-def ticket_offered(client):
+def basket_offered(client):
     warnings = client.get(reverse("nominations:warnings", args=[DAY])).text
     link = html.unescape(re.search(r'href="([^"]+)">Trade it on MI-XBID', warnings)[1])
-    form = client.get(link).context["ticket"]
-    return {field.name: field.value() for field in form if field.value() is not None}
+    return client.get(link).context["baskets"][0]["basket"]
 
 
 def test_footnote_4_cut_to_20_then_80_more_sold_gives_100_at_the_final_check(db, client):
@@ -32,19 +31,11 @@ def test_footnote_4_cut_to_20_then_80_more_sold_gives_100_at_the_final_check(db,
     assert rectified_mw() == ("20.000", "preliminary")
     desk.order("B_LOAD", "buy", 90, "61.5", period=1, minutes=60)
     client.force_login(desk.user("ALFA"))
-    ticket = ticket_offered(client)
-    assert (ticket["side"], ticket["quantity_mw"], ticket["price"]) == ("sell", "80.0", "61.50")
-    assert "80.0 MW traded" in client.post(PAGE, ticket | {"execution": "NON"}, follow=True).text
+    form = {"token": basket_offered(client).token}
+    sent = client.post(reverse("nominations:basket-send", args=[DAY]), form, follow=True)
+    assert "traded 80.000 of 80.000 MWh, and earned 4,920.00 €" in sent.text
     desk.advance(at(EVE, 23, 3))
     assert rectified_mw() == ("100.000", "final")
-
-
-def test_ticket_from_a_cut_sells_all_that_the_group_lacks_where_there_is_room(desk, client):
-    desk.positions({"A_GAS": -10})
-    accepted(desk.nominate("ALFA", {"A_GAS": "10.04", "A_SUN": 50, "A_WIND": 30}))
-    client.force_login(desk.user("ALFA"))
-    ticket = ticket_offered(client)
-    assert (ticket["portfolio"], ticket["period"], ticket["quantity_mw"]) == ("A_GAS", 1, "80.1")
 
 
 def test_refused_ticket_says_why_and_keeps_what_was_typed(desk, client):
