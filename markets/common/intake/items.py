@@ -10,11 +10,13 @@ import polars as pl
 from django.db import transaction
 
 from markets.common.faults import Fault, Refused, Unavailable, gettext_noop
-from markets.common.intake.kinds import Receipt, Sending
+from markets.common.intake.kinds import EACH_ROW, Receipt, Sending
 from markets.common.tables import Document, Findings, ItemisedFindings, Items, Table
 
 # Each round finds the faulty items of one stage of the checks.
 MAX_ROUNDS = 20
+# It is reported on a series' last row, but all the rows after the clocks change are misplaced.
+_WRONG_DAY = "wrong_period_count"
 
 
 @dataclass
@@ -34,7 +36,7 @@ class Itemised:
 
     def refuse(self, faults: list[Fault]) -> None:
         if self.row_faults is not None:
-            if not all(fault.row for fault in faults):
+            if any(not fault.row or fault.code == _WRONG_DAY for fault in faults):
                 raise Refused([*self.row_faults, *faults])
             self.row_faults += faults
         self.items.refuse(faults)
@@ -46,6 +48,9 @@ def read_by_item(sending: Sending, document: Document) -> Itemised:
     if isinstance(document, Items):
         itemised = Itemised(table, document)
     else:
+        # A row that spills over isn't in the table, so nothing tells which others need it.
+        if sending.kind.item is not EACH_ROW and _names_a_lost_row(unreadable.faults, table):
+            unreadable.raise_if_any()
         numbers = _numbers(sending, table.frame, unreadable.faults)
         items = Items((), lines=range(1, len(numbers) + 1), numbers=numbers)
         itemised = Itemised(replace(table, items=numbers), items, [], sending.kind.item.falls_too)
@@ -73,6 +78,10 @@ def store_by_item(itemised: Itemised, store: Callable[[Table], Receipt]) -> Rece
     return (
         _of_items(itemised, receipt) if itemised.row_faults is None else _of_rows(itemised, receipt)
     )
+
+
+def _names_a_lost_row(faults: list[Fault], table: Table) -> bool:
+    return bool(faults) and not {fault.row for fault in faults} <= set(table.frame["row"])
 
 
 def _numbers(sending: Sending, frame: pl.DataFrame, unreadable: list[Fault]) -> list[int]:

@@ -49,6 +49,7 @@ def read_table(
 
     A caller that checks a sound table later, under a lock, saves the work with `check_sound=False`.
     Given `unreadable`, the rows' faults go there, and a cell that can't be read is left empty.
+    A fault of the header, the measures or the notation still refuses all but `Items`.
     `day` is the flow day of a series' rows that name none, and `known_codes` puts their codes in
     the registry's letter case. An `Upload` whose `Choices` allow it may raise a `Question`.
     """
@@ -67,6 +68,8 @@ def read_table(
     spread = spread_cells(cells, header, layout)
     choices = document.choices if isinstance(document, Upload) else NO_CHOICES
     notation, notes = _notation(sheet, layout, cells, spread, findings, choices)
+    # So far, only a row that spills over has a fault of its own.
+    is_misread = any(fault.code != "extra_cells" for fault in findings.faults)
     converter = Converter(notation, sheet.escaped, findings, rounds=choices.rounds_to_kw)
     long_form = LongForm(layout, header, converter, day, limited)
     frame = long_form.of(cells, spread)
@@ -94,7 +97,7 @@ def read_table(
         items,
         long_form.lengths_implied,
     )
-    if unreadable is not None:
+    if unreadable is not None and (items or not is_misread):
         return replace(table, frame=frame)
     if check and (check_sound or findings) and not header.faults and not table.frame.is_empty():
         _run(check, _without_repeats(table, layout) if findings else table, findings)
