@@ -27,6 +27,7 @@ from markets.common.intake.kinds import (
     Replaces,
     Senders,
     Sending,
+    days_of_rows,
 )
 from markets.common.intake.taking import take
 from markets.common.models import Submission
@@ -256,6 +257,7 @@ OFFER_TABLE = DocumentKind(
     ),
     layout=validity.OFFERS,
     subject="portfolio",
+    flow_days=partial(days_of_rows, dated=~_PREDEFINED),
     senders=Senders.TRADERS,
     under_suspension=refuse_if_suspended,
     gates=(GateKind.DAY_AHEAD, GateKind.INTRADAY),

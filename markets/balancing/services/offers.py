@@ -28,6 +28,7 @@ from markets.common.intake.kinds import (
     Replaces,
     Senders,
     Sending,
+    days_of_rows,
 )
 from markets.common.intake.taking import take
 from markets.common.models import Submission
@@ -172,14 +173,18 @@ class _Taking:
         return [*faults[:FAULTS_IN_FULL], more]
 
 
+def _market(sending: Sending) -> pl.Expr:
+    chosen = str(sending.options.get("market", OfferKind.MSD))
+    return pl.col("market").cast(pl.String).fill_null(chosen)
+
+
+def _flow_days(sending: Sending, table: Table) -> Iterable[tuple[date, date]]:
+    return days_of_rows(sending, table, _market(sending) != str(OfferKind.PREDEFINED))
+
+
 def _offer_of(sending: Sending) -> list[pl.Expr]:
     """A unit's rows for one hour. A row for every hour binds all the unit's rows together."""
-    market = str(sending.options.get("market", OfferKind.MSD))
-    unit = [
-        pl.col("day").fill_null(sending.day or date.min),
-        pl.col("market").cast(pl.String).fill_null(market),
-        pl.col("unit"),
-    ]
+    unit = [pl.col("day").fill_null(sending.day or date.min), _market(sending), pl.col("unit")]
     is_bound = pl.col("period").is_null().any().over(pl.struct(unit))
     return [*unit, pl.when(~is_bound).then("period")]
 
@@ -205,6 +210,7 @@ BALANCING_OFFER_TABLE = DocumentKind(
     description="The rows of a unit and hour replace its whole offer. `notes` has corrections.",
     layout=OFFERS,
     subject="unit",
+    flow_days=_flow_days,
     senders=Senders.TRADERS,
     under_suspension=refuse_if_suspended,
     gates=(GateKind.MSD_OFFERS, GateKind.MB),

@@ -123,7 +123,8 @@ class _VersionWatch(Watch):
         def narrowed_to(given: tuple[int, ...]) -> set[Key]:
             return {tuple(key[place] for place in given) for key in keys}
 
-        defaults = [self.sending.options.get(name) for name in self.cell]
+        # A chosen day is that of all rows but the predefined ones, so it tells none apart.
+        defaults = [None if name == "day" else self.sending.options.get(name) for name in self.cell]
         names = []
         for row in self.table.frame.select(self.cell).iter_rows():
             key = [default if x is None else x for x, default in zip(row, defaults, strict=True)]

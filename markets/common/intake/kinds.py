@@ -6,7 +6,7 @@ Each is declared beside the code that stores it, and `config/documents.py` lists
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import Enum, auto
 from functools import partial
@@ -134,6 +134,12 @@ def own_lock(sending: Sending, table: Table) -> Iterable[str]:
 
 def named_days(sending: Sending, table: Table) -> Iterable[tuple[date, date]]:
     return ((day, day) for day in sending.days(table))
+
+
+def days_of_rows(sending: Sending, table: Table, dated: pl.Expr) -> Iterable[tuple[date, date]]:
+    """For a kind whose other rows are predefined, and hold for any day."""
+    rows = table.frame.filter(dated)
+    return named_days(sending, replace(table, frame=rows)) if rows.height else ()
 
 
 def goes_on(operator: str) -> None:

@@ -43,7 +43,7 @@ def take(
     kind.senders.require(actor)
     _weigh(document)
     submission = acknowledging.blank(actor, kind.name, document.name)
-    sending = Sending(kind, actor, submission, {"day": day, **options})
+    sending = Sending(kind, actor, submission, {"day": day if kind.is_dated else None, **options})
     original = original_of(document)
     try:
         table, store = _read(sending, document, each_alone or isinstance(document, Items))

@@ -57,6 +57,25 @@ def test_balancing_counts_the_steps_of_a_withdrawn_hour(market):
     assert counts(accepted(day.offer(offer_text(1) + "A_FLEX,2,,,,\n"))) == (9, 8, 8)
 
 
+def test_a_changed_predefined_offer_is_not_the_same_as_before_and_has_no_day(market):
+    day = Balancing(market).ready()
+    accepted(day.offer(market="predefined"))
+    assert counts(accepted(day.offer(market="predefined"))) == (8, 8, 0)
+    changed = accepted(day.offer(offer_text(GR1_sell="11,100"), "predefined"))
+    assert (counts(changed), changed.flow_days) == ((8, 0, 0), [])
+
+
+def test_a_predefined_auction_offer_has_no_day(db):
+    alfa = Market.small(at(EVE, 11)).actor("ALFA")
+    table = "portfolio,side,minutes,period,quantity_mw,price,predefined\nA_GAS,sell,60,1,5,50,yes"
+    assert accepted(submit_offers(alfa, upload(table), DAY)).flow_days == []
+
+
+def test_a_kind_without_days_takes_none_from_the_address(market):
+    rows = {"rows": [{"operator": "NEW"}]}
+    assert Api.of(market, None).post("tables/operators/", rows, day=DAY).json()["flow_days"] == []
+
+
 def test_cet_offers_count_those_that_a_table_or_a_revocation_drops(db):
     desk = Desk()
     accepted(desk.offer("A_GAS,sell,60,1,5,50", "A_GAS,sell,60,2,5,50"))
