@@ -6,6 +6,7 @@ from functools import partial
 
 from markets.common import clock
 from markets.common.actors import Actor, require_trader
+from markets.common.intake.arrival import weigh, weigh_values
 from markets.common.intake.kinds import Receipt
 from markets.common.series import Cells
 from markets.common.tables import Document, read_table
@@ -34,11 +35,13 @@ def preview_nominations(
     timetable, unsent = market_day(day), None
     if document is not None:
         require_trader(actor)
+        weigh(document)
         check = partial(checked_days, actor, chosen=day, now=now)
         known = partial(codes_meant, actor)
         table = read_table(
             document, NOMINATIONS, check=check, check_sound=False, day=day, known_codes=known
         )
+        weigh_values(table.frame.height)
         receipt.notes += table.notes
         [(timetable, unsent)] = cells_to_register(actor, table, day, now, receipt)
     return Preview(forecast(actor, timetable, now, brp, unsent), receipt, unsent)

@@ -19,11 +19,16 @@ from markets.common.actors import Actor
 from markets.common.faults import Fault, TooMany, gettext_noop
 from markets.common.in_flight import QUEUE, UNKNOWN_SENDER, Mark, board, sender_number, wait_for
 from markets.common.stamps import receiving
+from markets.common.tables import Document, Upload
 
 logger = logging.getLogger(__name__)
 
 # A body above this is heavy: about 8,000 nominations, one to a row.
 HEAVY_BYTES = 256 * 1024
+# So is a packed file of more bytes than this, and a table of more values.
+HEAVY_PACKED_BYTES = 32 * 1024
+HEAVY_VALUES = 50_000
+_PACKED = (b"PK", b"\x1f\x8b")
 # How long a document waits for an earlier one that makes no progress.
 TURN_PATIENCE = timedelta(seconds=20)
 # An earlier request that is still being authenticated may prove to be the same sender's.
@@ -108,6 +113,18 @@ def count_as_heavy() -> None:
         "stored: send it again when one of them has its answer."
     )
     raise TooMany(Fault("too_many_heavy_requests", message, {"limit": limit}))
+
+
+def weigh(document: Document) -> None:
+    """Call it before unpacking: a small body may hold a large file."""
+    content = document.content if isinstance(document, Upload) else b""
+    if len(content) > HEAVY_PACKED_BYTES and content.startswith(_PACKED):
+        count_as_heavy()
+
+
+def weigh_values(count: int) -> None:
+    if count > HEAVY_VALUES:
+        count_as_heavy()
 
 
 def real_arrival() -> datetime | None:

@@ -18,12 +18,7 @@ from markets.common.intake.kinds import DocumentKind, Receipt, Sending, own_lock
 from markets.common.intake.originals import original_of
 from markets.common.models import Submission
 from markets.common.stamps import receiving
-from markets.common.tables import Document, Items, Records, Table, Upload
-
-# A table with more values than this is heavy, and so is a packed file of more bytes.
-HEAVY_ROWS = 50_000
-HEAVY_PACKED_BYTES = 32 * 1024
-_PACKED = (b"PK", b"\x1f\x8b")
+from markets.common.tables import Document, Items, Records, Table
 
 
 def take(
@@ -41,7 +36,7 @@ def take(
     options are for the kind's own functions.
     """
     kind.senders.require(actor)
-    _weigh(document)
+    arrival.weigh(document)
     submission = acknowledging.blank(actor, kind.name, document.name)
     sending = Sending(kind, actor, submission, {"day": day if kind.is_dated else None, **options})
     original = original_of(document)
@@ -75,12 +70,6 @@ def rehearsing() -> Iterator[None]:
         transaction.set_rollback(True)
 
 
-def _weigh(document: Document) -> None:
-    content = document.content if isinstance(document, Upload) else b""
-    if len(content) > HEAVY_PACKED_BYTES and content.startswith(_PACKED):
-        arrival.count_as_heavy()
-
-
 def _read(
     sending: Sending, document: Document, by_item: bool
 ) -> tuple[Table, Callable[[], Receipt]]:
@@ -99,8 +88,7 @@ def _read(
         store = partial(attempt, table)
     sending.submission.note_data = Submission.as_data(table.notes)
     acknowledging.describe(sending, table)
-    if table.frame.height > HEAVY_ROWS:
-        arrival.count_as_heavy()
+    arrival.weigh_values(table.frame.height)
     # Others may have to wait for these locks, so a faulty table never asks for them.
     if not by_item and (kind.locks is not own_lock or kind.alone(table)):
         kind.check(sending, table)
@@ -126,9 +114,15 @@ def _receiving(sending: Sending, table: Table) -> AbstractContextManager[datetim
 
 def _attempt(sending: Sending, seen: datetime | None, table: Table) -> Receipt:
     sending.kind.under_suspension(sending.actor.operator)
-    watch = watching(sending, table, seen)
-    receipt = sending.kind.store(sending, table)
-    watch.conclude(receipt)
+    stamp = sending.at
+    try:
+        watch = watching(sending, table, seen)
+        receipt = sending.kind.store(sending, table)
+        watch.conclude(receipt)
+    except Refused:
+        # The watch may have moved it up, and the next attempt is judged by the arrival again.
+        sending.submission.received_at = stamp
+        raise
     return receipt
 
 

@@ -12,7 +12,7 @@ from markets.common import journal
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import FAULTS_IN_FULL, Fault, Refused, gettext_noop
 from markets.common.intake.acknowledging import refuse_unread
-from markets.common.intake.arrival import receiving_on_arrival
+from markets.common.intake.arrival import receiving_on_arrival, weigh, weigh_values
 from markets.common.intake.originals import sent_as
 from markets.common.locks import operator_lock
 from markets.common.models import Submission
@@ -41,7 +41,11 @@ class Answer(NamedTuple):
 def receive(actor: Actor, upload: Upload) -> list[Answer]:
     """One file, or those of a zip in its order. Each is stored together with its answer."""
     require_trader(actor)
-    return [_answer(actor, contents) for contents in _read(upload)]
+    weigh(upload)
+    files = _read(upload)
+    # Before the first is stored, since a request that is turned away stores nothing.
+    weigh_values(sum(contents.row_count for contents in files))
+    return [_answer(actor, contents) for contents in files]
 
 
 def _read(upload: Upload) -> list[Contents]:

@@ -23,7 +23,7 @@ from markets.common.intake.kinds import (
 from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, to_mw
-from markets.common.series import Cells, by_day, refuse_repeats
+from markets.common.series import MAX_DAYS, Cells, by_day, refuse_repeats
 from markets.common.tables import (
     Document,
     Findings,
@@ -82,7 +82,8 @@ def _other_writers(sending: Sending, table: Table) -> Iterable[str]:
     if not sending.actor.keeps_registry:
         return Operator.objects.filter(is_terna=True).values_list("code", flat=True)
     named = set(table.frame["unit"].unique())
-    units = (unit for day in sending.days(table) for unit in units_of(sending.actor, day))
+    days = sending.days(table)[:MAX_DAYS]
+    units = (unit for day in days for unit in units_of(sending.actor, day))
     return {u.holder for u in units if u.code in named and u.has_margins_from(u.holder)}
 
 

@@ -4,6 +4,8 @@ import time
 from concurrent.futures import wait
 from contextlib import contextmanager
 from datetime import timedelta
+from io import BytesIO
+from random import Random
 from threading import Event
 
 import pytest
@@ -12,15 +14,17 @@ from django.test import override_settings
 from markets.common import clock
 from markets.common.intake import arrival
 from markets.common.intake.middleware import ENVIRON_KEY
+from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY
 from markets.common.tables import Upload
+from markets.common.tables.containers import pack
 from markets.timetable.services.dispatch import run_due
 from nominations.models import CongruityCheck, Nomination
-from nominations.services.submit import submit_nominations
-from tests.api import Api, refusal
+from nominations.services.submit import NOMINATION_TABLE, submit_nominations
+from tests.api import ROOT, Api, refusal
 from tests.concurrency import PATIENCE, start
-from tests.market import DAY, EVE, Market, accepted, at, codes
+from tests.market import DAY, EVE, Market, accepted, at, codes, upload
 
 pytestmark = pytest.mark.both_databases
 
@@ -121,6 +125,37 @@ def test_a_version_is_never_dated_before_the_one_that_it_replaces(market):
     assert earlier.received_at == later.received_at
     assert stored_kw(later.received_at + SECOND) == [1_000, 2_000]
     assert not Nomination.objects.as_of(later.received_at).exists()
+
+
+def test_a_table_taken_in_part_overtakes_nothing_when_it_is_tried_again(market):
+    arrived = time.time() - 0.01
+    accepted(market.nominate("ALFA", {"A_GAS": 2}))
+    table = upload("unit,period,nomination_mw\nA_GAS,1,1\nNOBODY,1,1\nA_SUN,1,1")
+    with arrival.arriving(arrived):
+        sent = take(NOMINATION_TABLE, market.actor("ALFA"), table, DAY, each_alone=True)
+    assert codes(sent) == ["changed_meanwhile", "no_title"]
+    assert stored_kw() == [2_000, EMPTY]
+
+
+def test_a_refused_item_makes_no_other_late(db):
+    market = Market.small(GATE - 60 * SECOND)
+    alfa = market.actor("ALFA")
+    market.jump(GATE + SECOND)
+    accepted(market.nominate("ALFA", {"A_GAS": 2}, periods=[2]))
+    table = upload("unit,period,nomination_mw\nA_GAS,2,1\nA_SUN,1,1")
+    with arrival.arriving(time.time() - 30):
+        sent = take(NOMINATION_TABLE, alfa, table, DAY, each_alone=True)
+    assert codes(sent) == ["changed_meanwhile"]
+    assert Nomination.objects.as_of(GATE).get().unit_id == "A_SUN"
+
+
+def test_a_packed_file_is_heavy_at_every_door(live):
+    alfa = Api.of(live, "ALFA")
+    packed = pack([("noise.xml", Random(0).randbytes(40_000))])
+    doors = ("nominations/", f"nomination-previews/?day={DAY}", "pipe/files/")
+    with in_flight(live.alfa, size=len(LARGE)), in_flight(live.alfa, size=len(LARGE)):
+        answers = [alfa.client.post(ROOT + door, {"file": BytesIO(packed)}) for door in doors]
+    assert [answer.status_code for answer in answers] == [429] * 3
 
 
 def test_a_clock_that_steps_back_reopens_no_gate_that_has_run(db):
