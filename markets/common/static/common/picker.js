@@ -100,6 +100,8 @@ function searchCodes(input) {
 function searchDropDown(select) {
   const input = element("input", { id: `${select.id}-search`, type: "text", autocomplete: "off", spellcheck: false });
   const showChoice = () => (input.value = select.selectedOptions[0]?.text ?? "");
+  // As wide as the drop-down was. Codes are in capitals, which take more than the average letter.
+  input.size = Math.ceil(1.2 * Math.max(...[...select.options].map(({ text }) => text.length)));
   for (const label of [...select.labels]) label.htmlFor = input.id;
   select.hidden = true;
   select.after(input);
