@@ -4,14 +4,11 @@
 const ESSENTIAL = "tbody :is(.prose, .action, .badge, button, .button)";
 // A table with more columns is a day's series, which is read by scrolling along it.
 const MOST_COLUMNS = 20;
+// So is a table of figures, with no more than these to say what a row is about.
+const MOST_NAMING = 2;
 
 const headersOf = (table) => [...(table.tHead?.rows[0]?.cells ?? [])];
 const overflows = ({ parentElement: frame }) => frame.scrollWidth > frame.clientWidth;
-
-function hidesEveryFigure(table) {
-  const figure = table.querySelector("tbody .number");
-  return figure?.getBoundingClientRect().right > table.parentElement.getBoundingClientRect().right;
-}
 
 function labelCells(table) {
   const labels = headersOf(table).map((header) => header.textContent.replace(/\s+/g, " ").trim());
@@ -28,7 +25,8 @@ function fit(table) {
   if (!overflows(table)) return;
   table.dataset.fit = "tight";
   if (!overflows(table)) return;
-  if (!table.querySelector(ESSENTIAL) && !hidesEveryFigure(table)) return;
+  const naming = headers.filter((header) => !header.matches(".number")).length;
+  if (naming <= MOST_NAMING && !table.querySelector(ESSENTIAL)) return;
   labelCells(table);
   const inLine = headers.filter((header) => !header.matches(".prose")).length;
   if (inLine < headers.length) {
