@@ -3,10 +3,14 @@
 // It keeps no values. Rows and columns count the body's `td`s from 0, and its `owner` answers:
 //   text(row, column)      what the editor and the clipboard get
 //   isLocked(row, column)
-//   write(entries)         each `{row, column, text}`, of one gesture; some may be locked
+//   write(entries, remark) each `{row, column, text}`, of one gesture; some may be locked
+//   numbers(row, column)   the cell's `Numbers`
 //   paste(block, at, text) `block` is the clipboard's rows of cells, `at` the selection's corner
+//   passesOver(row)        optional: a pasted block has no line for it, so a copied one has none
 //   undo()
 //   moved(row, column)
+
+import { blockOf, clarify } from "./paste.js";
 
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const PAGE = 8;
@@ -72,6 +76,13 @@ export class Grid {
     this.#write({ ...area, left: area.left + 1, right }, (row) => sources[row]);
   }
 
+  // Hands the owner what was typed or pasted, once nothing in it can be read two ways.
+  enter(entries, { isPasted = false, remark = "" } = {}) {
+    const numbersOf = ({ row, column }) => (this.owner.isLocked(row, column) ? null : this.owner.numbers(row, column));
+    const cells = entries.map((entry) => ({ ...entry, numbers: numbersOf(entry) }));
+    clarify(cells, (plain) => this.owner.write(plain, remark), { offersRounding: isPasted });
+  }
+
   clear() {
     this.#write(this.selection, () => "");
   }
@@ -103,8 +114,8 @@ export class Grid {
     return places;
   }
 
-  #write(area, textOf) {
-    this.owner.write(this.#places(area).map((at) => ({ ...at, text: textOf(at.row) })));
+  #write(area, textOf, options) {
+    this.enter(this.#places(area).map((at) => ({ ...at, text: textOf(at.row) })), options);
   }
 
   #edit(typed) {
@@ -172,17 +183,19 @@ export class Grid {
       if (this.#editor) return;
       const line = (row) =>
         this.#places({ top: row, bottom: row, left, right }).map((at) => this.owner.text(row, at.column));
-      const lines = this.cells.slice(top, bottom + 1).map((_, at) => line(top + at).join("\t"));
+      const rows = this.cells.slice(top, bottom + 1).map((_, at) => top + at);
+      const open = rows.filter((row) => !this.owner.passesOver?.(row));
+      const lines = (open.length ? open : rows).map((row) => line(row).join("\t"));
       event.clipboardData.setData("text/plain", lines.join("\n"));
       return event.preventDefault();
     }
     const text = event.clipboardData.getData("text/plain");
-    const block = text.replace(/(\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+    const block = blockOf(text);
     const isSingle = block.length === 1 && block[0].length === 1;
     if (!text.trim() || (isSingle && this.#editor)) return;
     event.preventDefault();
     this.commit({ keep: false });
-    if (isSingle) this.#write(this.selection, () => block[0][0]);
+    if (isSingle) this.#write(this.selection, () => block[0][0], { isPasted: true });
     else this.owner.paste(block, { row: top, column: left }, text);
   }
 }
