@@ -167,7 +167,7 @@ def test_a_paste_is_read_exactly_or_refused_whole(page, transactional_db, sign_i
         expect(page.locator("#grid-count")).to_have_text("No unsent changes")
     for text, read in (
         ("1.234,5\t2.000\t−0,30000000000000004", ["1,234.500", "2,000.000", "-0.300"]),
-        ("1,250\t+5\t1.001e3", ["1.250", "5.000", "1.001e3"]),
+        ("1,25\t+5\t1.001e3", ["1.250", "5.000", "1.001e3"]),
         ("\n".join(map(str, range(100))), ["0.000", "1.000", "2.000"]),
     ):
         paste(page, text)

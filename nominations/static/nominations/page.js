@@ -110,6 +110,11 @@ class Page {
       this.#take(answer);
       part("report").innerHTML = answer.report;
       part("report").firstElementChild?.focus();
+      // A question about the table sends it again, with the answer.
+      for (const button of part("report").querySelectorAll(".reading-question button")) {
+        button.onclick = () => this.#post(request, url, { ...fields, [button.name]: button.value });
+      }
+      if ("cells" in fields && (answer.loaded || answer.stored)) part("upload").reset();
     }
     this.previewSoon();
     return answer;
@@ -168,12 +173,11 @@ addEventListener("beforeunload", (event) => {
   staying = false;
 });
 
-part("upload")?.addEventListener("submit", async (event) => {
+part("upload")?.addEventListener("submit", (event) => {
   event.preventDefault();
-  const form = event.target;
-  const fields = Object.fromEntries(new FormData(form));
-  const answer = await (event.submitter?.value === "send" ? page.sendFile(fields) : page.load(fields));
-  if (answer?.loaded || answer?.stored) form.reset();
+  const fields = Object.fromEntries(new FormData(event.target));
+  if (event.submitter?.value === "send") page.sendFile(fields);
+  else page.load(fields);
 });
 
 addEventListener("storage", ({ key }) => key === draft.storageKey && page.change(() => draft.load()));

@@ -54,11 +54,23 @@ export class Paste {
     return choose("length", { count: width }, ["hours", "periods"]);
   }
 
+  // The row of each line. A spreadsheet's empty row has its tabs; a line without any was put in
+  // by hand, and stands for the locked unit that it falls on.
+  #rowsFor(block, at) {
+    const { draft, painter } = this.page;
+    const isSpacer = (line) => line?.length === 1 && !line[0].trim() && filledWidth(block) > 1;
+    const rows = [];
+    for (let row = at.row; painter.keys[row] in draft.standing; row++) {
+      if (!this.passesOver(row) || isSpacer(block[rows.length])) rows.push(row);
+    }
+    return rows;
+  }
+
   // Empty cells change nothing, as in a file. A block that doesn't fit is not cut short.
   async #numbers(block, at) {
-    const { grid, draft, painter } = this.page;
+    const { grid, painter } = this.page;
     if (this.passesOver(at.row)) return this.page.tell(say("lockedUnit", { unit: painter.keys[at.row] }));
-    const rows = painter.keys.flatMap((key, row) => (row >= at.row && draft.editable.has(key) ? [row] : []));
+    const rows = this.#rowsFor(block, at);
     const isUprightDay = block.length > rows.length && [grid.width, this.#hours].includes(block.length) && at.column === 0;
     if (isUprightDay) block = block[0].map((_, column) => block.map((line) => line[column] ?? ""));
     const [width, columns] = [filledWidth(block), grid.width - at.column];
@@ -74,7 +86,7 @@ export class Paste {
     const entries = block.flatMap((line, down) =>
       line.flatMap((text, right) => count(each, at.column + right * each).map((column) => ({ row: rows[down], column, text }))),
     );
-    const passed = painter.keys.filter((_, row) => row > at.row && row < rows[block.length - 1] && this.passesOver(row));
+    const passed = painter.keys.filter((_, row) => row > at.row && row < rows[block.length - 1] && !rows.includes(row));
     const remark = passed.length ? say("passedOver", { units: passed.join(", ") }) : "";
     grid.enter(entries.filter((entry) => entry.text.trim()), { isPasted: true, remark });
   }

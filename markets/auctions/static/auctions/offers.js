@@ -2,6 +2,7 @@
 
 import { Grid } from "../common/grid.js";
 import { Numbers } from "../common/numbers.js";
+import { entriesOf } from "../common/paste.js";
 import { ask, send } from "../common/sending.js";
 import { Steps } from "./steps.js";
 
@@ -26,18 +27,19 @@ const grid = new Grid(root.querySelector("table"), {
     const cell = steps.cell(row, column);
     return cell.text ?? numbersOf(column).bare(cell.value);
   },
+  numbers: (row, column) => numbersOf(column),
   write(entries) {
     const open = entries.filter(({ row, column }) => !this.isLocked(row, column));
     if (!open.length) return;
     const notation = megawatts.settle(open.map(({ text }) => text));
     if (!notation) return say(words.twoMarks);
     steps.write(open.map(({ row, column, text }) => ({ at: row, field: column, parsed: numbersOf(column).parse(text, notation.mark) })));
-    changed(notation.doubtful ? words.doubtful : "");
+    changed();
   },
   paste(block, at) {
     const widest = Math.max(...block.map((cells) => cells.length));
     if (at.row + block.length > grid.cells.length || at.column + widest > steps.width) return say(words.tooWide);
-    this.write(block.flatMap((cells, down) => cells.map((text, right) => ({ row: at.row + down, column: at.column + right, text }))));
+    grid.enter(entriesOf(block, at), { isPasted: true });
   },
   undo() {
     if (isBusy) return;

@@ -4,6 +4,7 @@
 import { Edits } from "../common/edits.js";
 import { Grid } from "../common/grid.js";
 import { Numbers } from "../common/numbers.js";
+import { entriesOf } from "../common/paste.js";
 import { send } from "../common/sending.js";
 
 const HEADER = "unit,period,scope,purpose,quantity_mw,price";
@@ -56,11 +57,15 @@ class Offers {
     return this.#isBusy || !this.edits.periods[column].isOpen;
   }
 
+  numbers(row) {
+    return this.rows[row].numbers;
+  }
+
   write(entries) {
     const open = entries.filter(({ row, column }) => !this.isLocked(row, column));
     if (!open.length) return;
     const notation = this.rows[0].numbers.settle(open.map(({ text }) => text));
-    if (!notation || notation.doubtful) return this.#tell(this.words.doubtful);
+    if (!notation) return this.#tell(this.words.doubtful);
     const read = ({ row, column, text }) => ({ at: column, field: row, parsed: this.rows[row].numbers.parse(text, notation.mark) });
     // The other marks stay, as a list of what is still to mend.
     const isMended = (mark) => open.some(({ row, column }) => mark.column === column && (mark.row ?? row) === row);
@@ -72,8 +77,7 @@ class Offers {
     if (at.row + block.length > this.rows.length || at.column + widest > this.grid.width) {
       return this.#tell(this.words.tooLarge);
     }
-    const line = (cells, down) => cells.map((text, right) => ({ row: at.row + down, column: at.column + right, text }));
-    this.write(block.flatMap(line));
+    this.grid.enter(entriesOf(block, at), { isPasted: true });
   }
 
   undo() {

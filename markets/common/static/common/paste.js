@@ -10,6 +10,9 @@ const other = (mark) => (mark === "," ? "." : ",");
 export const blockOf = (text) =>
   text.replace(/(\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
 
+export const entriesOf = (block, at) =>
+  block.flatMap((line, down) => line.map((text, right) => ({ row: at.row + down, column: at.column + right, text })));
+
 // Resolves to the name of the chosen answer, or to "" if the dialog is dismissed.
 export function choose(question, facts, answers, details = []) {
   const dialog = document.getElementById("grid-question");
