@@ -43,6 +43,7 @@ NAVIGATION = (
         _("Desk"),
         (
             Entry(_("Overview"), "desk"),
+            Entry(_("Handover"), "nominations:handover", operators_and_staff),
             Entry(_("Timetable"), "timetable:day", days_ahead=0),
             Entry(_("Notices"), "messaging:notices", participants),
             Entry(_("Send a table"), "messaging:kinds", senders),

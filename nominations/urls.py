@@ -5,6 +5,7 @@ from nominations.views import (
     entsoe,
     findings,
     grid,
+    handover,
     history,
     results,
     totals,
@@ -25,6 +26,7 @@ urlpatterns = [
     path("<day:day>/warnings/", warnings.Warnings.as_view(), name="warnings"),
     path("<day:day>/results/", results.Results.as_view(), name="results"),
     path("<day:day>/history/cell/", history.CellHistory.as_view(), name="cell-history"),
+    path("handover/", handover.HandoverPage.as_view(), name="handover"),
     path("<day:day>/notes/", history.AddNote.as_view(), name="finding-note"),
     path("<day:day>/results/energy/", totals.Totals.as_view(), name="totals"),
     path(

@@ -10,7 +10,8 @@ from markets.common.quantities import mw_text
 from markets.positions.queries import commercial_positions
 from markets.registry.queries.fleet import all_units
 from markets.timetable.queries import market_day
-from nominations.rules.groups import follows_position
+from nominations.rules.groups import BALANCE_UNITS, follows_position
+from nominations.services.notes import add_note
 from nominations.services.submit import submit_nominations
 
 
@@ -31,6 +32,9 @@ def nominate(day: date) -> None:
                 rows_of[unit.nominator].append(row)
     for operator, rows in rows_of.items():
         must_pass(submit_nominations(trader(operator), table(rows), day))
+    wind_farm = next(unit for unit in units if unit.code == "UP_TAVOLIERE_1")
+    shortfall = f"shortfall:{wind_farm.brp}:{wind_farm.zone}:{BALANCE_UNITS[wind_farm.side]}"
+    add_note(trader(wind_farm.brp), day, shortfall, "Vento in calo dalle 15 alle 17.")
 
 
 def _nomination_kw(unit: str, hour: float, sold_kw: int) -> int | None:

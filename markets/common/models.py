@@ -136,6 +136,11 @@ class Submission(models.Model):
         return self.document_id is not None
 
     @property
+    def has_changes(self) -> bool:
+        """Whether its values before and after can be shown."""
+        return bool(self.stored_count) and hasattr(self, "replacement")
+
+    @property
     def subject_label(self) -> Any:
         return SUBJECTS.get(self.subject, self.subject)
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from markets.messaging.views import downloads, notices, sending
+from markets.messaging.views import changes, downloads, notices, sending
 
 app_name = "messaging"
 
@@ -19,6 +19,9 @@ urlpatterns = [
         "acknowledgements/<int:id>/document/",
         downloads.SentDocument.as_view(),
         name="submission_document",
+    ),
+    path(
+        "acknowledgements/<int:id>/changes/", changes.Changes.as_view(), name="submission_changes"
     ),
     path("send/", sending.Kinds.as_view(), name="kinds"),
     path("send/<slug:kind>/", sending.Send.as_view(), name="send"),

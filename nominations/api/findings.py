@@ -1,6 +1,7 @@
 """From cause to cure: a flow day's findings, and the nominations that end them."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -25,6 +26,7 @@ from markets.timetable.queries import market_day
 from markets.timetable.rules.gates import GateKind
 from nominations.api.views import DAY_AND_BRP
 from nominations.queries.findings import Finding, closed_findings, open_findings
+from nominations.queries.notes import Annotated, annotated
 from nominations.queries.proposal import OBSTACLES, proposal_for
 from nominations.rules.findings import Kind, Why
 
@@ -63,8 +65,37 @@ class FindingSerializer(serializers.Serializer):
     causes = FindingCauseSerializer(many=True)
 
 
+class FindingNoteSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    day = DayField()
+    finding = serializers.CharField(help_text="Its `key`.")
+    written_at = InstantField()
+    operator = serializers.CharField(source="operator_id")
+    username = serializers.CharField()
+    door = serializers.CharField()
+    text = serializers.CharField()
+    mark = serializers.CharField(help_text="known, not-known, or empty for a plain note.")
+
+
+class AnnotatedFindingSerializer(FindingSerializer):
+    is_known = serializers.BooleanField(help_text="Marked as known, and not grown since.")
+    notes = FindingNoteSerializer(many=True)
+
+    def to_representation(self, instance: Annotated) -> dict[str, Any]:
+        notes = FindingNoteSerializer(instance.notes, many=True).data
+        return {
+            **self._plain.to_representation(instance.finding),
+            "is_known": instance.is_known,
+            "notes": notes,
+        }
+
+    @cached_property
+    def _plain(self) -> FindingSerializer:
+        return FindingSerializer()
+
+
 class Findings(ListEndpoint):
-    serializer_class = FindingSerializer
+    serializer_class = AnnotatedFindingSerializer
     parameters = {
         **DAY_AND_BRP,
         "is_open": serializers.BooleanField(
@@ -85,6 +116,9 @@ class Findings(ListEndpoint):
         if is_open is None:
             is_open = now < market_day(day).of_kind(GateKind.NOMINATIONS)[-1].at
         return (open_findings if is_open else closed_findings)(self.actor, day, now, brp)
+
+    def complete(self, page: list[Finding]) -> list[Annotated]:
+        return annotated(self.actor, page)
 
 
 def _codes(help_text: str) -> serializers.ListField:

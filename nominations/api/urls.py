@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import baskets, entsoe, findings, totals, views, zones
+from nominations.api import baskets, entsoe, findings, history, totals, views, zones
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -13,6 +13,10 @@ urlpatterns = [
     path("nomination-findings/", findings.Findings.as_view(), name="nomination-findings"),
     path("nomination-proposals/", findings.Proposals.as_view(), name="nomination-proposals"),
     path("nomination-baskets/", baskets.Baskets.as_view(), name="nomination-baskets"),
+    path("nomination-history/", history.UnitHistory.as_view(), name="nomination-history"),
+    path("finding-notes/", history.FindingNotes.as_view(), name="finding-notes"),
+    path("handover/", history.HandoverSummary.as_view(), name="handover"),
+    path("handover/sent/", history.HandoverSent.as_view(), name="handover-sent"),
     path("congruity-checks/", views.Checks.as_view(), name="congruity-checks"),
     path(
         "rectified-nominations/",

@@ -82,6 +82,9 @@ class Shift:
         before_kw, after_kw = (np.where(x == EMPTY, 0, x) for x in (self.before_kw, self.after_kw))
         return int(np.abs(after_kw - before_kw).sum())
 
+    def values_kw(self, period: int) -> tuple[int, int]:
+        return int(self.before_kw[period - 1]), int(self.after_kw[period - 1])
+
     def _net_mwh(self, series_kw: Integers) -> Decimal | None:
         """Of the periods that changed. None if none of them has a nomination."""
         values_kw = series_kw[self.changed & (series_kw != EMPTY)]
@@ -102,6 +105,8 @@ class Edit:
 
 @dataclass(frozen=True)
 class CellEdit:
+    # Of its edit, from the earliest. Two may share an instant.
+    number: int
     at: datetime
     author: Author | None
     period: int
@@ -134,9 +139,9 @@ def unit_history(actor: Actor, day: date, unit: UnitOnDay) -> list[Edit]:
 def cell_edits(edits: list[Edit], period: int | None = None) -> list[CellEdit]:
     """Of one period, or of all."""
     return [
-        CellEdit(e.at, e.author, n, int(e.shift.before_kw[n - 1]), int(e.shift.after_kw[n - 1]))
-        for e in edits
-        for n in e.shift.periods
+        CellEdit(len(edits) - age, edit.at, edit.author, n, *edit.shift.values_kw(n))
+        for age, edit in enumerate(edits)
+        for n in edit.shift.periods
         if period in (None, n)
     ]
 

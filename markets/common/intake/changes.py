@@ -82,7 +82,7 @@ class _VersionWatch(Watch):
     def conclude(self, receipt: Receipt) -> None:
         now_standing = {each.pk for each in self._read(CURRENT)}
         Replacement.objects.create(
-            submission=self.sending.submission,
+            submission_id=self.sending.submission.pk,
             model=self.versions.model._meta.label,
             old_ids=np.array(sorted(self.standing - now_standing), dtype=np.int64),
             new_ids=np.array(sorted(now_standing - self.standing), dtype=np.int64),

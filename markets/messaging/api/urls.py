@@ -1,6 +1,6 @@
 from django.urls import path
 
-from markets.messaging.api import tables, views
+from markets.messaging.api import changes, tables, views
 
 urlpatterns = [
     path("notices/", views.Notices.as_view(), name="notices"),
@@ -12,6 +12,11 @@ urlpatterns = [
     ),
     path(
         "submissions/<int:id>/document/", views.SentDocument.as_view(), name="submission-document"
+    ),
+    path(
+        "submissions/<int:id>/changes/",
+        changes.SubmissionChanges.as_view(),
+        name="submission-changes",
     ),
     path("tables/<slug:kind>/", tables.AnyTable.as_view(), name="table"),
     path("tables/<slug:kind>/previews/", tables.TablePreviews.as_view(), name="table-previews"),

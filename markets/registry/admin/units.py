@@ -1,7 +1,9 @@
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -90,6 +92,11 @@ class RegistrationAdmin(ImportExportMixin, VersionedAdmin):
     detail_fields = ("unit_name", "technology", "named_portfolio", "submission")
     staff_actions = (AddUnit, ChangeUnit)
     resource_classes = [UnitResource]
+
+    def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
+        query = f"?{urlencode({'unit': row.unit_id})}" if row else ""
+        lookup = reverse("admin:nominations_nomination_lookup") + query
+        return [*super().buttons(row), (lookup, _("Look a unit up"))]
 
     @admin.display(description=_("name"))
     def unit_name(self, span: Registration) -> str:

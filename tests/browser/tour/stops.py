@@ -62,6 +62,7 @@ def _account():
 
 def _desk():
     yield from (stop("desk", by=role) for role in ("brp", "bsp", "staff"))
+    yield stop("nominations:handover")
     yield stop("timetable:day", TODAY, by="staff")
     yield stop("admin:timetable_run_changelist", by="staff")
     yield stop("messaging:kinds")
@@ -160,6 +161,8 @@ def _downloads():
     refused = Submission.objects.get(file_name="offerte_MGP_definitive.csv")
     yield stop("messaging:submissions")
     yield stop("messaging:submission", refused.pk)
+    own = Submission.objects.filter(operator=refused.operator, replacement__isnull=False)
+    yield stop("messaging:submission_changes", own.filter(kind="nominations").latest("pk").pk)
     yield stop("messaging:results", YESTERDAY)
     yield stop("pipe:files")
     yield stop("pipe:file", PipeFile.objects.get().pk)

@@ -23,6 +23,7 @@ from markets.positions.gme.services.results import import_results
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
 from nominations.entsoe.receiving import submit_schedule
+from nominations.services.notes import add_note
 from tests.admin_client import AdminClient
 from tests.guarantees.accounts.desk import Desk
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
@@ -47,6 +48,7 @@ def busy_market(db):
     accepted(market.nominate("ALFA", {"A_GAS": 100}))
     accepted(submit_schedule(alfa, upload(schedule(series({1: 0}, unit="A_SUN"))))[0])
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
+    add_note(alfa, DAY, "margin:ALFA:NORD:A_GAS", "Terna confirms the margin")
     market.delegate("A_WIND")
     accepted(import_results(STAFF, upload("data,ora,da,a,limite\n20170201,1,SUD,FOGN,10\n")))
     arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}

@@ -40,6 +40,8 @@ def test_a_finding_names_the_cause_and_not_the_unit_that_is_cut(alfa):
         "changed_unit_count": 1,
         "mended_by": ["ALFA"],
         "causes": [{"unit": "A_GAS", "energy_mwh": "10.000", "reason": "nominated-more"}],
+        "is_known": False,
+        "notes": [],
     }
 
 

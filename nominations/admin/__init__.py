@@ -1,20 +1,24 @@
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 from django.contrib import admin
-from django.urls import reverse
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, display
+from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, admin_actor, display
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.portal.formats import figure, megawatts
 from markets.common.quantities import Flags
 from markets.timetable.wording import summary_label
+from nominations.admin.lookup import lookup_context
 from nominations.models import (
     CheckResult,
     CongruityCheck,
+    FindingNote,
     GroupPlane,
     Nomination,
     Plane,
@@ -34,12 +38,34 @@ class NominationAdmin(ExportMixin, VersionedAdmin):
     detail_fields = ("periods",)
     resource_classes = [NominationResource]
 
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.lookup_view)
+        return [path("lookup/", view, name=self.url_name("lookup")), *super().get_urls()]
+
+    def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
+        query = f"?{urlencode({'unit': row.unit_id, 'day': row.day})}" if row else ""
+        return [(self.url("lookup") + query, _("Look a unit up"))]
+
+    def lookup_view(self, request: HttpRequest) -> HttpResponse:
+        context = lookup_context(admin_actor(request), request.GET)
+        title = gettext("Look a unit up")
+        return self.page(request, "admin/nominations/lookup.html", title=title, **context)
+
     @admin.display(description=_("periods"))
     def periods(self, nomination: Nomination) -> str:
         series_kw = nomination.quantity_kw.tolist()
         minutes = QUARTER_MINUTES * period_count(nomination.day) // len(series_kw)
         columns = {gettext("Nomination, MW"): map(megawatts, series_kw)}
         return display.series_table(nomination.day, minutes, columns)
+
+
+@admin.register(FindingNote)
+class FindingNoteAdmin(LedgerAdmin):
+    list_display = ("written_at", "operator", "username", "day", "finding", "mark", "text")
+    ordering = ("-id",)
+    date_hierarchy = "day"
+    search_fields = ("operator__code", "username", "finding", "text")
+    detail_fields = ("door",)
 
 
 @admin.register(ScheduleRevision)
