@@ -45,7 +45,8 @@ def test_a_block_of_0_mw_says_what_happened(page, market, locale):
         typed = {"offer": "B", "period": "1", "last_period": "2", "quantity_mw": mw, "price": "50"}
         for name, text in typed.items():
             page.fill(f"#block_{name}", text)
-        press(page, "Send the block", locale)
+        with page.expect_navigation():
+            press(page, "Send the block", locale)
         expect(page.locator("main > [role=status]")).to_have_text([SAID[locale][outcome]])
         assert len(standing(market)) == periods
 
