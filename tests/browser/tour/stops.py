@@ -40,6 +40,7 @@ class Stop(NamedTuple):
 
 
 def stop(route, *args, by="brp", **query):
+    """`by` is the user who opens it."""
     name = "-".join(map(str, (route.replace(":", "-"), *args, by)))
     return Stop(route, reverse(route, args=args, query=query), by, name)
 
@@ -90,7 +91,8 @@ def _auctions():
 def _nominations():
     yield stop("nominations:grid", TODAY)
     yield stop("nominations:findings", TODAY)
-    yield stop("nominations:totals", YESTERDAY, by="unit")
+    totals = stop("nominations:totals", YESTERDAY)
+    yield totals._replace(url=f"{totals.url}?by=unit")
     yield stop("nominations:zones", TODAY)
     yield stop("nominations:basket", TODAY)
     yield stop("nominations:warnings", TODAY)
