@@ -63,7 +63,7 @@ def _account():
 
 def _desk():
     yield from (stop("desk", by=role) for role in ("brp", "bsp", "staff"))
-    yield stop("nominations:handover")
+    yield stop("nominations:handover", since=f"{YESTERDAY}T09:00")
     yield stop("timetable:day", TODAY, by="staff")
     yield stop("admin:timetable_run_changelist", by="staff")
     yield stop("messaging:kinds")
