@@ -67,6 +67,7 @@ NAVIGATION = (
             Entry(_("Grid"), "nominations:grid", operators_and_staff, days_ahead=1),
             Entry(_("Findings"), "nominations:findings", operators_and_staff, days_ahead=1),
             Entry(_("Warnings"), "nominations:warnings", operators_and_staff, days_ahead=1),
+            Entry(_("Standing instructions"), "nominations:instructions", operators),
             Entry(
                 _("Rectified nominations"), "nominations:results", operators_and_staff, days_ahead=0
             ),

@@ -8,7 +8,7 @@ from markets.common.actors import Door
 from markets.common.fields import IntegerArrayField
 from markets.common.models import Submission
 from markets.common.versioning import CURRENT, Versioned
-from markets.registry.models import Operator, Unit, Zone
+from markets.registry.models import Operator, Unit, User, Zone
 from markets.timetable.models import Run
 
 
@@ -184,3 +184,82 @@ class CheckResult(models.Model):
 
     def __str__(self) -> str:
         return f"{self.brp_id} {self.zone_id}"
+
+
+class StandingInstruction(models.Model):
+    """What Congrua does for a desk in one zone, before each gate. It is ended, never changed."""
+
+    class Action(models.TextChoices):
+        WARN = "warn", _("Warn")
+        SEND = "send", _("Send the proposal")
+
+    operator = models.ForeignKey(
+        Operator, models.PROTECT, related_name="+", verbose_name=_("operator")
+    )
+    zone = models.ForeignKey(
+        Zone, models.PROTECT, related_name="+", db_index=False, verbose_name=_("zone")
+    )
+    action = models.CharField(_("action"), max_length=4, choices=Action)
+    minutes_before = models.PositiveSmallIntegerField(_("minutes before the gate"))
+    # It acts if a finding is larger than this in the gate's period.
+    above_kw = models.PositiveBigIntegerField()
+    # How far it may move one unit's nomination. Only for sending.
+    limit_kw = models.PositiveBigIntegerField(null=True)
+    set_by = models.ForeignKey(
+        User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("set by")
+    )
+    set_at = models.DateTimeField(_("set at"))
+    ended_at = models.DateTimeField(_("ended at"), null=True)
+    # All gates up to this instant have been dealt with.
+    followed_to = models.DateTimeField()
+
+    class Meta:
+        verbose_name = _("standing instruction")
+        verbose_name_plural = _("standing instructions")
+        constraints = [
+            # Two would add up their limits.
+            models.UniqueConstraint(
+                name="one_sending_instruction_per_zone",
+                fields=["operator", "zone"],
+                condition=models.Q(action="send", ended_at=None),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.operator_id} {self.zone_id}"
+
+
+class InstructionReport(models.Model):
+    """What an instruction did at a gate. One at which it had nothing to do has none."""
+
+    class Outcome(models.TextChoices):
+        WARNED = "warned", _("Warned")
+        CURED = "cured", _("Cured")
+        PARTLY_CURED = "partly-cured", _("Partly cured")
+        NOT_CURED = "not-cured", _("Not cured")
+        SKIPPED = "skipped", _("Skipped: too late")
+
+    instruction = models.ForeignKey(
+        StandingInstruction,
+        models.PROTECT,
+        related_name="reports",
+        verbose_name=_("standing instruction"),
+    )
+    at = models.DateTimeField(_("time"))
+    day = models.DateField(_("flow day"))
+    # One, but for gates that were skipped together.
+    periods = models.JSONField(_("periods"))
+    outcome = models.CharField(_("outcome"), max_length=12, choices=Outcome)
+    # The zone's largest finding in that period, before and after.
+    found_kw = models.PositiveBigIntegerField(null=True)
+    left_kw = models.PositiveBigIntegerField(null=True)
+    submission = models.ForeignKey(
+        Submission, models.PROTECT, related_name="+", null=True, verbose_name=_("submission")
+    )
+
+    class Meta:
+        verbose_name = _("report of a standing instruction")
+        verbose_name_plural = _("reports of standing instructions")
+
+    def __str__(self) -> str:
+        return f"{self.instruction_id} {self.day} {self.periods[0]}"

@@ -7,6 +7,7 @@ from nominations.views import (
     grid,
     handover,
     history,
+    instructions,
     results,
     totals,
     warnings,
@@ -16,6 +17,10 @@ from nominations.views import (
 app_name = "nominations"
 
 urlpatterns = [
+    path("instructions/", instructions.Instructions.as_view(), name="instructions"),
+    path(
+        "instructions/<int:pk>/end/", instructions.EndInstruction.as_view(), name="end-instruction"
+    ),
     path("<day:day>/", grid.GridView.as_view(), name="grid"),
     path("<day:day>/preview/", grid.PreviewView.as_view(), name="grid-preview"),
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),

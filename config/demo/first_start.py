@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from config.data_folder import write_private
-from config.demo import story
+from config.demo import nominating, story
 from config.demo.accounts import create_accounts
 from config.demo.fleet import STAFF
 from markets.common.calendar import flow_day
@@ -25,4 +25,7 @@ def build(accounts_file: Path, *, empty: bool, start: datetime | None, rules: st
         start_sandbox(STAFF, start or timezone.now(), rules)
     else:
         story.play(flow_day(timezone.now()))
-    write_private(accounts_file, json.dumps(create_accounts(), indent=2) + "\n")
+    accounts = create_accounts()
+    if not empty:
+        nominating.ask_for_warnings(User.objects.get(username="brp"))
+    write_private(accounts_file, json.dumps(accounts, indent=2) + "\n")

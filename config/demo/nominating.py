@@ -6,11 +6,14 @@ from datetime import date
 from config.demo.fleet import trader
 from config.demo.profiles import local_hours
 from config.demo.sending import must_pass, table
+from markets.common.actors import Door
 from markets.common.quantities import mw_text
 from markets.positions.queries import commercial_positions
+from markets.registry.models import User
 from markets.registry.queries.fleet import all_units
 from markets.timetable.queries import market_day
 from nominations.rules.groups import BALANCE_UNITS, follows_position
+from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
 from nominations.services.submit import submit_nominations
 
@@ -35,6 +38,11 @@ def nominate(day: date) -> None:
     wind_farm = next(unit for unit in units if unit.code == "UP_TAVOLIERE_1")
     shortfall = f"shortfall:{wind_farm.brp}:{wind_farm.zone}:{BALANCE_UNITS[wind_farm.side]}"
     add_note(trader(wind_farm.brp), day, shortfall, "Vento in calo dalle 15 alle 17.")
+
+
+def ask_for_warnings(manager: User) -> None:
+    """It only warns, so that the mistakes are left for the visitor to cure."""
+    set_instruction(manager.as_actor(Door.COMMAND), "NORD", "warn", 15, above_kw=1000)
 
 
 def _nomination_kw(unit: str, hour: float, sold_kw: int) -> int | None:

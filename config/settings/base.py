@@ -110,10 +110,19 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "default"
-CELERY_TASK_ROUTES = {"timetable.tick": {"queue": "gates"}}
+CELERY_TASK_ROUTES = {
+    "timetable.tick": {"queue": "gates"},
+    # On the default queue a slow webhook could make it miss its moment.
+    "nominations.follow_instructions": {"queue": "gates"},
+}
 # Intervals, not crontabs, which skip or repeat an hour when the clocks change.
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "timetable.tick", "schedule": 1.0, "options": {"expires": 5}},
+    "instructions": {
+        "task": "nominations.follow_instructions",
+        "schedule": 2.0,
+        "options": {"expires": 2},
+    },
     "mail": {"task": "messaging.send_due_mail", "schedule": 10.0, "options": {"expires": 30}},
     "webhooks": {"task": "webhooks.send_due", "schedule": 2.0, "options": {"expires": 10}},
     "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},

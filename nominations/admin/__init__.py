@@ -2,6 +2,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path, reverse
@@ -9,22 +10,36 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from markets.common.admin import ExportMixin, LedgerAdmin, VersionedAdmin, admin_actor, display
+from markets.common.actors import Role
+from markets.common.admin import (
+    Action,
+    ExportMixin,
+    LedgerAdmin,
+    ReasonAction,
+    VersionedAdmin,
+    admin_actor,
+    display,
+)
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.portal.formats import figure, megawatts
 from markets.common.quantities import Flags
+from markets.registry.models import User
 from markets.timetable.wording import summary_label
 from nominations.admin.lookup import lookup_context
+from nominations.forms import InstructionForm
 from nominations.models import (
     CheckResult,
     CongruityCheck,
     FindingNote,
     GroupPlane,
+    InstructionReport,
     Nomination,
     Plane,
     ScheduleRevision,
+    StandingInstruction,
 )
 from nominations.resources import NominationResource
+from nominations.services.instructions import end_instruction, set_instruction
 
 CHANGES_SHOWN = 1000
 
@@ -146,3 +161,62 @@ def _table(
     ]
     header = [gettext("Unit"), gettext("Period"), *planes.values()]
     return display.figures_table(header, rows) if rows else "—"
+
+
+class SetInstruction(InstructionForm, Action):
+    slug, title = "new", _("Set an instruction")
+    explanation = _("For a manager who asks for it. It will act in that manager's name.")
+    field_order = ["manager"]
+
+    manager = forms.ModelChoiceField(
+        User.objects.filter(is_active=True, role=Role.MANAGER)
+        .exclude(operator=None)
+        .order_by("username"),
+        label=_("Manager"),
+    )
+
+    def perform(self) -> None:
+        set_instruction(self.actor, **self.terms(), manager=self.cleaned_data["manager"])
+
+
+class EndInstruction(ReasonAction):
+    slug, title = "end", _("End the instruction")
+    explanation = _("The operator is told, with your reason.")
+
+    @classmethod
+    def is_offered(cls, row: StandingInstruction) -> bool:
+        return row.ended_at is None
+
+    def perform(self) -> None:
+        end_instruction(self.actor, self.row, **self.cleaned_data)
+
+
+@admin.register(StandingInstruction)
+class StandingInstructionAdmin(LedgerAdmin):
+    list_display = (
+        *("id", "operator", "zone", "action", "minutes_before"),
+        display.megawatt_column("above_kw", _("If a finding is above, MW")),
+        display.megawatt_column("limit_kw", _("Limit per unit, MW")),
+        *("set_by", "ended_at"),
+    )
+    list_filter = ("action", "zone")
+    ordering = ("-id",)
+    search_fields = ("operator__code", "set_by__username")
+    detail_fields = ("set_at",)
+    staff_actions = (SetInstruction, EndInstruction)
+
+
+@admin.register(InstructionReport)
+class InstructionReportAdmin(LedgerAdmin):
+    list_display = (
+        *("at", "instruction", "day"),
+        display.column("periods", _("periods"), span),
+        *("outcome", "submission"),
+    )
+    list_filter = ("outcome",)
+    ordering = ("-id",)
+    search_fields = ("instruction__operator__code",)
+    detail_fields = (
+        display.megawatt_column("found_kw", _("Largest")),
+        display.megawatt_column("left_kw", _("Left afterwards")),
+    )

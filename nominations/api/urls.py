@@ -1,6 +1,6 @@
 from django.urls import path
 
-from nominations.api import baskets, entsoe, findings, history, totals, views, zones
+from nominations.api import baskets, entsoe, findings, history, instructions, totals, views, zones
 
 urlpatterns = [
     path("entsoe/schedules/", entsoe.Schedules.as_view(), name="entsoe-schedules"),
@@ -17,6 +17,13 @@ urlpatterns = [
     path("finding-notes/", history.FindingNotes.as_view(), name="finding-notes"),
     path("handover/", history.HandoverSummary.as_view(), name="handover"),
     path("handover/sent/", history.HandoverSent.as_view(), name="handover-sent"),
+    path("standing-instructions/", instructions.Instructions.as_view(), name="instructions"),
+    path(
+        "standing-instructions/<int:id>/end/",
+        instructions.EndInstruction.as_view(),
+        name="end-instruction",
+    ),
+    path("instruction-reports/", instructions.Reports.as_view(), name="instruction-reports"),
     path("congruity-checks/", views.Checks.as_view(), name="congruity-checks"),
     path(
         "rectified-nominations/",

@@ -5,7 +5,8 @@ import pytest
 
 from markets.common.models import JournalEntry, Notice
 from markets.timetable.models import Run
-from nominations.models import CheckResult, CongruityCheck, Plane
+from nominations.models import CheckResult, CongruityCheck, InstructionReport, Plane
+from nominations.services.instructions import set_instruction
 from tests.market import DAY, EVE, Market, accepted, at
 
 pytestmark = pytest.mark.postgresql_only
@@ -18,17 +19,26 @@ def final_mw(gate):
     return result and result.unit_values[Plane.FINAL, 0, 0] / 1000
 
 
-def test_a_gate_runs_by_itself_and_a_doubled_task_changes_nothing(stack):
+def test_an_instruction_and_a_gate_run_by_themselves_and_a_doubled_task_changes_nothing(stack):
     market = Market.small(at(EVE, 22, 45))
     market.positions({"B_GAS": -20})
     accepted(market.nominate("BETA", {"B_GAS": 100}))
     market.user("BETA")
+    # The check would cut A_SUN for what A_GAS nominates.
+    market.positions({"A_GAS": -100, "A_SUN": -30})
+    accepted(market.nominate("ALFA", {"A_GAS": 120}))
+    set_instruction(market.actor("ALFA"), "NORD", "send", 15, limit_kw=20_000)
     worker = stack.worker()
     stack.beat()
+    market.jump(at(EVE, 22, 48))
+    stack.until(InstructionReport.objects.filter(outcome="cured").exists)
     market.jump(at(EVE, 23, 3) - timedelta(seconds=3))
     assert stack.until(lambda: final_mw("nominations-1")) == 20
 
     run = Run.objects.get(day=DAY, gate="nominations-1")
+    alfa = CheckResult.objects.get(congruity_check__run=run, brp="ALFA", zone="NORD")
+    final_kw = dict(zip(alfa.units, alfa.unit_values[Plane.FINAL, :, 0], strict=True))
+    assert (final_kw["A_GAS"], final_kw["A_SUN"]) == (100_000, 30_000)
     stored = (CheckResult.objects.count(), JournalEntry.objects.count(), run.finished_at)
 
     def executed():

@@ -1,5 +1,6 @@
 from markets.continuous.services.orders import enter_order
 from nominations.services.baskets import baskets_for
+from nominations.services.instructions import set_instruction
 from tests.access.declaring import OWNER, read, write
 from tests.market import DAY, EVE, accepted, at
 from tests.markets.continuous.desk import ticket
@@ -16,6 +17,9 @@ def routes(market):
 
     enter_order(market.actor("BETA"), DAY, ticket("B_GAS", "sell", 1, 0, period=2))
     basket = {"token": max(each.token for each in baskets_for(market.actor(OWNER), DAY))}
+
+    instruction = set_instruction(market.actor(OWNER), "NORD", "warn", 5, above_kw=3739).pk
+    terms = {"zone": "SUD", "action": "warn", "minutes_before": 5, "above_mw": "1"}
 
     day, of_owner = {"day": DAY}, {"day": DAY, "brp": OWNER}
     cells = {"cells": "unit,period,nomination_mw\nA_GAS,3,12\n"}
@@ -61,5 +65,10 @@ def routes(market):
         write("nominations:basket-send", DAY, data=basket),
         read("api:nomination-baskets", query=day, shows="A_GAS"),
         write("api:nomination-baskets", query=day, data=basket),
+        *(read(f"{door}:instructions", shows="3.739") for door in ("nominations", "api")),
+        *(write(f"{door}:instructions", data=terms) for door in ("nominations", "api")),
+        write("nominations:end-instruction", instruction, row=instruction),
+        write("api:end-instruction", instruction, row=instruction),
+        read("api:instruction-reports"),
         read("api:congruity-checks", query=day),
     ]

@@ -96,6 +96,7 @@ def _nominations():
     yield stop("nominations:zones", TODAY)
     yield stop("nominations:basket", TODAY)
     yield stop("nominations:warnings", TODAY)
+    yield stop("nominations:instructions")
     yield stop("nominations:results", YESTERDAY, unit="UP_PADANA_1", period=70)
 
 
