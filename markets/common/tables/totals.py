@@ -27,9 +27,11 @@ def without_totals(
 
 def _label_of_total(cells: pl.DataFrame, header: Header, layout: Layout) -> str | None:
     """The first word of the last row, if it is one of totals."""
+    if cells.height < 2:
+        return None
     last = {name: trim(cell or "") for name, cell in cells.drop(ROW).row(-1, named=True).items()}
     column = next((name for name, cell in last.items() if cell[:1].isalpha()), None)
-    if cells.height < 2 or column is None or not is_total(last[column]):
+    if column is None or not is_total(last[column]):
         return None
     lacks_a_value = any(
         not last[at(place)] and not layout[name].may_be_empty

@@ -186,6 +186,7 @@ REFUSALS = {
     "unit;period;nomination_mw / ;;kW / A;1;5": [(2, "two_measures")],
     "unit;period;MW;UM / A;1;5;kW": [(2, "two_measures")],
     "unit;1;2 / ;MW;GW / A;5;5": [(2, "wrong_measure")],
+    "unit;1 / ;kW": [(None, "no_rows")],
     "Valori in kW / unit;1 / A;5": [(2, "measure_in_title")],
     "unit;period;MW / A;1;(-5) / A;2;-5-": [(2, "not_a_number"), (3, "not_a_number")],
     "unit;period;MW / Totale;;5 / A;1;5": [(2, "empty_cell")],
