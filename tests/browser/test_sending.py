@@ -34,7 +34,7 @@ WORDS = {
         "no_answer": "La connessione non è riuscita e non è arrivata risposta.",
         "signed_out": "La sessione di",
         "changed": "day.csv è cambiato da quando l'hai scelto, quindi non è stato inviato nulla.",
-        "too_many": re.compile(r"richieste di grandi dimensioni.* Riprova tra \d+ s\."),
+        "too_many": re.compile(r"richieste pesanti .* Riprova tra \d+ s\."),
         "repeat": "La richiesta era già arrivata, quindi non è stata ripetuta.",
     },
 }

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext, ngettext
 
+from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.faults import Fault, Refused
 from markets.common.portal.formats import euros
@@ -17,6 +18,7 @@ from markets.common.portal.forms import faults_on
 from markets.common.portal.views import ActionView, PortalView
 from markets.continuous import wording
 from markets.continuous.models import Order
+from markets.continuous.queries.conditions import hours_on
 from markets.continuous.queries.own import fills_of, orders_of
 from markets.continuous.services import orders
 from markets.continuous.services.booking import book_cover
@@ -79,7 +81,7 @@ class OrderView(OfOrder):
         order, posted = self.order, self.request.POST
         if price_micro_eur == order.price_micro_eur or not order.is_live:
             return None
-        hours = keep_time(order.day)
+        hours = hours_on(order.day, clock.now())
         return question_about(
             price_micro_eur, [order.product], order.zone, order.day, hours, posted
         )

@@ -11,11 +11,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext, ngettext
 
+from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.faults import Forbidden, Refused
 from markets.common.portal.views import DayView
 from markets.common.vocabulary import TradeSide
 from markets.continuous.models import LIVE, Order
+from markets.continuous.queries.conditions import hours_on
 from markets.continuous.queries.log import live_market
 from markets.continuous.queries.own import booked_cover, fills_of, orders_of, standing_booking
 from markets.continuous.rules.hours import Hours
@@ -102,8 +104,10 @@ class TradingView(DayView):
     def _question(self, form: TicketForm) -> Question | None:
         tickets = form.tickets()
         products = [Product(ticket.minutes, ticket.period) for ticket in tickets]
-        asked, zone = form.cleaned_data["price"], self.board.zone
-        return question_about(asked, products, zone, self.day, self.hours, self.request.POST)
+        # Not `self.hours`, which may wait for the day's lock.
+        hours, posted = hours_on(self.day, clock.now()), self.request.POST
+        zone = Board(self.actor, self.day, hours, posted).zone
+        return question_about(form.cleaned_data["price"], products, zone, self.day, hours, posted)
 
     def _send(self, form: TicketForm) -> HttpResponse:
         kind = form.cleaned_data["basket"] or BasketKind.INDEPENDENT

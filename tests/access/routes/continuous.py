@@ -25,8 +25,8 @@ def routes(market):
 
     day, zone = {"day": DAY}, {"day": DAY, "zone": "NORD"}
     sale = {"portfolio": "A_GAS", "side": "sell", "minutes": 15, "period": last}
-    sale |= {"quantity_mw": "1", "price": "70", "execution": "NON"}
-    change = {"quantity_mw": "1", "price": "71", "seen_kw": 1000}
+    sale |= {"quantity_mw": "1", "price": "7", "execution": "NON"}
+    change = {"quantity_mw": "1", "price": "8", "seen_kw": 1000}
     steps = (("revoke", order), ("hibernate", order), ("wake", asleep))
     return [
         read("continuous:trading", DAY, query={"portfolio": "A_GAS"}, row="A_GAS", shows="A_LOAD"),
