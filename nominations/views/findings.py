@@ -21,6 +21,7 @@ from markets.timetable.rules.gates import GateKind
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.findings import Finding, UnitCause, closed_findings, findings_in
 from nominations.queries.forecast import forecast
+from nominations.queries.notes import Annotated, annotated
 from nominations.queries.outcome import DayOutcome
 from nominations.views.strips import TONES, strips_of
 
@@ -38,12 +39,16 @@ FILE_HEADER = (
 class Entry:
     """A finding in a list."""
 
-    finding: Finding
+    annotated: Annotated
     actor: Actor
 
     @property
+    def finding(self) -> Finding:
+        return self.annotated.finding
+
+    @property
     def tone(self) -> str:
-        return TONES[self.finding.kind]
+        return "quiet" if self.annotated.is_known else TONES[self.finding.kind]
 
     @property
     def hours(self) -> list[str]:
@@ -70,8 +75,7 @@ class Entry:
 
     @property
     def can_mend(self) -> bool:
-        is_own = self.actor.may_trade and self.actor.operator in self.finding.mended_by
-        return is_own and self.finding.is_open
+        return _can_mend(self.actor, self.finding)
 
     @property
     def cure_url(self) -> str:
@@ -129,16 +133,20 @@ def _summary(
     actor: Actor, outcome: DayOutcome, findings: Sequence[Finding], listed: Sequence[Finding]
 ) -> dict[str, Any]:
     day = outcome.timetable.day
-    can_mend = any(Entry(each, actor).can_mend for each in findings)
+    can_mend = any(_can_mend(actor, each) for each in findings)
     return {
         "day": day,
         "count": len(findings),
         "unlisted": len(findings) - len(listed),
-        "entries": [Entry(each, actor) for each in listed],
+        "entries": [Entry(each, actor) for each in annotated(actor, listed)],
         "strips": strips_of(outcome, findings),
         "cure_url": _cure_url(day) if can_mend else "",
         "note": margins_alone_note() if outcome.margins_alone.any() else "",
     }
+
+
+def _can_mend(actor: Actor, finding: Finding) -> bool:
+    return finding.is_open and actor.may_trade and actor.operator in finding.mended_by
 
 
 def _cure_url(day: date) -> str:

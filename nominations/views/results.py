@@ -17,7 +17,7 @@ from nominations.models import CongruityCheck
 from nominations.queries.explanations import Step
 from nominations.queries.outcome import Basis
 from nominations.queries.results import checks_of, stored_outcome
-from nominations.queries.series import Series
+from nominations.queries.series import BalanceSeries, Series
 from nominations.queries.totals import totals_of
 from nominations.views.result_chart import chart_of
 from nominations.views.result_table import ResultTable
@@ -33,6 +33,10 @@ class Detail:
     @property
     def label(self) -> str:
         return self.row.day.labels[self.period - 1]
+
+    @property
+    def is_of_unit(self) -> bool:
+        return not isinstance(self.row, BalanceSeries)
 
     @property
     def basis(self) -> Basis | None:

@@ -90,7 +90,9 @@ def _read(
     acknowledging.describe(sending, table)
     arrival.weigh_values(table.frame.height)
     # Others may have to wait for these locks, so a faulty table never asks for them.
-    if not by_item and (kind.locks is not own_lock or kind.alone(table)):
+    if not by_item and (
+        kind.alone(table) or [*kind.locks(sending, table)] != [*own_lock(sending, table)]
+    ):
         kind.check(sending, table)
     return table, store
 
