@@ -13,6 +13,7 @@ SUITES = (
     "command",
     "gates",
     "desk",
+    "grid_keys",
     "matching",
     "trading",
     "auction",

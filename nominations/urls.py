@@ -23,6 +23,7 @@ urlpatterns = [
     ),
     path("<day:day>/", grid.GridView.as_view(), name="grid"),
     path("<day:day>/preview/", grid.PreviewView.as_view(), name="grid-preview"),
+    path("<day:day>/copy/", grid.CopyView.as_view(), name="grid-copy"),
     path("<day:day>/send/", grid.SendView.as_view(), name="grid-send"),
     path("<day:day>/findings/", findings.Findings.as_view(), name="findings"),
     path("<day:day>/zones/", zones.ZonePositions.as_view(), name="zones"),

@@ -52,6 +52,10 @@ class UnitCause:
         return energy_mwh(self.size_kw, self.minutes)
 
     @property
+    def first_period(self) -> int:
+        return int((self.size_kw != 0).argmax()) + 1
+
+    @property
     def words(self) -> Any:
         return WHYS[self.why]
 

@@ -4,42 +4,60 @@ from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
+import msgspec
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 
 from markets.common import clock
 from markets.common.actors import require_trader
+from markets.common.calendar import ONE_DAY
 from markets.common.faults import Fault, Forbidden, Refused
-from markets.common.portal.forms import UploadForm
+from markets.common.portal.forms import DayField, UploadForm
 from markets.common.portal.grids import grid_report
 from markets.common.portal.questions import open_to_questions, put
 from markets.common.portal.views import DayView
 from markets.common.quantities import MAX_KW
 from markets.common.series import Cells
 from markets.common.tables import Question, Upload
+from nominations.queries.other_day import nominations_to_copy
 from nominations.services.preview import Preview, preview_nominations
 from nominations.services.submit import submit_nominations
-from nominations.views.grid_sheet import Sheet, with_nulls
-from nominations.views.grid_warnings import findings_of
+from nominations.views.grid_cure import Cure
+from nominations.views.grid_figures import packed, with_nulls
+from nominations.views.grid_sheet import Sheet
+from nominations.views.grid_warnings import findings_of, summary_of
 
 
 @method_decorator(never_cache, name="dispatch")
 class SheetView(DayView):
     def sheet(self, preview: Preview | None = None) -> Sheet:
         preview = preview or preview_nominations(self.actor, self.day)
-        return Sheet(self.request, self.actor, preview.day, clock.now())
+        standing_kw = preview.day.inputs.nomination_kw if preview.unsent is None else None
+        return Sheet(self.request, self.actor, preview.day, clock.now(), standing_kw=standing_kw)
+
+    def cure_and_sheet(self) -> tuple[Cure, Sheet]:
+        """From one reading, so that a colleague's later change is a conflict, and never lost."""
+        now = clock.now()
+        cure = Cure.asked_for(self.request.GET, self.actor, self.day, now)
+        day = cure.proposal.before
+        standing_kw = day.inputs.nomination_kw
+        sheet = Sheet(self.request, self.actor, day, now, standing_kw=standing_kw, only=cure.units)
+        return cure, sheet
 
     def answer(
         self, preview: Preview | None = None, status: int = HTTPStatus.OK, **more: Any
     ) -> JsonResponse:
         """The grid as it is now, with whatever the request has to add."""
-        sheet = self.sheet(preview)
-        findings = findings_of(sheet.day)
+        return self._answer(self.sheet(preview), status, **more)
+
+    def _answer(self, sheet: Sheet, status: int = HTTPStatus.OK, **more: Any) -> JsonResponse:
+        findings = _findings(sheet)
         parts = {
             name: render_to_string(f"nominations/grid_{name}.html", findings)
             for name in ("preview", "tally")
@@ -68,26 +86,36 @@ class GridView(SheetView):
     template_name = "nominations/grid.html"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        sheet = self.sheet()
+        cure, sheet = self.cure_and_sheet() if "cure" in request.GET else (None, self.sheet())
         if file_format := sheet.table.download_format:
             return sheet.template(file_format)
         return self.show(
-            sheet=sheet,
-            state=sheet.state(),
+            cure=cure,
+            state=_for_script(
+                sheet.state() | {"lines": sheet.lines()} | (cure.state() if cure else {})
+            ),
+            day_before=self.day - ONE_DAY,
             upload_form=UploadForm(),
             decimal_mark=get_format("DECIMAL_SEPARATOR"),
             max_kw=MAX_KW,
-            **findings_of(sheet.day),
+            **_findings(sheet),
         )
 
 
 class PreviewView(SheetView):
-    """With `load`, the table's cells come back too, to become the grid's unsent changes."""
+    """With `load`, the table's cells come back too, to become the grid's unsent changes.
+
+    With `propose`, the proposal does, and the rows that show it.
+    """
 
     stores = False
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self.answer()
+        if "propose" not in request.GET:
+            return self.answer()
+        cure, sheet = self.cure_and_sheet()
+        panel = render_to_string("nominations/grid_cure.html", {"cure": cure, "sheet": sheet})
+        return self._answer(sheet, cure=panel, lines=sheet.lines(), **cure.state())
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         require_trader(self.actor)
@@ -129,6 +157,33 @@ class SendView(SheetView):
         else:
             report = render_to_string("common/acknowledgement.html", {"submission": submission})
         return self.answer(report=report, stored=submission.status == submission.Status.ACCEPT)
+
+
+@method_decorator(never_cache, name="dispatch")
+class CopyView(DayView):
+    """The nominations of the day `source`, for the grid to copy from."""
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            source = DayField().clean(request.GET.get("source"))
+            codes, values_kw = nominations_to_copy(self.actor, source, self.day)
+        except forms.ValidationError as error:
+            causes = error.messages
+        except Refused as refusal:
+            causes = [fault.cause(gettext) for fault in refusal.faults]
+        else:
+            return JsonResponse({"nominations": dict(zip(codes, packed(values_kw), strict=True))})
+        return JsonResponse({"refusal": " ".join(causes)}, status=HTTPStatus.UNPROCESSABLE_ENTITY)
+
+
+def _findings(sheet: Sheet) -> dict[str, Any]:
+    return findings_of(sheet.day) | summary_of(sheet.findings) | {"sheet": sheet}
+
+
+def _for_script(state: dict[str, Any]) -> SafeString:
+    """As the filter `json_script` would give it, which takes a large desk ten times as long."""
+    text = msgspec.json.encode(state).replace(b"<", b"\\u003C").decode()
+    return mark_safe(f'<script id="grid-state" type="application/json">{text}</script>')
 
 
 def _errors(form: forms.BaseForm) -> list[str]:

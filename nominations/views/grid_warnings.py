@@ -1,18 +1,21 @@
 """The preview's findings, each with the way to its cell."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from nominations.queries import findings
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.outcome import DayOutcome
 from nominations.queries.warnings import Alert, Cause, warnings_of
-from nominations.views.grid_sheet import balance_key
+from nominations.views.grid_rows import balance_key
 
 WARNINGS_SHOWN = 30
+FINDINGS_SHOWN = 20
 
 TONES = {
     Cause.MARGIN: "bad",
@@ -73,3 +76,8 @@ def findings_of(day: DayOutcome) -> dict[str, Any]:
         "any_open": any(day.basis),
         "caveat": margins_alone_note() if day.margins_alone.any() else "",
     }
+
+
+def summary_of(found: Sequence[findings.Finding]) -> dict[str, Any]:
+    """For the same templates: the problems by their causes, which lead the units that they cut."""
+    return {"problems": found[:FINDINGS_SHOWN], "problem_count": len(found)}

@@ -71,7 +71,7 @@ def test_a_brp_pastes_a_day_previews_it_sends_it_and_reads_why_it_was_cut(
     assert_accessible(page)
 
     cell(page, "A_GAS", 1).click()
-    paste(page, "\t".join(["87,5"] * 96) + "\r\n\r\n" + "\t".join(["25"] * 96) + "\r\n")
+    paste(page, "\t".join(["87,5"] * 96) + "\r\n" + "\t".join(["25"] * 96) + "\r\n")
     expect(page.locator("#grid-count")).to_have_text("Unsent changes: 192")
     button(page, "Preview").click()
     why = "Cut by 12.500 MW: your units in NORD nominate 112.500 MW against a sale of 100.000 MW"
@@ -115,7 +115,7 @@ def test_the_keyboard_alone_types_fills_undoes_and_revokes(grid):
     expect(grid.locator("[data-fact=standing]")).to_have_text("–")
 
 
-def test_unsent_changes_outlive_paging_a_colleague_and_a_gate(grid, market, assert_accessible):
+def test_unsent_changes_outlive_a_filter_a_colleague_and_a_gate(grid, market, assert_accessible):
     for period, text in ((1, "10"), (2, "20"), (3, "3x")):
         enter(grid, "A_GAS", period, text)
     grid.goto(GRID + "?zone=SUD")

@@ -22,9 +22,9 @@ def market(transactional_db):
 
 @pytest.fixture
 def grid(page, market, sign_in, locale):
-    """Its first rows are A_GAS, A_LOAD, which the market nominates, and A_SUN."""
+    """NORD ends with A_WIND and A_LOAD, which the market nominates. SUD starts with A_FARM."""
     sign_in(speaking(market.user("ALFA"), locale))
-    page.goto(GRID)
+    page.goto(GRID + "?show=all")
     yield page
     expect(page.locator("#grid-tally[aria-busy]")).to_have_count(0)
 
@@ -50,14 +50,14 @@ def answer(page, name):
 
 def test_a_block_passes_over_a_locked_unit_as_the_template_does(grid, shows):
     template = grid.request.get(f"{GRID}?download=csv").text().splitlines()
-    assert [line.split(",")[1] for line in template[1:3]] == ["A_GAS", "A_SUN"]
-    cell(grid, "A_GAS", 1).click()
+    assert [line.split(",")[1] for line in template[3:5]] == ["A_WIND", "A_FARM"]
+    cell(grid, "A_WIND", 1).click()
     paste(grid, "11\t12\n21\t(22)\n")
-    shows("A_GAS", 1, "11.000", "12.000")
-    shows("A_SUN", 1, "21.000", "-22.000")
+    shows("A_WIND", 1, "11.000", "12.000")
+    shows("A_FARM", 1, "21.000", "-22.000")
     expect(grid.locator("#grid-message")).to_contain_text("A_LOAD")
 
-    cell(grid, "A_SUN", 2).click(modifiers=["Shift"])
+    cell(grid, "A_FARM", 2).click(modifiers=["Shift"])
     grid.keyboard.press("Control+c")
     assert grid.evaluate("navigator.clipboard.readText()") == "11\t12\n21\t-22"
 

@@ -49,7 +49,7 @@ def sent_count():
 
 
 def type_in_grid(page, text):
-    page.locator(".sheet tbody td").first.click()
+    page.locator(".sheet tbody tr:not(.total-row) td").first.click()
     page.keyboard.type(text)
 
 

@@ -1,5 +1,5 @@
-// The cells that are typed and not yet sent. They outlive paging, a reload and a new sign-in,
-// and are the same in every tab.
+// The cells that are typed and not yet sent. They outlive a filter, a reload and a new sign-in,
+// and are the same in every tab. Without a key they are a proposal's, and end with the page.
 
 const UNDO_STEPS = 20;
 const keyOf = ({ unit, period }) => `${unit} ${period}`;
@@ -13,7 +13,8 @@ export class Draft {
 
   constructor(storageKey) {
     this.storageKey = storageKey;
-    this.load();
+    this.isProposal = !storageKey;
+    if (storageKey) this.load();
   }
 
   get cells() {
@@ -34,7 +35,7 @@ export class Draft {
 
   // Takes what now stands on the server. A cell that agrees with it is no longer a change.
   rebase({ standing, editable, open }) {
-    for (const [unit, series] of Object.entries(this.standing ?? {})) {
+    for (const [unit, series] of Object.entries(this.standing === standing ? {} : (this.standing ?? {}))) {
       standing[unit]?.forEach((kw, column) => {
         if (kw === series[column]) return;
         const place = { unit, period: column + 1 };
@@ -67,6 +68,14 @@ export class Draft {
         else this.#cells.set(keyOf(cell), { ...cell, previous });
       }
     });
+  }
+
+  // In place of the last proposal's cells. What was typed over them stays.
+  propose(cells) {
+    const proposed = cells.map((cell) => ({ ...cell, previous: this.stands(cell), isProposed: true }));
+    const typed = this.cells.filter((cell) => !cell.isProposed);
+    this.#cells = new Map([...proposed, ...typed].map((cell) => [keyOf(cell), cell]));
+    this.#history = [];
   }
 
   drop(cells) {
@@ -106,6 +115,7 @@ export class Draft {
   }
 
   #save() {
+    if (this.isProposal) return;
     try {
       localStorage.removeItem(this.storageKey);
       if (this.#cells.size) localStorage.setItem(this.storageKey, JSON.stringify(this.cells));

@@ -1,7 +1,7 @@
 // Turns what is typed and pasted into the draft's cells. It is the owner that `Grid` asks.
 
-import { say } from "./painter.js";
 import { Paste } from "./paste.js";
+import { say } from "./words.js";
 
 export class Entry {
   constructor(page) {
@@ -10,11 +10,12 @@ export class Entry {
 
   text(row, column) {
     const { draft, numbers, painter } = this.page;
-    return draft.get(painter.place(row, column))?.text ?? numbers.bare(painter.shownKw(row, column));
+    const [place] = painter.places(row, column);
+    return (painter.lines[row].kind === "unit" && draft.get(place)?.text) || numbers.bare(painter.shownKw(row, column));
   }
 
   isLocked(row, column) {
-    return this.page.isBusy || !this.page.draft.isOpen(this.page.painter.place(row, column));
+    return this.page.isBusy || !this.page.painter.isOpen(row, column);
   }
 
   write(entries, remark) {
@@ -24,10 +25,12 @@ export class Entry {
     const cells = [];
     let locked = 0;
     for (const { row, column, text } of entries) {
-      const place = painter.place(row, column);
+      if (painter.lines[row].kind !== "unit") continue;
       const { value, ...trouble } = numbers.parse(text, notation.mark);
-      if (!this.isLocked(row, column)) cells.push({ ...place, kw: value, ...trouble });
-      else if (value !== draft.stands(place)) locked++;
+      for (const place of painter.places(row, column)) {
+        if (draft.isOpen(place)) cells.push({ ...place, kw: value, ...trouble });
+        else if (value !== draft.stands(place)) locked++;
+      }
     }
     const notes = [locked && say("locked", { count: locked }), remark];
     this.page.tell(notes.filter(Boolean).join(" "));
@@ -44,6 +47,10 @@ export class Entry {
 
   passesOver(row) {
     return new Paste(this.page).passesOver(row);
+  }
+
+  draw(row) {
+    this.page.painter.rows.pin(row);
   }
 
   undo() {

@@ -3,40 +3,68 @@
 import { Grid } from "../common/grid.js";
 import { Numbers } from "../common/numbers.js";
 import { ask, send } from "../common/sending.js";
+import { showControls } from "./controls.js";
+import { Cure } from "./cure.js";
 import { asTable, Draft } from "./draft.js";
 import { Entry } from "./entry.js";
-import { Painter, say } from "./painter.js";
+import { Figures } from "./figures.js";
+import { inspect, showHistory } from "./inspector.js";
+import { Painter } from "./painter.js";
+import { Tools } from "./tools.js";
+import { part, say } from "./words.js";
 
 const PAUSE_MS = 250;
 const POLL_MS = 20_000;
-const part = (name) => document.getElementById(`grid-${name}`);
+const VIEWS = ["hours", "details"];
 
 class Page {
   isBusy = false;
   #turn = 0;
   #timer;
+  #lines;
 
   constructor(root) {
+    const state = JSON.parse(part("state").textContent);
     this.root = root;
     this.numbers = new Numbers(root.dataset.decimalMark, 3, Number(root.dataset.maxKw));
-    this.draft = new Draft(root.dataset.draft);
-    this.painter = new Painter(this.draft, this.numbers);
-    this.grid = part("table") && new Grid(part("table"), new Entry(this));
-    this.#take(JSON.parse(part("state").textContent));
+    this.draft = new Draft(state.proposed ? null : root.dataset.draft);
+    this.figures = new Figures(this.draft);
+    this.#take(state);
+    this.cure = state.proposed && new Cure(this);
+    this.cure?.take(state);
+    this.painter = part("table") && new Painter(part("table"), this, () => this.grid?.markSelection());
+    this.layOut(state.lines);
 
     const asked = new URLSearchParams(location.search);
-    if (!this.goTo(asked.get("row"), asked.get("period")) && this.grid) {
-      const column = Math.max(0, this.state.open.indexOf(true));
-      this.grid.moveTo(0, column, { focus: false });
-      const { heads } = this.painter;
-      part("table").parentElement.scrollLeft = heads[Math.max(0, column - 2)].offsetLeft - heads[0].offsetLeft;
-    }
+    this.goTo(asked.get("row"), asked.get("period"));
     this.previewSoon();
   }
 
+  // The cursor stays on its unit and period. It starts on the first that needs a look.
+  layOut(lines = this.#lines) {
+    const { painter, draft, state } = this;
+    if (painter && lines.length) {
+      this.#lines = lines;
+      this.grid?.commit();
+      const [first] = draft.isProposal ? draft.cells : [];
+      const start = { period: Math.max(0, state.open.indexOf(true)) + 1, ...first };
+      const [{ unit, period }] = this.grid ? painter.places(this.grid.cursor.row, this.grid.cursor.column) : [start];
+      const hadFocus = part("table").contains(document.activeElement);
+      part("sheet").hidden = false;
+      painter.layOut(lines, Object.fromEntries(VIEWS.map((name) => [name, part(name)?.checked])));
+      this.grid ??= new Grid(part("table"), new Entry(this), painter.rows);
+      this.grid.reshape(painter.rows);
+      const row = painter.keys.includes(unit) ? painter.keys.indexOf(unit) : painter.lines.findIndex(({ kind }) => kind === "unit");
+      const column = Math.floor((period - 1) / painter.span);
+      this.grid.moveTo(row, column, { focus: hadFocus });
+      painter.rows.frame.scrollLeft = Math.max(0, column - 2) * painter.heads[0].offsetWidth;
+    }
+    this.#paint();
+  }
+
   goTo(key, period) {
-    const row = this.painter.keys.indexOf(key);
-    if (row >= 0) this.grid.moveTo(row, (Number.parseInt(period) || 1) - 1);
+    const row = this.painter?.keys.indexOf(key) ?? -1;
+    if (row >= 0) this.grid.moveTo(row, Math.floor(((Number.parseInt(period) || 1) - 1) / this.painter.span));
     return row >= 0;
   }
 
@@ -55,8 +83,8 @@ class Page {
   }
 
   inspect(row, column) {
-    this.painter.inspect(row, column);
-    if (!(this.painter.keys[row] in this.state.why)) this.previewSoon();
+    inspect(this, row, column);
+    if (!(this.painter.lines[row].of in this.state.why)) this.previewSoon();
   }
 
   previewSoon() {
@@ -76,12 +104,27 @@ class Page {
     if (!answer || turn !== this.#turn) return;
     // What stands must not change under an open editor: its value would overwrite it unseen.
     if (this.grid?.isEditing) return this.previewSoon();
-    this.#take(answer);
+    // With a report the cells were refused, and so not laid over.
+    this.#take(answer, answer.report ? [] : cells);
+    this.#paint();
     part("objection").innerHTML = answer.report ?? "";
+    if (this.cure?.isStale) return this.propose();
     part("tally").ariaBusy = null;
   }
 
+  // If it fails, the proposal stays stale, can't be sent, and is asked for again with the next preview.
+  async propose() {
+    this.#paint();
+    const query = new URLSearchParams(location.search);
+    const answer = await this.#post(ask, `${this.root.dataset.preview}?propose=1`, null, { previews: false });
+    if (!answer) return;
+    if (this.cure.take(answer, query)) this.tell(say("redone"));
+    this.layOut(answer.lines);
+    this.previewSoon();
+  }
+
   send() {
+    if (this.cure?.isStale) return null;
     const file = asTable(this.draft.inState("edited", "revoked"), { guarded: true });
     return this.#post(send, this.root.dataset.send, { file, typed: "yes" });
   }
@@ -95,7 +138,7 @@ class Page {
   }
 
   // Nothing can be typed meanwhile, so the answer is about the draft as it is.
-  async #post(request, url, fields) {
+  async #post(request, url, fields, { previews = true } = {}) {
     if (this.isBusy) return null;
     this.#turn++;
     this.tell("");
@@ -108,6 +151,9 @@ class Page {
       // Before the rebase, so that a change which the user has not seen becomes a conflict.
       if (answer.loaded) this.draft.set(answer.loaded.map(([unit, period, kw]) => ({ unit, period, kw })));
       this.#take(answer);
+      this.#paint();
+    }
+    if (answer?.report) {
       part("report").innerHTML = answer.report;
       part("report").firstElementChild?.focus();
       // A question about the table sends it again, with the answer.
@@ -116,49 +162,70 @@ class Page {
       }
       if ("cells" in fields && (answer.loaded || answer.stored)) part("upload").reset();
     }
-    this.previewSoon();
+    if (previews) this.previewSoon();
     return answer;
   }
 
-  async #ask(request, url, fields, options) {
-    const query = new URLSearchParams(location.search);
-    query.set("row", this.painter.keys[this.grid?.cursor.row] ?? "");
-    return (await request(`${url}?${query}`, fields || null, options))?.data ?? null;
+  // The answer leaves out the large parts that the page has.
+  async #ask(request, path, fields, options) {
+    const { standing, given, versions } = this.state;
+    const url = new URL(path, location.href);
+    for (const [name, value] of new URLSearchParams(location.search)) url.searchParams.append(name, value);
+    for (const version of Object.values(versions)) url.searchParams.append("has", version);
+    url.searchParams.set("row", this.painter?.lines[this.grid?.cursor.row]?.of ?? "");
+    const answer = (await request(url.href, fields || null, options))?.data;
+    return answer ? { standing, given, ...answer } : null;
   }
 
-  #take(state) {
+  #take(state, previewed) {
     this.state = state;
     this.draft.rebase(state);
+    this.figures.take(state, previewed);
     for (const name of ["preview", "tally"]) {
       if (!state[name] || part(name).shown === state[name]) continue;
       part(name).innerHTML = part(name).shown = state[name];
     }
-    this.#paint();
   }
 
   #paint() {
-    this.painter.paint(this.state);
-    if (this.grid) this.painter.inspect(this.grid.cursor.row, this.grid.cursor.column);
+    showControls(this.draft, this.numbers, { isStale: this.cure?.isStale });
+    if (!this.grid) return;
+    this.painter.paint();
+    inspect(this, this.grid.cursor.row, this.grid.cursor.column);
   }
 }
 
 const page = new Page(part("root"));
-const { draft, grid } = page;
+const { draft } = page;
+const tools = new Tools(page);
 const drop = (state) => () => page.change(() => draft.drop(draft.inState(state)));
 const commands = {
   send: () => page.send(),
   preview: () => page.preview().then(() => part("findings").focus()),
-  fill: () => grid?.fillRight(),
-  revoke: () => grid?.clear(),
+  fill: () => page.grid?.fillRight(),
+  revoke: () => page.grid?.clear(),
+  position: () => page.grid && tools.toPosition(),
+  ...Object.fromEntries(["scale", "shift", "copy"].map((name) => [name, () => page.grid && tools.open(name)])),
+  history: showHistory,
   undo: () => page.change(() => draft.undo()),
-  discard: () => confirm(say("discard")) && page.change(() => draft.drop(draft.cells)),
+  discard: () => confirm(say("discard", { count: draft.cells.length })) && page.change(() => draft.drop(draft.cells)),
   mine: () => page.change(() => draft.set(draft.inState("conflict"))),
   theirs: drop("conflict"),
   invalid: drop("invalid"),
   late: drop("late"),
 };
 
-// Another page of the same day's grid keeps the draft in sight, so it needs no question.
+for (const name of VIEWS) {
+  part(name)?.addEventListener("change", ({ target }) => {
+    const url = new URL(location.href);
+    if (target.checked) url.searchParams.set(name, target.value);
+    else url.searchParams.delete(name);
+    history.replaceState(null, "", url);
+    page.layOut();
+  });
+}
+
+// Another view of the same day's grid keeps the draft in sight, so it needs no question.
 let staying = false;
 document.addEventListener("click", (event) => {
   const { command, row, period } = event.target.closest("[data-command], [data-row]")?.dataset ?? {};
@@ -166,10 +233,11 @@ document.addEventListener("click", (event) => {
   if (row && page.goTo(row, period)) event.preventDefault();
   staying = event.target.closest("a[href]")?.pathname === location.pathname && !event.defaultPrevented;
 });
-part("filters").addEventListener("submit", () => (staying = true));
+part("filters")?.addEventListener("submit", () => (staying = true));
 addEventListener("beforeunload", (event) => {
-  grid?.commit();
-  if (draft.cells.length && !(staying && draft.isSaved)) event.preventDefault();
+  page.grid?.commit();
+  const isKept = staying && draft.isSaved && !draft.isProposal;
+  if (draft.cells.some((cell) => !cell.isProposed) && !isKept) event.preventDefault();
   staying = false;
 });
 
@@ -180,7 +248,7 @@ part("upload")?.addEventListener("submit", (event) => {
   else page.load(fields);
 });
 
-addEventListener("storage", ({ key }) => key === draft.storageKey && page.change(() => draft.load()));
+addEventListener("storage", ({ key }) => key && key === draft.storageKey && page.change(() => draft.load()));
 const refresh = () => document.hidden || page.preview();
 document.addEventListener("visibilitychange", refresh);
 setInterval(refresh, POLL_MS);

@@ -1,133 +1,148 @@
-// Shows the server's figures and the draft: the cells, the cursor's facts, and what blocks sending.
+// Lays the sheet out, and paints its heads and cells. A column is a period, or an hour of them.
 
-const LISTED = 3;
-const part = (name) => document.getElementById(`grid-${name}`);
+import { mean } from "./figures.js";
+import { Rows } from "./rows.js";
+import { say } from "./words.js";
 
-// The page's texts come translated, with `{name}` for their facts.
-export function say(name, facts = {}) {
-  return part("words").dataset[name].replace(/\{(\w+)\}/g, (_, fact) => facts[fact]);
-}
+const HOUR_MINUTES = 60;
+const TOTALS = ["sale", "nominated", "excess", "balance"];
+const DETAILS = ["sale", "max", "min"];
+const [UNIT_REM, THIN_REM] = [2.4, 1.4];
+// More characters than these need a smaller type.
+const ROOM = 10;
+// Of an hour's periods, the first of these speaks for it.
+const STATES = ["invalid", "conflict", "late", "edited", "revoked", "moved"];
+const MARKS = ["cut", "stretched", "missing"];
+const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 export class Painter {
-  constructor(draft, numbers) {
-    Object.assign(this, { draft, numbers });
-    this.lines = [...document.querySelectorAll("#grid-table tbody tr")];
-    this.keys = this.lines.map((line) => line.dataset.key);
-    this.heads = [...document.querySelectorAll("#grid-table thead [data-gate]")];
-    for (const line of this.lines) {
-      line.append(...this.heads.map(() => document.createElement("td")));
-    }
+  // Each has `key`, `kind` (unit, total or detail), `of` (its unit or zone) and `figure`.
+  lines = [];
+  keys = [];
+  // The periods in a column.
+  span = 1;
+
+  constructor(table, { figures, draft, numbers }, drawn) {
+    Object.assign(this, { table, figures, draft, numbers, drawn });
+    this.minutes = Number(table.dataset.minutes);
+    this.heads = [...table.querySelectorAll("thead [data-gate]")];
+    this.rows = new Rows(table, this);
   }
 
-  place(row, column) {
-    return { unit: this.keys[row], period: column + 1 };
-  }
-
-  paint(state) {
-    this.state = state;
-    this.heads.forEach((head, column) => head.classList.toggle("closed", !state.open[column]));
-    this.lines.forEach((line, row) => {
-      line.querySelectorAll("td").forEach((td, column) => this.#cell(td, row, column));
+  layOut(given, { hours, details }) {
+    this.span = hours ? HOUR_MINUTES / this.minutes : 1;
+    this.lines = given.flatMap(({ key: of, title, note }) => {
+      // Links to what is left to balance name the zone's own key.
+      const thin = (kind) => (figure) => ({ key: figure === "balance" ? of : `${of} ${figure}`, kind, of, title, figure });
+      if (title) return TOTALS.map(thin("total"));
+      return [{ key: of, kind: "unit", of, note }, ...(details ? DETAILS.map(thin("detail")) : [])];
     });
-    this.#obstacles();
+    this.keys = this.lines.map((line) => line.key);
+    this.figures.automatic = new Set(given.filter((line) => line.isAutomatic).map((line) => line.key));
+    this.heads.forEach((head, at) => {
+      head.hidden = at % this.span > 0;
+      head.firstChild.data = this.span > 1 ? `H${Math.floor(at / this.span) + 1}` : at + 1;
+    });
+    const heights = this.lines.map((line) => (line.kind === "unit" ? UNIT_REM : THIN_REM));
+    this.rows.layOut(heights, this.heads.length / this.span);
   }
 
-  // The cell's figure: typed, registered or implicit. Null where it shows none.
+  places(row, column) {
+    const unit = this.lines[row].of;
+    return Array.from({ length: this.span }, (_, at) => ({ unit, period: column * this.span + at + 1 }));
+  }
+
+  isOpen(row, column) {
+    return this.lines[row].kind === "unit" && this.places(row, column).some((place) => this.draft.isOpen(place));
+  }
+
+  // The cell's figure: typed, registered or implicit, and for an hour the mean. Null if it has none.
   shownKw(row, column) {
-    const place = this.place(row, column);
-    const cell = this.draft.get(place);
-    if (cell) return cell.kw ?? null;
-    if (this.#figure(row, column, "marks") === "missing") return null;
-    return this.draft.stands(place) ?? this.#figure(row, column, "start");
+    return mean(this.#values(row, column));
   }
 
-  #figure(row, column, name) {
-    return this.state.rows[this.keys[row]]?.[name]?.[column] ?? null;
+  paint() {
+    const { open } = this.figures.state;
+    this.heads.forEach((head, at) => head.classList.toggle("closed", !open.slice(at, at + this.span).includes(true)));
+    this.rows.repaint();
   }
 
-  #cell(td, row, column) {
-    const { draft, numbers } = this;
-    const place = this.place(row, column);
-    const cell = draft.get(place);
-    const kw = cell ? cell.kw : draft.stands(place);
-    const state = cell ? draft.stateOf(cell) : draft.movedFrom(place) !== undefined && "moved";
-    const mark = this.#figure(row, column, "marks");
-    const start = this.#figure(row, column, "start");
-    // Until the preview has caught up, its figures are for another value.
-    const isCurrent = !cell || (kw === null ? state === "revoked" : kw === start);
+  paintHead(tr, row) {
+    const { key, kind, title, note, figure } = this.lines[row];
+    const { marks = "", causes = "" } = this.figures.state.rows[key] ?? {};
+    const signs = Object.entries({ cause: causes.includes("x") && "◆", cut: marks.includes("c") && "▼" });
+    const painted = `${key} ${signs}`;
+    if (tr.painted === painted) return;
+    Object.assign(tr, { painted, className: `${kind}-row ${figure ? `of-${figure}` : ""}` });
+    tr.dataset.key = key;
+    const head = tr.firstChild;
+    head.title = kind === "unit" ? key : "";
+    if (kind === "unit") {
+      const shown = signs.filter(([, sign]) => sign);
+      const flag = ([name, textContent]) => make("span", { className: `sign ${name}`, role: "img", ariaLabel: say(name), textContent });
+      return head.replaceChildren(key, ...shown.map(flag), make("small", { textContent: note }));
+    }
+    const isFirst = kind === "total" && figure === TOTALS[0];
+    const whose = make("b", { className: isFirst ? "" : "visually-hidden", textContent: `${title ?? this.lines[row].of} ` });
+    head.replaceChildren(whose, say(kind === "detail" && figure === "sale" ? "ownSale" : figure));
+  }
 
-    let text = cell?.fault ? cell.text : numbers.format(kw ?? start);
-    let below = "";
-    if (state === "revoked") [text, below] = ["–", say("revoked")];
-    if (mark === "missing" && !cell) text = "–";
-    if (isCurrent && (mark === "cut" || mark === "stretched")) {
-      below = `${mark === "cut" ? "▼" : "▲"} ${numbers.format(this.#figure(row, column, "final"))}`;
-    } else if (isCurrent && mark) below ||= say(mark);
-    if (state === "conflict") below = `≠ ${numbers.format(draft.stands(place)) || "–"}`;
-
-    const look = [kw === null && !cell && place.unit in draft.standing && "implicit", isCurrent && mark];
-    const className = look.filter(Boolean).join(" ");
-    const locked = String(!draft.isOpen(place));
+  paintCell(td, row, column) {
+    const { text, below = "", look, state = "" } = this.lines[row].kind === "unit" ? this.#ofUnit(row, column) : this.#ofThin(row, column);
+    const className = [...look, text.length > ROOM && "long"].filter(Boolean).join(" ");
+    const locked = String(!this.isOpen(row, column));
     const painted = [text, below, className, state, locked].join("|");
-    if (td.painted === painted || td.querySelector("input")) return;
+    if (td.painted === painted || td.lastChild?.nodeName === "INPUT") return;
     Object.assign(td, { painted, className, textContent: text, ariaReadOnly: locked });
-    if (below) td.append(Object.assign(document.createElement("small"), { textContent: below }));
+    if (below) td.append(make("small", { textContent: below }));
+    if (look.includes("cause")) td.lastChild.dataset.cause = say("cause");
     if (state) td.dataset.state = state;
     else delete td.dataset.state;
   }
 
-  inspect(row, column) {
-    const { draft } = this;
-    const place = this.place(row, column);
-    const mw = (kw) => (kw === null ? "–" : `${this.numbers.format(kw)} MW`);
-    const figure = (name) => this.#figure(row, column, name);
-    const { time, gate } = this.heads[column].dataset;
-    const facts = {
-      name: this.lines[row].dataset.name,
-      period: `${place.period} · ${time}`,
-      gate,
-      standing: mw(draft.stands(place)),
-      position: mw(figure("position")),
-      margins: figure("min") === null ? "–" : `${this.numbers.format(figure("min"))} … ${mw(figure("max"))}`,
-      final: mw(figure("final")),
-    };
-    for (const dd of part("facts").querySelectorAll("dd")) dd.textContent = facts[dd.dataset.fact];
-
-    const cell = draft.get(place);
-    const movedFrom = draft.movedFrom(place);
-    const words = [
-      cell?.fault && say(cell.fault, cell),
-      movedFrom !== undefined && say("moved", { before: mw(movedFrom), now: facts.standing }),
-      !this.state.open[column] && say("closed"),
-      !cell?.fault && this.state.why[place.unit]?.[column],
-    ];
-    part("why").textContent = words.filter(Boolean).join(" ");
+  #values(row, column) {
+    const { figures } = this;
+    const { kind, figure } = this.lines[row];
+    return this.places(row, column).map((place) => {
+      if (kind === "unit") return figures.ofUnit(place).shownKw;
+      const kw = kind === "total" ? figures.total(figure, place) : figures.given(figure, place);
+      // An hour that has begun to close still shows the trouble in its open periods.
+      return kw ?? (this.span > 1 && figures.state.checked[(column + 1) * this.span - 1] ? 0 : null);
+    });
   }
 
-  #obstacles() {
-    const { draft, numbers } = this;
-    if (!part("send")) return;
-    const mw = (kw) => numbers.format(kw) || "–";
-    const wording = {
-      conflict: (cell) => say("conflict", { theirs: mw(draft.stands(cell)), mine: mw(cell.kw) }),
-      invalid: (cell) => say(cell.fault, cell),
-      late: (cell) => cell.text ?? `${mw(cell.kw)} MW.`,
-    };
-    let blocked = false;
-    for (const [state, words] of Object.entries(wording)) {
-      const cells = draft.inState(state);
-      const listed = cells.slice(0, LISTED).map((cell) => `${say("place", cell)} ${words(cell)}`);
-      if (cells.length > LISTED) listed.push(say("more", { count: cells.length - LISTED }));
-      part(state).hidden = !cells.length;
-      part(state).querySelector("span").textContent = listed.join(" ");
-      blocked ||= state !== "late" && cells.length > 0;
+  #format(values) {
+    return (values.some((kw) => kw !== values[0]) ? "≈" : "") + this.numbers.format(mean(values));
+  }
+
+  #ofThin(row, column) {
+    const { figure } = this.lines[row];
+    const values = this.#values(row, column);
+    const isTrouble = ["excess", "balance"].includes(figure) && values.some(Boolean);
+    return { text: this.#format(values), look: [isTrouble && figure] };
+  }
+
+  #ofUnit(row, column) {
+    const { draft, figures, numbers } = this;
+    const places = this.places(row, column);
+    const periods = places.map((place) => figures.ofUnit(place));
+    const state = STATES.find((each) => periods.some((period) => period.state === each));
+    const mark = MARKS.find((each) => periods.some((period) => period.mark === each));
+    const isCause = periods.some((period) => period.isCause);
+    const starts = periods.map((period) => period.kw);
+
+    let text = periods.find(({ cell }) => cell?.fault)?.cell.text ?? this.#format(starts);
+    if (periods.every((period) => period.shownKw === null && !period.cell?.fault)) text = "–";
+    let below = state === "revoked" ? say("revoked") : "";
+    if (mark === "missing") below ||= say(mark);
+    else if (mark) below = `${mark === "cut" ? "▼" : "▲"} ${numbers.format(mean(periods.map((period) => period.finalKw ?? period.kw)))}`;
+    else if (isCause && !below) {
+      const beyondKw = mean(places.map((place, at) => starts[at] - figures.given("sale", place)));
+      below = (beyondKw > 0 ? "+" : "") + numbers.format(beyondKw);
+    } else if (state === "edited" && draft.isProposal) {
+      below = say("was", { value: numbers.format(mean(places.map((place) => draft.stands(place)))) || "–" });
     }
-    const count = draft.cells.length;
-    part("count").textContent = count ? say("unsent", { count }) : say("allSent");
-    part("count").className = `badge ${count ? "warn" : "quiet"}`;
-    part("unsaved").hidden = draft.isSaved || !count;
-    part("send").disabled = blocked || !draft.inState("edited", "revoked").length;
-    part("discard").disabled = !count;
-    part("undo").disabled = !draft.canUndo;
+    if (state === "conflict") below = `≠ ${numbers.format(mean(places.map((place) => draft.stands(place)))) || "–"}`;
+    return { text, below, state, look: [periods.every((period) => period.isImplicit) && "implicit", mark, isCause && "cause"] };
   }
 }

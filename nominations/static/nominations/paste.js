@@ -1,7 +1,7 @@
 // Where a pasted block goes. Bare numbers start at the cursor; rows that name their unit go to it.
 
 import { choose } from "../common/paste.js";
-import { say } from "./painter.js";
+import { say } from "./words.js";
 
 const HOUR_MINUTES = 60;
 const A_DAY = /^\s*(\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})\s*$/;
@@ -12,13 +12,14 @@ const filledWidth = (block) => block.reduce((most, line) => Math.max(most, line.
 export class Paste {
   constructor(page) {
     this.page = page;
-    this.minutes = Number(page.root.querySelector("table").dataset.minutes);
+    // Of a column, which may be an hour of periods.
+    this.minutes = page.painter.minutes * page.painter.span;
   }
 
-  // The template leaves out the units that the user doesn't nominate, and so does a block.
+  // The template leaves out the units that the user doesn't nominate, and totals. So does a block.
   passesOver(row) {
     const { draft, painter } = this.page;
-    return painter.keys[row] in draft.standing && !draft.editable.has(painter.keys[row]);
+    return !draft.editable.has(painter.keys[row]);
   }
 
   async put(block, at, text) {
@@ -41,8 +42,13 @@ export class Paste {
     // Rows of the template, and whole days, start at midnight wherever the cursor is.
     const isWholeDay = lead.length > 1 || lines[0].length - lead.length >= (23 * HOUR_MINUTES) / this.minutes;
     const first = isWholeDay ? 1 : at.column + 1;
-    const told = first === 1 && codes.has(units[0]) ? await this.#hoursOrPeriods(width) : "periods";
+    const isInHours = this.page.painter.span > 1 && width <= this.#hours;
+    const told = isInHours ? "hours" : first === 1 && codes.has(units[0]) ? await this.#hoursOrPeriods(width) : "periods";
     return told && [...lead, ...count(Math.max(width, 1), first).map((number) => (told === "hours" ? `H${number}` : number))];
+  }
+
+  #isUnit(row) {
+    return this.page.painter.lines[row].kind === "unit";
   }
 
   get #hours() {
@@ -57,11 +63,10 @@ export class Paste {
   // The row of each line. A spreadsheet's empty row has its tabs; a line without any was put in
   // by hand, and stands for the locked unit that it falls on.
   #rowsFor(block, at) {
-    const { draft, painter } = this.page;
     const isSpacer = (line) => line?.length === 1 && !line[0].trim() && filledWidth(block) > 1;
     const rows = [];
-    for (let row = at.row; painter.keys[row] in draft.standing; row++) {
-      if (!this.passesOver(row) || isSpacer(block[rows.length])) rows.push(row);
+    for (let row = at.row; row < this.page.painter.keys.length; row++) {
+      if (!this.passesOver(row) || (this.#isUnit(row) && isSpacer(block[rows.length]))) rows.push(row);
     }
     return rows;
   }
@@ -69,7 +74,7 @@ export class Paste {
   // Empty cells change nothing, as in a file. A block that doesn't fit is not cut short.
   async #numbers(block, at) {
     const { grid, painter } = this.page;
-    if (this.passesOver(at.row)) return this.page.tell(say("lockedUnit", { unit: painter.keys[at.row] }));
+    if (this.passesOver(at.row)) return this.page.tell(say(this.#isUnit(at.row) ? "lockedUnit" : "notUnit", { unit: painter.keys[at.row] }));
     const rows = this.#rowsFor(block, at);
     const isUprightDay = block.length > rows.length && [grid.width, this.#hours].includes(block.length) && at.column === 0;
     if (isUprightDay) block = block[0].map((_, column) => block.map((line) => line[column] ?? ""));
@@ -86,7 +91,8 @@ export class Paste {
     const entries = block.flatMap((line, down) =>
       line.flatMap((text, right) => count(each, at.column + right * each).map((column) => ({ row: rows[down], column, text }))),
     );
-    const passed = painter.keys.filter((_, row) => row > at.row && row < rows[block.length - 1] && !rows.includes(row));
+    const taken = new Set(rows);
+    const passed = painter.keys.filter((_, row) => row > at.row && row < rows[block.length - 1] && this.#isUnit(row) && !taken.has(row));
     const remark = passed.length ? say("passedOver", { units: passed.join(", ") }) : "";
     grid.enter(entries.filter((entry) => entry.text.trim()), { isPasted: true, remark });
   }

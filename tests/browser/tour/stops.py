@@ -21,6 +21,7 @@ NO_PAGES = {
     "nominations:cell-history",
     *("status", "health", "ready", "metrics", "language", "transparency"),
     *("nominations:grid-preview", "nominations:confirmation", "nominations:anomalies"),
+    "nominations:grid-copy",
     *("accounts:offers_template", "auctions:cells", "balancing:message"),
     *("registry:margins_template", "pipe:schemas"),
     *("messaging:submission_file", "messaging:submission_document"),
@@ -90,6 +91,7 @@ def _auctions():
 
 def _nominations():
     yield stop("nominations:grid", TODAY)
+    yield stop("nominations:grid", TODAY, cure=1)
     yield stop("nominations:findings", TODAY)
     totals = stop("nominations:totals", YESTERDAY)
     yield totals._replace(url=f"{totals.url}?by=unit")

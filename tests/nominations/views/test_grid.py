@@ -1,3 +1,5 @@
+import json
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -11,6 +13,7 @@ from nominations.models import Nomination
 from tests.market import DAY, EVE, UNITS, Market, accepted, at
 
 HEADER = "unit,period,nomination_mw,action,previous_mw\n"
+NORD, SUD = "ALFA NORD BALANCE-INJECTION", "ALFA SUD BALANCE-INJECTION"
 
 
 class Desk:
@@ -23,6 +26,13 @@ class Desk:
 
     def state(self, **query):
         return self.get("grid-preview", **query).json()
+
+    def page_state(self, **query):
+        script = re.search(r'id="grid-state"[^>]*>(.*?)</script>', self.get(**query).text)
+        return json.loads(script[1])
+
+    def lines(self, **query):
+        return [line["key"] for line in self.page_state(**query)["lines"]]
 
     def post(self, name, content, row="", **fields):
         content = content if isinstance(content, bytes) else content.encode()
@@ -61,7 +71,7 @@ def test_each_period_of_the_day_has_its_clock_time(client, db, day, rulebook, co
 def test_only_the_units_that_the_operator_nominates_are_editable(client, market):
     state = Desk(client, market).state()
     assert state["editable"] == ["A_FARM", "A_GAS", "A_SUN", "A_WIND"]
-    assert {"A_FLEX", "A_LOAD"} < state["rows"].keys()
+    assert {"A_FLEX", "A_LOAD"} < state["standing"].keys()
     assert "B_GAS" not in str(state)
     assert Desk(client, market, "FLEX").state()["editable"] == ["A_FLEX"]
 
@@ -89,10 +99,15 @@ def test_a_preview_marks_cuts_stretches_and_balances_and_stores_nothing(desk, ma
     accepted(market.margins("unit,period,interval_min_mw,interval_max_mw\nA_FARM,1,10,40\n"))
     answer = desk.post("preview", HEADER + "A_SUN,1,50,,\nA_GAS,2,80,,\n", row="A_SUN").json()
     rows = answer["rows"]
-    assert (rows["A_SUN"]["marks"][:2], rows["A_SUN"]["final"][0]) == (["cut", ""], 0)
-    assert (rows["A_FARM"]["marks"][0], rows["A_FARM"]["final"][0]) == ("stretched", 10_000)
-    assert rows["A_FLEX"]["marks"][0] == "missing"
-    assert rows["ALFA NORD BALANCE-INJECTION"]["start"][:2] == [0, 20_000]
+    assert (rows["A_SUN"]["marks"][:2], rows["A_SUN"]["final"][0]) == ("c-", 0)
+    assert (rows["A_FARM"]["marks"][0], rows["A_FARM"]["final"][0]) == ("s", 10_000)
+    assert rows["A_FLEX"]["marks"][0] == "m"
+    assert {name: kw[:2] for name, kw in answer["totals"][NORD].items()} == {
+        "sale": [100_000, 100_000],
+        "nominated": [150_000, 80_000],
+        "excess": [50_000, 0],
+        "balance": [0, 20_000],
+    }
     why = "your units in NORD nominate 150.000 MW against a sale of 100.000 MW"
     assert why in answer["why"]["A_SUN"][0]
     assert why in answer["preview"]
@@ -101,7 +116,7 @@ def test_a_preview_marks_cuts_stretches_and_balances_and_stores_nothing(desk, ma
 
 def test_a_bsp_previews_by_the_margins_alone_and_is_told_so(client, market):
     answer = Desk(client, market, "FLEX").post("preview", HEADER + "A_FLEX,1,120,,\n").json()
-    assert list(answer["rows"]) == ["A_FLEX"]
+    assert (list(answer["given"]["position"]), answer["totals"]) == (["A_FLEX"], {})
     assert answer["rows"]["A_FLEX"]["final"][0] == 100_000
     assert "margins alone" in answer["preview"]
 
@@ -153,11 +168,89 @@ def test_the_template_of_the_filtered_units_uploads_again(desk, market, file_for
     assert loaded == [["A_GAS", 96, 1_250], ["A_SUN", 96, 0]]
 
 
-def test_the_url_holds_the_filters_and_the_page(desk, market):
-    add_units(market, 30)
-    rows = desk.state(zone="CSUD", page=2)["rows"]
-    assert list(rows) == [*(f"U{n:03}" for n in range(25, 30)), "ALFA CSUD BALANCE-INJECTION"]
-    assert "No row matches" in desk.get(q="B_GAS").text
+@pytest.fixture
+def excess(market):
+    """A_GAS causes it, and A_SUN is cut for it. A_FARM nominates less than it has sold."""
+    market.positions({"A_GAS": -100, "A_SUN": -30, "A_FARM": -10})
+    accepted(market.nominate("ALFA", {"A_GAS": 120, "A_FARM": 8}))
+    accepted(market.nominate("FLEX", {"A_FLEX": 2}))
+
+
+@pytest.mark.parametrize(
+    ("query", "lines"),
+    [
+        ({}, [NORD, "A_GAS", "A_SUN", "A_WIND", SUD, "A_FARM"]),
+        ({"show": "all", "zone": "SUD"}, [SUD, "A_FARM", "A_FLEX"]),
+        ({"q": "A_FLEX"}, [SUD, "A_FLEX"]),
+        ({"show": "cause"}, [NORD, "A_GAS"]),
+        ({"show": "cut"}, [NORD, "A_SUN"]),
+        ({"show": "differs"}, [NORD, "A_GAS", SUD, "A_FARM", "A_FLEX"]),
+        ({"q": "B_GAS"}, []),
+        ({"cure": 1, "zone": ["NORD", "SUD"]}, [NORD, "A_GAS"]),
+    ],
+)
+def test_the_url_holds_the_filters(desk, excess, query, lines):
+    assert desk.lines(**query) == lines
+
+
+def test_a_cause_is_marked_apart_from_the_unit_that_is_cut(desk, excess):
+    rows = desk.state()["rows"]
+    marked = {unit: rows[unit]["causes"][0] + rows[unit]["marks"][0] for unit in ("A_GAS", "A_SUN")}
+    assert marked == {"A_GAS": "x-", "A_SUN": "-c"}
+
+
+def test_figures_that_the_page_has_are_sent_again_only_when_they_change(desk, market):
+    has = list(desk.state()["versions"].values())
+    assert not {"standing", "given"} & desk.state(has=has).keys()
+    market.positions({"A_GAS": -100})
+    assert {"standing", "given"} & desk.state(has=has).keys() == {"given"}
+    accepted(market.nominate("ALFA", {"A_GAS": 5}))
+    assert desk.state(has=has)["standing"]["A_GAS"][0] == 5_000
+
+
+def test_the_cure_has_the_proposal_and_says_why_a_finding_is_left(desk, excess):
+    assert desk.page_state(cure=1)["proposed"] == {"A_GAS": [100_000] + [None] * 95}
+    kept = desk.state(cure=1, propose=1, keep="A_GAS")
+    assert kept["proposed"] == {}
+    assert "A unit that causes it is kept as it is. Who can mend it: ALFA." in kept["cure"]
+    misspelt = desk.get(cure=1, keep="A_GAZ")
+    assert (misspelt.status_code, "A_GAZ" in misspelt.text) == (422, True)
+
+
+def test_a_viewer_reads_the_cure_and_cannot_send_it(client, market, excess):
+    html = Desk(client, market, role="viewer").get(cure=1).text
+    assert "It moves 5.000 MWh on 1 unit." in html
+    assert 'data-command="send"' not in html
+
+
+def test_where_each_portfolio_is_a_group_a_zone_has_one_set_of_totals(client, db):
+    market = Market.small(at(EVE, 14), "hourly-2021")
+    market.positions({"A_GAS": -100, "A_SUN": -30}, periods=range(1, 5))
+    state = Desk(client, market).page_state(zone="NORD")
+    [head] = (line["key"] for line in state["lines"] if "title" in line)
+    assert state["totals"][head]["sale"][0] == 130_000
+
+
+@pytest.mark.parametrize(
+    ("source", "day", "period", "copied_to"),
+    [
+        (date(2026, 10, 24), date(2026, 10, 25), 9, [9, 13]),
+        (date(2026, 10, 25), date(2026, 10, 26), 17, [13]),
+        (date(2026, 3, 29), date(2026, 3, 30), 9, [13]),
+        (date(2026, 3, 29), date(2026, 3, 30), 92, [96]),
+    ],
+)
+def test_another_day_is_copied_by_the_clock(client, db, source, day, period, copied_to):
+    market = Market.small(at(source - timedelta(days=1), 14))
+    accepted(market.nominate("ALFA", {"A_GAS": 5}, periods=[period], day=source))
+    copied = Desk(client, market, day=day).get("grid-copy", source=source).json()["nominations"]
+    assert [at for at, kw in enumerate(copied["A_GAS"], 1) if kw is not None] == copied_to
+    assert "B_GAS" not in copied
+
+
+def test_a_day_to_copy_that_is_none_is_refused_in_words(desk):
+    response = desk.get("grid-copy", source="31/31")
+    assert (response.status_code, response.json()) == (422, {"refusal": "Enter a valid date."})
 
 
 def test_an_operator_without_units_gets_an_empty_grid(client, market):
@@ -170,7 +263,7 @@ def test_the_count_of_queries_does_not_grow_with_the_units(desk, market):
         accepted(market.nominate("ALFA", dict.fromkeys(units, 2)))
         table = HEADER + "".join(f"{unit},2,3,,\n" for unit in units)
         found = []
-        for ask in (desk.get, lambda: desk.post("preview", table)):
+        for ask in (desk.get, lambda: desk.get(cure=1), lambda: desk.post("preview", table)):
             with CaptureQueriesContext(connection) as queries:
                 assert ask().status_code == 200
             found.append(len(queries))

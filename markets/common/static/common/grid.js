@@ -7,6 +7,7 @@
 //   numbers(row, column)   the cell's `Numbers`
 //   paste(block, at, text) `block` is the clipboard's rows of cells, `at` the selection's corner
 //   passesOver(row)        optional: a pasted block has no line for it, so a copied one has none
+//   draw(row)              optional, where `cells` has holes: the cursor needs this row
 //   undo()
 //   moved(row, column)
 
@@ -16,17 +17,22 @@ const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRi
 const PAGE = 8;
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 
+function shapeOf(table) {
+  const cells = [...table.querySelectorAll("tbody tr")].map((tr) => [...tr.querySelectorAll("td")]);
+  return { cells, width: cells[0].length };
+}
+
 export class Grid {
   cursor = { row: 0, column: 0 };
   #anchor = this.cursor;
-  #selected = [];
+  #marked = new Set();
   #editor = null;
 
-  constructor(table, owner) {
+  // A sheet that draws only the rows in view gives its `shape`, as for `reshape`.
+  constructor(table, owner, shape = shapeOf(table)) {
     this.table = table;
     this.owner = owner;
-    this.cells = [...table.querySelectorAll("tbody tr")].map((tr) => [...tr.querySelectorAll("td")]);
-    this.width = this.cells[0].length;
+    this.reshape(shape);
     table.addEventListener("keydown", (event) => this.#key(event));
     table.addEventListener("mousedown", (event) => this.#press(event));
     table.addEventListener("mouseover", ({ target, buttons }) => {
@@ -51,29 +57,47 @@ export class Grid {
     return { top, bottom, left, right };
   }
 
+  get selected() {
+    return this.#places(this.selection);
+  }
+
+  // `cells` has each row's `td`s, and a hole for a row that isn't drawn.
+  reshape({ cells, width }) {
+    Object.assign(this, { cells, width });
+  }
+
   moveTo(row, column, { extend = false, focus = true } = {}) {
     this.commit();
     const before = this.#current;
     this.cursor = { row: clamp(row, this.cells.length), column: clamp(column, this.width) };
     if (!extend) this.#anchor = this.cursor;
-    for (const cell of this.#selected) cell.ariaSelected = null;
-    this.#selected = this.#places(this.selection).map((at) => this.cells[at.row][at.column]);
-    for (const cell of this.#selected) cell.ariaSelected = "true";
+    this.owner.draw?.(this.cursor.row);
+    this.markSelection();
     this.#current.tabIndex = 0;
-    if (focus) {
-      this.#current.focus({ preventScroll: true });
-      this.#current.scrollIntoView({ block: "nearest", inline: "nearest" });
-    }
-    if (before !== this.#current) before.removeAttribute("tabindex");
+    if (focus) this.focus();
+    if (before !== this.#current) before?.removeAttribute("tabindex");
     this.owner.moved(this.cursor.row, this.cursor.column);
+  }
+
+  focus() {
+    this.#current.focus({ preventScroll: true });
+    this.#current.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+
+  markSelection() {
+    const { top, bottom, left, right } = this.selection;
+    const cells = new Set(this.cells.slice(top, bottom + 1).flatMap((row) => row.slice(left, right + 1)));
+    for (const cell of this.#marked) if (!cells.has(cell)) cell.ariaSelected = null;
+    for (const cell of cells) if (!this.#marked.has(cell)) cell.ariaSelected = "true";
+    this.#marked = cells;
   }
 
   // Each selected row's first value, across the selection; from one column, to the row's end.
   fillRight() {
     const area = this.selection;
     const right = area.right > area.left ? area.right : this.width - 1;
-    const sources = this.cells.map((_, row) => this.owner.text(row, area.left));
-    this.#write({ ...area, left: area.left + 1, right }, (row) => sources[row]);
+    const sources = [];
+    this.#write({ ...area, left: area.left + 1, right }, (row) => (sources[row] ??= this.owner.text(row, area.left)));
   }
 
   // Hands the owner what was typed or pasted, once nothing in it can be read two ways.
@@ -97,12 +121,17 @@ export class Grid {
   }
 
   get #current() {
-    return this.cells[this.cursor.row][this.cursor.column];
+    return this.cells[this.cursor.row]?.[this.cursor.column];
+  }
+
+  #selectAll() {
+    this.#anchor = { row: this.cells.length - 1, column: this.width - 1 };
+    this.moveTo(0, 0, { extend: true });
   }
 
   #placeOf(target) {
     const cell = target.closest("tbody td");
-    const row = cell ? this.cells.findIndex((cells) => cells.includes(cell)) : -1;
+    const row = cell ? this.cells.findIndex((cells) => cells?.includes(cell)) : -1;
     return row < 0 ? null : { row, column: this.cells[row].indexOf(cell) };
   }
 
@@ -170,7 +199,7 @@ export class Grid {
     if (step) return this.#step(step, { extend });
     if (control) {
       // With Shift, Ctrl+R stays the browser's.
-      return !extend && { r: () => this.fillRight(), z: () => this.owner.undo() }[key];
+      return !extend && { a: () => this.#selectAll(), r: () => this.fillRight(), z: () => this.owner.undo() }[key];
     }
     if (key === "Enter" || key === "F2") return () => this.#edit();
     if (key === "Delete" || key === "Backspace") return () => this.clear();
@@ -183,7 +212,7 @@ export class Grid {
       if (this.#editor) return;
       const line = (row) =>
         this.#places({ top: row, bottom: row, left, right }).map((at) => this.owner.text(row, at.column));
-      const rows = this.cells.slice(top, bottom + 1).map((_, at) => top + at);
+      const rows = Array.from({ length: bottom - top + 1 }, (_, at) => top + at);
       const open = rows.filter((row) => !this.owner.passesOver?.(row));
       const lines = (open.length ? open : rows).map((row) => line(row).join("\t"));
       event.clipboardData.setData("text/plain", lines.join("\n"));
