@@ -26,7 +26,7 @@ ENGLISH = re.compile(
     r"(?<![\w.])\d+\.(?:\d\d?|\d{4,})\b|(?<![\d.])0\.\d+"
     r"|\b(?:the|and|of|is|at|your|[A-Z]{2}\d? (?:buy|sell))\b"
 )
-DATA = "tbody tr, .facts, .tiles, main [data-countdown]"
+DATA = "tbody tr, .facts, .tiles, .items > li, main [data-countdown]"
 
 
 class Visitor:
