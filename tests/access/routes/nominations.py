@@ -31,7 +31,7 @@ def routes(market):
         "api:nomination-warnings": "A_GAS",
         "api:nomination-findings": "A_GAS",
         "api:rectified-nominations": "190.739",
-        "api:zone-positions": "190.739",
+        "api:zone-positions": "300.739",
         "api:balance-nominations": "0.739",
     }
     return [
@@ -46,7 +46,7 @@ def routes(market):
         read(
             "api:rectified-energy", query={"first_day": DAY, "brp": OWNER}, row=OWNER, shows="A_GAS"
         ),
-        read("nominations:zones", DAY, shows="190.739"),
+        read("nominations:zones", DAY, shows="300.739"),
         read("nominations:warnings", DAY, shows="A_GAS"),
         read("nominations:results", DAY, query=cell, row="A_GAS", shows="190.739"),
         read("nominations:results", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),
