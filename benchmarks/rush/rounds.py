@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 from http import HTTPStatus
 from pathlib import Path
@@ -75,6 +76,9 @@ def _rush(stage: Stage, period: int, this: Round) -> Iterator[Result]:
     gate, random, load = real_time(due_at), Random(period), os.getloadavg()[0]
 
     def send_day(operator: str, instant: float) -> Answer:
+        # Real senders have processors of their own. On Linux this raises the one thread.
+        with suppress(PermissionError):
+            os.nice(-15)
         token = stage.callers[operator].token
         return send(stage.site.port, token, f"nominations/?day={DAY}", files[operator], at=instant)
 
@@ -86,6 +90,7 @@ def _rush(stage: Stage, period: int, this: Round) -> Iterator[Result]:
         if this.strike:
             sleep_until(gate - KILLED)
             this.strike(stage.site)
+        sleep_until(gate)
         stage.await_runs(final_check(period))
         published = time.time() - gate
     answers = {operator: future.result() for operator, future in sending.items()}
