@@ -57,7 +57,8 @@ class Sheet:
         # A cure may be of several zones, which the table's filter can't be.
         unused = ["brp"] * one_brp + ["zone"] * ("cure" in request.GET)
         self.table = UnitsTable(day.units, request, exclude=unused)
-        self.names_brps, self.only = not one_brp, only
+        self.names_brps = not one_brp
+        self.only = only
 
     @cached_property
     def gates(self) -> list[Gate]:

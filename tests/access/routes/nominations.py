@@ -38,7 +38,7 @@ def routes(market):
         read("nominations:grid", DAY, shows="A_GAS"),
         read("nominations:grid-preview", DAY, query={"row": "A_GAS"}, row="A_GAS", shows="A_SUN"),
         write("nominations:grid-preview", DAY, data=cells, writes=False, row="A_GAS"),
-        read("nominations:grid-copy", DAY, query={"source": DAY}, shows="190739"),
+        read("nominations:grid-copy", DAY, query={"source": DAY}, shows="A_GAS"),
         write("nominations:grid-send", DAY, data=cells, row="A_GAS"),
         read("nominations:findings", DAY, shows="A_GAS"),
         read("nominations:findings", DAY, query={"brp": OWNER}, row=OWNER, shows="A_GAS"),
