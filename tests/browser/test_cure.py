@@ -36,12 +36,13 @@ def send_the_proposal(page):
     expect(page.locator(".acknowledgement .badge")).to_contain_text("Accept")
 
 
-def test_the_largest_real_desk_goes_from_the_link_to_no_findings_in_one_click(
+def test_the_largest_real_desk_goes_from_its_desk_to_no_findings_in_two_clicks(
     page, sign_in, reference_data, assert_accessible
 ):
     market = real_desk.real_desk(reference_data)
     sign_in(market.user(real_desk.BRP, "trader"))
-    page.goto(reverse("nominations:grid", args=[real_desk.DAY]) + "?cure=1")
+    expect(page.locator(".findings > li")).to_have_count(4)
+    page.get_by_role("link", name="Cure all").click()
     plants = [unit for _, unit, _ in sorted(real_desk.CAUSES)]
     expect(page.locator("#grid-proposal tbody td:first-child")).to_have_text(plants)
     expect(page.locator("#grid-table .unit-row th")).to_contain_text(plants)
@@ -55,6 +56,13 @@ def test_the_largest_real_desk_goes_from_the_link_to_no_findings_in_one_click(
     expect(page.locator("#grid-count")).to_have_text("No unsent changes")
     expect(page.locator("#grid-basket")).to_contain_text("Nothing to trade")
     assert open_findings(market.actor(real_desk.BRP), real_desk.DAY, clock.now()) == []
+
+    sign_in(market.user(real_desk.BRP, "viewer"))
+    expect(page.get_by_text("No finding", exact=True)).to_have_count(2)
+    page.get_by_role("link", name="Handover").click()
+    latest = page.get_by_role("region", name="What was sent").locator(".items > li").first
+    expect(latest).to_contain_text(f"trader@{real_desk.BRP} · Portal")
+    assert sorted(latest.locator(".trail b").all_inner_texts()) == sorted(plants)
 
 
 def test_the_proposal_is_redone_for_a_kept_unit_and_a_flexible_one(page, market):
