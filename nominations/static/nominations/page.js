@@ -21,6 +21,7 @@ class Page {
   isBusy = false;
   #turn = 0;
   #timer;
+  #isPreviewing = false;
   #lines;
 
   constructor(root) {
@@ -95,12 +96,16 @@ class Page {
 
   async preview() {
     if (this.isBusy) return;
-    if (this.grid?.isEditing) return this.previewSoon();
+    // One at a time: a large desk's would pile up on a busy server.
+    if (this.grid?.isEditing || this.#isPreviewing) return this.previewSoon();
     clearTimeout(this.#timer);
+    this.#timer = null;
     const turn = ++this.#turn;
     const cells = this.draft.inState("edited", "revoked", "conflict");
     const fields = cells.length && { file: asTable(cells, { guarded: false }) };
-    const answer = await this.#ask(ask, this.root.dataset.preview, fields, { unasked: true });
+    this.#isPreviewing = true;
+    const asked = this.#ask(ask, this.root.dataset.preview, fields, { unasked: true });
+    const answer = await asked.finally(() => (this.#isPreviewing = false));
     if (!answer || turn !== this.#turn) return;
     // What stands must not change under an open editor: its value would overwrite it unseen.
     if (this.grid?.isEditing) return this.previewSoon();
@@ -109,7 +114,7 @@ class Page {
     this.#paint();
     part("objection").innerHTML = answer.report ?? "";
     if (this.cure?.isStale) return this.propose();
-    part("tally").ariaBusy = null;
+    if (!this.#timer) part("tally").ariaBusy = null;
   }
 
   // If it fails, the proposal stays stale, can't be sent, and is asked for again with the next preview.
