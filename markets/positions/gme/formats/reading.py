@@ -38,7 +38,7 @@ from markets.positions.gme.formats.layout import layout_with
 from markets.positions.gme.formats.periods import with_minutes
 from markets.positions.gme.formats.rounding import Rounder, spare_columns, with_spare_digits
 from markets.positions.gme.formats.sifting import NothingLeft, Sieve
-from markets.positions.gme.formats.transits import one_flow_per_link
+from markets.positions.gme.formats.transits import one_flow_per_link, without_fillers_of_blanks
 
 PLACE = (*Key._fields, "minutes", "period", "measure")
 
@@ -157,6 +157,8 @@ def _by_rows(
     own += [LIMIT_BACK.column] * (dataset is LIMITS)
     if not any(column in present for column in own):
         return
+    if dataset is TRANSITS:
+        rows = without_fillers_of_blanks(rows)
     rows = rows.filter(pl.any_horizontal(pl.col(own).is_not_null()))
     keys = [key.lower() for key in dataset.keys]
     for key in keys:

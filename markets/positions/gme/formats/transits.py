@@ -10,6 +10,14 @@ _CELL = ("day", "session", "from", "to", "minutes", "period")
 _FLOW = pl.col("transit")
 
 
+def without_fillers_of_blanks(rows: pl.DataFrame) -> pl.DataFrame:
+    """A direction that only ever holds 0 tells no flow where the opposite one is blank."""
+    blanks = rows.filter(_FLOW.is_null()).rename({"from": "to", "to": "from"})
+    is_filler = (_FLOW == 0).all().over("session", "from", "to")
+    fillers = rows.filter(is_filler).join(blanks, on=_CELL, how="semi", nulls_equal=True)
+    return rows.join(fillers, on="row", how="anti", maintain_order="left")
+
+
 def one_flow_per_link(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """A transit from B to A is one from A to B with the other sign.
 

@@ -146,6 +146,14 @@ def test_a_link_that_is_listed_from_both_ends_has_one_flow(there, back, flow):
     assert spot(transits, 1, "CNOR", "NORD") == figures(flow)
 
 
+def test_a_blank_flow_is_not_read_as_the_0_of_the_other_end():
+    cells = ["1,CNOR,NORD,5", "1,NORD,CNOR,0", "2,CNOR,NORD,", "2,NORD,CNOR,0"]
+    cells += ["3,CNOR,NORD,0", "3,NORD,CNOR,"]
+    transits = read("flowdate,hour,from,to,transit\n" + "".join(f"20260310,{c}\n" for c in cells))
+    flows = [spot(transits, quarter, "CNOR", "NORD") for quarter in (1, 5, 9)]
+    assert flows == [figures("5"), figures(None), figures("0")]
+
+
 @settings(max_examples=25)
 @given(st.lists(st.integers(-(10**12), 10**12), min_size=1, max_size=9), st.integers(6, 9))
 def test_a_published_figure_is_rounded_half_away_from_zero_and_counted(drawn, decimals):
