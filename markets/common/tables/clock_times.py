@@ -27,6 +27,9 @@ _LENGTHS = (QUARTER_MINUTES, 30, HOUR_MINUTES)
 _NO_DAY = gettext_noop("The time %(value)s has no flow day, and none was chosen for the table.")
 _SKIPPED = gettext_noop("%(value)s doesn't exist in Italy: the clocks skip that hour.")
 _TWICE = gettext_noop("%(value)s comes twice in Italy. Add its offset, +02:00 or +01:00.")
+_MAY_BE_UTC = gettext_noop(
+    "The table mentions UTC, but %(value)s has no offset. Add it, or end its header in “UTC”."
+)
 _ARE_ENDS = gettext_noop(
     "These times run up to %(value)s, so they are the ends of their periods. Give the starts, or"
     " head a column of these times “end”."
@@ -73,6 +76,7 @@ class ClockTimes:
     are_ends: bool = False
     in_utc: bool = False
     steps: bool = False
+    may_be_utc: bool = False
     notes: list[Fault] = field(default_factory=list)
 
     def place(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -113,7 +117,11 @@ class ClockTimes:
         return early, late, moment.minute, False, cell if len(times) > 1 else None
 
     def _zoned(self, moment: Moment) -> Moment:
-        return moment._replace(offset=0) if self.in_utc and moment.offset is None else moment
+        if moment.offset is not None:
+            return moment
+        if self.may_be_utc and not self.in_utc:
+            raise Unreadable("utc_in_title", _MAY_BE_UTC)
+        return moment._replace(offset=0) if self.in_utc else moment
 
     def _in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Gives each row its `instant`: of a time that comes twice, the first is summer time."""

@@ -47,6 +47,8 @@ class Header:
     is_provisional: bool = False
     # The measures that the rows above it mention.
     in_title: set[Measure] = field(default_factory=set)
+    # A title, or the row of measures, speaks of UTC.
+    utc_nearby: bool = False
 
     @property
     def spread(self) -> list[int]:

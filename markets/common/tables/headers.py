@@ -12,6 +12,7 @@ from markets.common.tables.header import Header, Helper
 from markets.common.tables.layout import DAY, PERIOD, Layout
 from markets.common.tables.limits import MAX_COLUMNS
 from markets.common.tables.measures import Measure, measures_in_title, split_measure
+from markets.common.tables.moments import mentions_utc
 from markets.common.tables.numeric import Integer, Number
 from markets.common.tables.series_headers import match_series, may_be_turned, turn
 from markets.common.tables.spelling import LONGEST_HEADER, bare, nearest
@@ -28,17 +29,19 @@ def find_header(rows: Iterable[tuple[int, Sequence[str]]], layout: Layout) -> He
     """The first row that names every required column, or else the one that comes closest."""
     best: Header | None = None
     above: set[Measure] = set()
+    utc_above = False
     for row, cells in rows:
         # A row of numbers names no column, and a turned table has long ones.
         if best and not any(trim(cell)[:1].isalpha() for cell in cells):
             continue
         header = match_header(row, cells, layout)
-        header.in_title = above
+        header.in_title, header.utc_nearby = above, utc_above
         if header.is_complete and not header.is_provisional:
             return header
         if best is None or _closeness(header) > _closeness(best):
             best = header
         above = above | measures_in_title("\n".join(header.cells))
+        utc_above = utc_above or mentions_utc(header.cells)
     return best or match_header(None, [], layout)
 
 

@@ -36,8 +36,10 @@ class LongForm:
         """`spread` is what `spread_cells` gave."""
         layout, header = self.layout, self.header
         self.present = set(header.columns)
-        timing = layout.series and Timing(layout, layout.series, header, self.converter, self.day)
-        timing = timing if timing and timing.is_needed else None
+        of_series = layout.series and Timing(
+            layout, layout.series, header, self.converter, self.day
+        )
+        timing = of_series if of_series and of_series.is_needed else None
         rows = self._rows(cells)
         # The rows of a turned table have their times before they are taken apart.
         if spread is not None and not header.codes:
@@ -53,6 +55,9 @@ class LongForm:
         if timing:
             rows = timing.to_periods(rows, self.limited)
             self._take_note(timing, rows)
+        # Only people's files have thousands marks, and a program's records leave no such doubt.
+        if of_series and self.converter.notation.grouped and PERIOD in rows:
+            self.notes += of_series.doubts(rows)
         absent = [column for column in layout.columns if column.into not in rows]
         rows = rows.with_columns(pl.lit(None, each.kind.dtype).alias(each.into) for each in absent)
         return rows.select(*(column.into for column in layout.columns), ROW)

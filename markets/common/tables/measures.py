@@ -33,6 +33,8 @@ _AT_THE_END = re.compile(
 )
 # Not that of a price, as in `€/MWh`, nor of a figure, as in `a plant of 500 kW`.
 _IN_A_TITLE = re.compile(r"(?<![\w/])(?<![0-9/] )[mk]wh?\b", re.IGNORECASE)
+# A day or a year in front of a measure is no figure, and an underscore parts words.
+_NO_FIGURE = re.compile(r"\b(?:[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}|20[23][0-9](?:[0-9]{4})?)\b")
 
 
 def measure_in(cell: str) -> Measure | None:
@@ -48,4 +50,5 @@ def split_measure(header: str) -> tuple[str, Measure | None]:
 
 
 def measures_in_title(title: str) -> set[Measure]:
-    return {BY_WORD[word.lower()] for word in _IN_A_TITLE.findall(title)}
+    words = _NO_FIGURE.sub("-", title.replace("_", " "))
+    return {BY_WORD[word.lower()] for word in _IN_A_TITLE.findall(words)}

@@ -13,6 +13,7 @@ from markets.common.tables.header import Header, Helper
 from markets.common.tables.headers import price_measures
 from markets.common.tables.layout import Layout
 from markets.common.tables.measures import HOUR_MINUTES, Measure, measure_in
+from markets.common.tables.moments import mentions_utc
 from markets.common.tables.numeric import Integer, Number
 from markets.common.tables.sheet import at
 from markets.common.tables.spelling import bare
@@ -46,6 +47,7 @@ def take_measures(
     is_of_dashes = set(first.values()) - {""} == {"-"}
     if not is_of_measures and not is_of_dashes:
         return cells
+    header.utc_nearby |= mentions_utc(first.values())
     for place, column in columns.items():
         measure, named = measure_in(first[place]), header.measures.get(place)
         facts = {"value": shown(first[place]), "measure": str(measure), "named": str(named)}

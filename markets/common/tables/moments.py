@@ -4,6 +4,7 @@ Instants are whole minutes since 1970 here, so that a column of them is plain in
 """
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ _MOMENT = re.compile(
 )
 _BETWEEN = re.compile(r" ?[-–—/] ?")
 _NAMED_OFFSETS = {"Z": 0, "UTC": 0, "CET": 60, "CEST": 120}
+# Not that of an instant, as in `saved at 10:15 UTC`, nor of Italy's own `UTC+1`.
+_UTC = re.compile(r"(?<![0-9] )\b(?:UTC|GMT)\b(?! ?\+ ?0?[12])", re.IGNORECASE)
 # How a workbook gives the time 24:00.
 _A_DAY_ON = str(timedelta(days=1))
 
@@ -41,6 +44,10 @@ class Moment(NamedTuple):
 def is_a_time(header: str) -> bool:
     """Whether it has the looks of one. It may still be `25:00`."""
     return any(match["hour"] for match in _matches(header))
+
+
+def mentions_utc(cells: Iterable[str]) -> bool:
+    return any(_UTC.search(cell) for cell in cells)
 
 
 def read_times(cell: str) -> list[Moment]:

@@ -5,7 +5,9 @@ import polars as pl
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.tables.cells import PLACE
 from markets.common.tables.header import Header, Helper
-from markets.common.tables.layout import DAY, PERIOD, Layout
+from markets.common.tables.layout import DAY, MINUTES, PERIOD, Layout
+from markets.common.tables.measures import HOUR_MINUTES
+from markets.common.tables.series_headers import LAST_HOUR, unread_clocks
 from markets.common.tables.shaping import unpivot
 from markets.common.tables.sheet import at
 
@@ -14,6 +16,8 @@ _CLOCK = r"[0-9]:[0-5][0-9]"
 _DOTTED_CLOCK = r"^\s*[0-9]{1,2}\.(?:15|30|45)\b"
 _TIME_OF_DAY = r"[T ]\s*(?:[0-9]?[0-9][:.](?:[1-5][0-9]|0[1-9])|(?:0?[1-9]|[12][0-9])[:.]00)"
 _AFTER_THE_FIRST_HOUR = r"^\s*(?:0?[1-9]|[12][0-9]):"
+_WHOLE_NUMBER = r"^\D?([0-9]{1,2})(?:\D0+)?\s*$"
+_ON_THE_HOUR = r"^(?:[^:]*[T ])?([0-9]{1,2}):00"
 _MAY_BE_A_NUMBER = r"^[^\p{L}]*[0-9]|\x00(?:formula|object|error)"
 
 
@@ -58,7 +62,35 @@ def settle_roles(header: Header, cells: pl.DataFrame, layout: Layout) -> None:
         header.ignore(Helper.HOUR)
     elif Helper.HOUR in helpers:
         header.ignore(Helper.END)
+    if _numbers_count_hours(header, cells):
+        header.period_minutes = HOUR_MINUTES
     _ignore_columns_of_words(header, cells, layout)
+
+
+def _numbers_count_hours(header: Header, cells: pl.DataFrame) -> bool:
+    """Periods 1, 2, 3 beside the times 00:00, 01:00, 02:00 are not the first quarter-hours."""
+    tells_length = header.period_minutes or MINUTES in header.columns
+    if (
+        PERIOD not in header.columns
+        or tells_length
+        or {Helper.MINUTES, Helper.HOUR} & {*header.helpers}
+    ):
+        return False
+    for place in unread_clocks(header):
+        if at(place) not in cells:
+            continue
+        pairs = cells.select(period=at(header.columns[PERIOD]), hour=at(place)).unique()
+        pairs = pairs.select(
+            pl.col("period").str.extract(_WHOLE_NUMBER).cast(pl.Int64),
+            pl.col("hour").str.extract(_ON_THE_HOUR).cast(pl.Int64),
+        )
+        periods, hours = pairs["period"].n_unique(), pairs["hour"].n_unique()
+        # A time may be an end, in UTC, or after a change of the clocks, which also repeats one.
+        lags = (pairs["period"] - pairs["hour"]) % 24
+        agree = (lags <= min(hours, 3)) & (pairs["period"] <= LAST_HOUR)
+        if agree.fill_null(False).all() and 1 < hours >= min(periods, 24):
+            return True
+    return False
 
 
 def _has_quarters_of_hours(header: Header, cells: pl.DataFrame) -> bool:

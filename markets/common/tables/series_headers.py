@@ -85,6 +85,13 @@ def names_utc(header: Header, place: int) -> bool:
     return bare(header.cells[place]).endswith("utc")
 
 
+def unread_clocks(header: Header) -> list[int]:
+    """The places of the ignored columns that are headed as times."""
+    names = {p: bare(header.cells[p][:LONGEST_HEADER]).removesuffix("utc") for p in header.unknown}
+    clocks = (Helper.START, Helper.END, Helper.HOUR, Helper.DATE)
+    return [place for place, name in names.items() if _HELPERS.get(name) in clocks]
+
+
 def _only_days_tell_time(header: Header) -> bool:
     """A column of days may hold times too, unless the other headers are the periods."""
     labels = (with_point(header.cells[place][:LONGEST_HEADER]) for place in header.unknown)

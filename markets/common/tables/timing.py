@@ -38,6 +38,10 @@ _AS_QUARTERS = gettext_noop(
 _AS_LONGER = gettext_noop(
     "Periods were counted in the minutes that their rows give. A value holds for its whole period."
 )
+_MAY_BE_HOURS = gettext_noop(
+    "The periods 1 to %(last)s were read as quarter-hours, so they cover only the day's first"
+    " hours. If they are hours, head their columns H1, H2 and so on, or their one column “hour”."
+)
 _NO_SUCH_QUARTER = gettext_noop("An hour has the quarters 1 to 4, not %(period)s.")
 _NOT_IN_HOUR = gettext_noop("Period %(period)s is not in hour %(hour)s.")
 _TWO_LENGTHS = gettext_noop("The header counts periods of %(counted)s minutes, not %(minutes)s.")
@@ -116,6 +120,21 @@ class Timing:
         return (
             rows.with_columns(steps).explode("_step").with_columns(pl.col(PERIOD) + pl.col("_step"))
         )
+
+    def doubts(self, rows: pl.DataFrame) -> list[Fault]:
+        """A note on bare numbers that run from 1 to the hours of their day, and are quarters."""
+        header, last = self.header, rows[PERIOD].max()
+        if header.period_minutes or self.is_by_clock or last not in (23, 24, LAST_HOUR):
+            return []
+        has_lengths = MINUTES in header.columns or {Helper.MINUTES, Helper.HOUR} & {*header.helpers}
+        if has_lengths or not self.series.minutes or rows[PERIOD].n_unique() != last:
+            return []
+        day = self.day or (rows[DAY].drop_nulls().first() if DAY in rows else None)
+        if not isinstance(day, date) or self._minutes_on(day) != QUARTER_MINUTES:
+            return []
+        hours = period_count(day, HOUR_MINUTES)
+        note = Fault("may_be_hours", _MAY_BE_HOURS, {"last": rows[PERIOD].n_unique()})
+        return [note] if last in (hours, _ORDINARY_HOURS) else []
 
     def _length(self) -> pl.Expr:
         """Of the periods that a row becomes. Among products: the longest that it is made of."""
@@ -260,6 +279,7 @@ class Timing:
             are_ends,
             in_utc=place is not None and names_utc(header, place),
             steps=not self.layout.key,
+            may_be_utc=header.utc_nearby,
         )
         placed = clock.place(timed)
         if header.times:

@@ -137,6 +137,15 @@ READINGS = {
     "unit;period;Nomina;MW / A;1;5;400": {1: 5_000},
     "unit;period;MW / A;1;(1.234,5) / A;2;70- / A;3;(,5)": {1: -1_234_500, 2: -70_000, 3: -500},
     "Prezzi in €/MWh, impianto da 500 kW / unit;1 / A;5": {1: 5_000},
+    "Saved at 09:00 UTC, times in CET (UTC+1) / unit;10:15 / A;5": {42: 5_000},
+    "Times in UTC / unit;start (UTC);MW / A;09:15;5": {42: 5_000},
+    "Times in UTC / unit;09:15Z / A;5": {42: 5_000},
+    "unit;period;start;MW / A;11;10:00;5 / A;12;11:00;5": dict.fromkeys(range(41, 49), 5_000),
+    "unit;period;Ora;MW / A;1;00:00;5 / A;2;00:00;5 / A;3;00:00;5": dict.fromkeys([1, 2, 3], 5_000),
+    "unit;period;start;MW / A;1;00:00;5 / A;2;00:15;5": {1: 5_000, 2: 5_000},
+    "unit;period;start;MW / A;1;00:00;5 / A;5;01:00;5": {1: 5_000, 5: 5_000},
+    "unit;period;start;MW / A;1;00:00;5 / A;33;08:00;5": {1: 5_000, 33: 5_000},
+    "unit;period;Ora;MW / A;4;01:00;5 / A;5;02:00;5": {4: 5_000, 5: 5_000},
     "Periodo;ottobre / unit;period;MW / A;1;5": {1: 5_000},
     "Periodo;A;Commento;Note / 1;5;stima;3": {1: 5_000},
     "MW;period;unit / -;-; / 5;1;A / 5;;Totale NORD / 5;;Totale": {1: 5_000},
@@ -188,6 +197,11 @@ REFUSALS = {
     "unit;1;2 / ;MW;GW / A;5;5": [(2, "wrong_measure")],
     "unit;1 / ;kW": [(None, "no_rows")],
     "Valori in kW / unit;1 / A;5": [(2, "measure_in_title")],
+    "Nomine 27/10/2026 kW / unit;1 / A;5": [(2, "measure_in_title")],
+    "Ottobre 2026 MWh / unit;1 / A;5": [(2, "measure_in_title")],
+    "Potenza_kW / unit;1 / A;5": [(2, "measure_in_title")],
+    "Times in UTC / unit;start;MW / A;09:15;5": [(3, "utc_in_title")],
+    "unit;start;MW / ;UTC;MW / A;09:15;5": [(3, "utc_in_title")],
     "unit;period;MW / A;1;(-5) / A;2;-5-": [(2, "not_a_number"), (3, "not_a_number")],
     "unit;period;MW / Totale;;5 / A;1;5": [(2, "empty_cell")],
 }
@@ -208,6 +222,27 @@ def test_24_hours_are_refused_on_a_day_on_which_the_clocks_change(flow_day):
     wide = "unit;" + ";".join(f"H{hour}" for hour in hours) + "\nA" + ";1" * 24
     assert codes(wide, flow_day) == [(2, "wrong_period_count")]
     assert codes(column_of("Ora", hours), flow_day) == [(25, "wrong_period_count")]
+
+
+@pytest.mark.parametrize(
+    ("flow_day", "hours"),
+    [(ORDINARY, range(24)), (SPRING, [0, 1, *range(3, 24)]), (AUTUMN, [0, 1, 2, *range(2, 24)])],
+)
+def test_periods_whose_times_lie_an_hour_apart_are_hours(flow_day, hours):
+    rows = [["A", n, f"{flow_day} {hour:02}:00", n] for n, hour in enumerate(hours, 1)]
+    sent = [["unit", "period", "timestamp", "MW"], *rows]
+    quarters = {n: (n + 3) // 4 * 1_000 for n in range(1, 4 * len(hours) + 1)}
+    assert periods("\n".join(";".join(map(str, row)) for row in sent), flow_day) == quarters
+    assert periods(workbook(sent), flow_day) == quarters
+
+
+def test_bare_numbers_from_1_to_24_are_quarter_hours_with_a_note():
+    def noted(last, layout=SERIES):
+        sent = "unit;" + ";".join(map(str, range(1, last + 1))) + "\nA" + ";1" * last
+        return [note.code for note in read(sent, layout, day=ORDINARY).notes]
+
+    assert noted(24) == ["may_be_hours"]
+    assert noted(23) == noted(96) == noted(24, HOURLY) == []
 
 
 def test_a_sheet_for_any_day_leaves_empty_the_columns_that_this_day_lacks():
