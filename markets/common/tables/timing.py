@@ -28,6 +28,7 @@ _DAY, _DEFAULT, _LENGTH = "_day", "_default", "_length"
 # A table can't make the reader look up the rules of more days. No service takes as many.
 _MOST_DAYS = 400
 _ORDINARY_HOURS = 24
+_HOUR_OF_CHANGE = 2
 
 _AS_HOURS = gettext_noop(
     "Hours were counted from 1, which starts at 00:00. A value holds for its whole hour."
@@ -216,10 +217,12 @@ class Timing:
         hour, period = pl.col(HOUR), pl.col(PERIOD)
         length = pl.coalesce(MINUTES, _DEFAULT, QUARTER_MINUTES)
         hours_before = (period - 1) * length // HOUR_MINUTES
-        in_hour = hours_before + 1 == hour
+        in_hour, is_quarter = hours_before + 1 == hour, length == QUARTER_MINUTES
+        on_the_clock = _clock_hour(hours_before, rows[_DAY]) == hour
         from_one, from_zero, quarters = rows.select(
             from_one=in_hour.all(),
-            from_zero=((hours_before == hour) & (length == QUARTER_MINUTES)).all(),
+            from_zero=((hours_before == hour) & is_quarter).all()
+            | (on_the_clock & is_quarter).all(),
             quarters=(period <= QUARTERS_IN_HOUR).mean() > 0.5,
         ).row(0)
         if not (from_one or from_zero or quarters):
@@ -330,3 +333,12 @@ class Timing:
         self.converter.findings.add_rows(refused, code, message, PERIOD, **facts)
         told = [name for name in (PERIOD, HOUR, OFFSET, SPAN) if name in rows]
         return rows.with_columns(pl.when(~is_wrong).then(name).alias(name) for name in told)
+
+
+def _clock_hour(hours_before: pl.Expr, days: pl.Series) -> pl.Expr:
+    """What the clock shows so many hours after midnight, where it skips or repeats 02:00."""
+    days = days.drop_nulls().unique()
+    counts = pl.Series([period_count(day, HOUR_MINUTES) for day in days], dtype=pl.Int64)
+    extra = pl.col(_DAY).replace_strict(days, counts, default=_ORDINARY_HOURS) - _ORDINARY_HOURS
+    is_after_the_change = hours_before - (extra > 0) >= _HOUR_OF_CHANGE
+    return hours_before - pl.when(is_after_the_change).then(extra).otherwise(0)

@@ -236,6 +236,15 @@ def test_periods_whose_times_lie_an_hour_apart_are_hours(flow_day, hours):
     assert periods(workbook(sent), flow_day) == quarters
 
 
+@pytest.mark.parametrize(
+    ("flow_day", "hours"), [(SPRING, [0, 1, *range(3, 24)]), (AUTUMN, [0, 1, 2, *range(2, 24)])]
+)
+def test_the_clocks_hour_may_stand_beside_the_period_when_the_clocks_change(flow_day, hours):
+    numbers = range(1, 4 * len(hours) + 1)
+    sent = "unit;period;hour;MW\n" + "".join(f"A;{n};{hours[(n - 1) // 4]};{n}\n" for n in numbers)
+    assert periods(sent, flow_day) == {n: n * 1_000 for n in numbers}
+
+
 def test_bare_numbers_from_1_to_24_are_quarter_hours_with_a_note():
     def noted(last, layout=SERIES):
         sent = "unit;" + ";".join(map(str, range(1, last + 1))) + "\nA" + ";1" * last
