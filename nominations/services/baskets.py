@@ -43,7 +43,7 @@ class Basket:
         """All that `send_basket` needs, signed, so that only what was shown can be sent."""
         finding = self.finding
         orders = [
-            (*astuple(line.ticket)[:6], int(finding.problem.signed_kw[line.want.period - 1]))
+            (*astuple(line.ticket)[:6], _state_kw(finding, line.want.period))
             for line in self.quote.trading
         ]
         salt = _salt(finding.brp, finding.day)
@@ -140,12 +140,23 @@ def _of_own_groups(actor: Actor, day: date) -> list[Finding]:
     return [finding for finding in findings if finding.is_of_group]
 
 
-def _require_unchanged(actor: Actor, day: date, key: str, seen_kw: dict[int, int]) -> None:
+def _state_kw(finding: Finding, period: int) -> list[int]:
+    """The finding's size, and how far its group is from the net sale.
+
+    The size alone would miss a trade where a group injects against a net purchase: all that it
+    injects is cut, before the trade and after it.
+    """
+    day, cell = finding.outcome, (finding.problem.place, period - 1)
+    gap_kw = day.group_total_kw[cell] - day.outcome.net_sale_kw[cell]
+    return [int(finding.problem.signed_kw[period - 1]), int(gap_kw)]
+
+
+def _require_unchanged(actor: Actor, day: date, key: str, seen_kw: dict[int, list[int]]) -> None:
     """A period that has closed meanwhile is no obstacle to the others."""
     finding = next((each for each in _of_own_groups(actor, day) if each.key == key), None)
     if not finding or any(
-        finding.outcome.basis[period - 1] and finding.problem.signed_kw[period - 1] != power_kw
-        for period, power_kw in seen_kw.items()
+        finding.outcome.basis[period - 1] and _state_kw(finding, period) != state_kw
+        for period, state_kw in seen_kw.items()
     ):
         message = gettext_noop(
             "The finding has changed since this basket was priced, so nothing was sent. "

@@ -97,6 +97,19 @@ def test_it_trades_once_and_not_after_a_cure_or_for_another(desk):
     assert position_mw("A_GAS") == -105
 
 
+def test_it_trades_once_even_if_its_trade_leaves_the_finding_as_large(db):
+    desk = Desk.open()
+    accepted(desk.register("unit,brp,zone,type,min_mw,max_mw\nA_PUMP,ALFA,NORD,UAS,-100,100"))
+    desk.positions({"A_PUMP": 50}, periods=[60])
+    accepted(desk.nominate("ALFA", {"A_PUMP": 10}, periods=[60]))
+    desk.order("B_LOAD", "buy", 90, 100)
+    # Against a purchase of 40 MW, the 10 MW that it injects are cut as they were against 50.
+    (basket,) = (b for b in baskets_for(desk.actor("ALFA"), DAY) if b.finding.kind == "excess")
+    send(desk, basket)
+    assert refused(send, desk, basket) == ["finding_changed"]
+    assert position_mw("A_PUMP") == 40
+
+
 def test_a_period_that_closes_meanwhile_does_not_stop_the_others(desk):
     accepted(desk.nominate("ALFA", {"A_GAS": 8}, periods=[1]))
     desk.jump(at(EVE, 22, 50))
