@@ -13,6 +13,8 @@ MW_DECIMALS = 3
 PRICE_DECIMALS = 6
 CENT_DECIMALS = 2
 CENT = Decimal("0.01")
+KWH = Decimal("0.001")
+KW_MINUTES_PER_MWH = 60_000
 MICRO_PER_CENT = 10 ** (PRICE_DECIMALS - CENT_DECIMALS)
 
 # The product of two such values still fits 64 bits, which pro rata needs.
@@ -28,6 +30,12 @@ def to_decimal(scaled: int, decimals: int) -> Decimal:
 
 def to_mw(power_kw: int) -> Decimal:
     return to_decimal(power_kw, MW_DECIMALS)
+
+
+def to_mwh(kw_minutes: int) -> Decimal:
+    """To the kWh, with its sign."""
+    # Adding 0 takes the sign off -0.000.
+    return (Decimal(int(kw_minutes)) / KW_MINUTES_PER_MWH).quantize(KWH, ROUND_HALF_UP) + 0
 
 
 def mw_text(power_kw: int) -> str:

@@ -12,12 +12,11 @@ import numpy as np
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.models import Submission
-from markets.common.quantities import EMPTY, Flags, Integers
+from markets.common.quantities import EMPTY, Flags, Integers, to_mwh
 from markets.registry.queries.fleet import registrations_on, titles_on
 from markets.registry.rules.titles import UnitData, UnitOnDay
 from nominations.models import Nomination
 from nominations.queries.findings import spans_of
-from nominations.rules.findings import energy_mwh
 
 KIND = "nominations"
 
@@ -90,9 +89,8 @@ class Shift:
         values_kw = series_kw[self.changed & (series_kw != EMPTY)]
         if not values_kw.size:
             return None
-        net_kw = values_kw.sum(keepdims=True)
-        size_mwh = energy_mwh(net_kw, QUARTER_MINUTES * period_count(self.day) // len(series_kw))
-        return -size_mwh if net_kw[0] < 0 else size_mwh
+        minutes = QUARTER_MINUTES * period_count(self.day) // len(series_kw)
+        return to_mwh(int(values_kw.sum()) * minutes)
 
 
 @dataclass(frozen=True)

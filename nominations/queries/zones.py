@@ -6,17 +6,14 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.quantities import Integers
+from markets.common.quantities import Integers, to_mwh
 from markets.common.vocabulary import north_to_south
 from markets.positions.queries import positions_by_session
 from markets.timetable.queries import market_day
 from nominations.queries.inputs import check_inputs, check_units
 from nominations.queries.scope import scope_of
-from nominations.rules.energy import Energy
 from nominations.rules.groups import follows_position
 from nominations.rules.start import nominated_implicitly, starting_values
 
@@ -39,8 +36,7 @@ class ZoneLine(NamedTuple):
 
     @property
     def net_mwh(self) -> Decimal:
-        total_kw = self.series_kw.sum(keepdims=True)
-        return Energy.of(total_kw, self.minutes).mwh * int(np.sign(total_kw[0])) + 0
+        return to_mwh(int(self.series_kw.sum()) * self.minutes)
 
 
 def zone_lines(actor: Actor, day: date, brp: str = "") -> Iterator[ZoneLine]:

@@ -1,15 +1,19 @@
 """A series' energy and what it is worth, kept exact until it is read."""
 
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Self
 
 import numpy as np
 
-from markets.common.quantities import EMPTY, PRICE_DECIMALS, Integers, to_cents
-
-KWH = Decimal("0.001")
-KW_MINUTES_PER_MWH = 60_000
+from markets.common.quantities import (
+    EMPTY,
+    KW_MINUTES_PER_MWH,
+    PRICE_DECIMALS,
+    Integers,
+    to_cents,
+    to_mwh,
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Energy:
 
     @property
     def mwh(self) -> Decimal:
-        return (Decimal(self.kw_minutes) / KW_MINUTES_PER_MWH).quantize(KWH, ROUND_HALF_UP)
+        return to_mwh(self.kw_minutes)
 
     @property
     def value_eur(self) -> Decimal | None:

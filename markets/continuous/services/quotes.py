@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from markets.common.actors import Actor
-from markets.common.quantities import CENT, to_cents
+from markets.common.quantities import CENT, to_cents, to_mwh
 from markets.common.vocabulary import TradeSide
 from markets.continuous.queries.conditions import is_in_good_standing, session_on
 from markets.continuous.queries.log import live_market
@@ -28,8 +28,6 @@ from markets.continuous.services.trading import keep_time
 from markets.continuous.services.validity import Ticket
 from markets.positions.cover import cover
 from markets.registry.queries.fleet import units_concerning
-
-KWH = Decimal("0.001")
 
 
 class Want(NamedTuple):
@@ -110,7 +108,7 @@ class Quote:
 
 def energy_mwh(kw_and_minutes: Iterable[tuple[int, int]]) -> Decimal:
     """Of whole lots, which always come to whole kWh."""
-    return (Decimal(sum(kw * minutes for kw, minutes in kw_and_minutes)) / 60_000).quantize(KWH)
+    return to_mwh(sum(kw * minutes for kw, minutes in kw_and_minutes))
 
 
 def quote_baskets(actor: Actor, day: date, baskets: Sequence[Sequence[Want]]) -> list[Quote]:

@@ -1,10 +1,10 @@
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
-from markets.common.quantities import Integers, to_mw
+from markets.common.quantities import KWH, Integers, to_mwh
 
-KWH = Decimal("0.001")
+__all__ = ["KWH", "energy_mwh"]
 
 
 def energy_mwh(power_kw: Integers, minutes: int) -> Decimal:
     """A series' energy, to the kWh, for showing."""
-    return (to_mw(power_kw.sum()) * minutes / 60).quantize(KWH, ROUND_HALF_UP) + 0
+    return to_mwh(int(power_kw.sum()) * minutes)
