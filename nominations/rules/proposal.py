@@ -16,6 +16,7 @@ def propose(
 
     Only `movable` cells change. A value goes within its limits, and then toward its own sale as far
     as its group needs. Only a `flexible` unit goes past that sale. What is still over is left.
+    A stretch that the group can't make room for is left to the check.
     """
     movable = movable & (outcome.origin != Origin.POSITION)
     # What the check makes of a value that it can't leave alone counts for its group all the same.
@@ -39,7 +40,14 @@ def propose(
     further_kw = (room_kw - moved_kw) * flexible[rows, None]
     moved_kw += _share_within(due_kw, further_kw, further_kw, pool_of)
 
+    stretch_way = np.sign(value_kw[rows] - outcome.within_margins_kw[rows])
     value_kw[rows] += way * moved_kw
+
+    # The check stretches after it cuts. Nominated beforehand, a stretch would get other units cut.
+    totals_kw = sum_by(value_kw[rows], group_of, len(outcome.groups))
+    sale_kw = outcome.net_sale_kw
+    over_kw = totals_kw - totals_kw.clip(np.minimum(sale_kw, 0), np.maximum(sale_kw, 0))
+    movable[rows] &= stretch_way * over_kw[group_of] <= 0
     return np.where(movable, value_kw, outcome.start_kw)
 
 

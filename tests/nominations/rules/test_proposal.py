@@ -66,6 +66,13 @@ def test_what_one_cause_cannot_give_within_its_limits_comes_from_the_other():
     assert proposed(*group((40, 60, 55, 100), (30, 50), (30, 10))) == [55_000, 35_000, 10_000]
 
 
+def test_a_stretch_is_nominated_only_where_it_gets_no_other_unit_cut():
+    # With 50 MW nominated on A, the check would cut B, which delivers just what it sold.
+    assert proposed(*group((0, 0, 50, 200), (30, 30))) == [0, 30_000]
+    assert proposed(*group((0, 0, -200, -50), (-30, -30, -40, 0))) == [0, -30_000]
+    assert proposed(*group((0, 0, 50, 200), (80, 80)), flexible="B") == [50_000, 30_000]
+
+
 def test_only_a_flexible_unit_makes_up_for_another():
     outage = group((50, 50, 0, 20), (30, 30, 0, 100), (10, 10, 0, 100))
     assert proposed(*outage) == [20_000, 30_000, 10_000]
