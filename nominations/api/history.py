@@ -105,9 +105,19 @@ class FindingNotes(ListEndpoint):
         return self.answer(add_note(self.actor, mark=mark, **note), HTTPStatus.CREATED)
 
 
+class UnitCutSerializer(serializers.Serializer):
+    day = DayField()
+    unit = serializers.CharField()
+    periods = serializers.ListField(child=serializers.IntegerField())
+    energy_mwh = EnergyField()
+
+
 class HandoverSerializer(serializers.Serializer):
     since = InstantField()
     changed_by_checks = FindingSerializer(many=True)
+    cut_to_position = UnitCutSerializer(
+        many=True, help_text="Your units that were cut for an excess that only their BRP sees."
+    )
     notes = FindingNoteSerializer(many=True)
     open = AnnotatedFindingSerializer(source="still_open", many=True)
 

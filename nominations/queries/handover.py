@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +22,10 @@ from nominations.models import FindingNote, Nomination
 from nominations.queries.findings import Finding, findings_in, open_findings
 from nominations.queries.history import KIND, Author, Shift
 from nominations.queries.notes import Annotated, annotated, notes_of
+from nominations.queries.outcome import DayOutcome, Reason
 from nominations.queries.results import checks_of, stored_outcome
+from nominations.rules.findings import energy_mwh
+from nominations.rules.groups import NO_GROUP
 
 USUAL_SPAN = timedelta(hours=12)
 LONGEST_SPAN = timedelta(days=7)
@@ -34,6 +38,14 @@ class Sent:
     author: Author
     # For nominations, by unit and the largest first. None for any other kind.
     shifts: list[Shift] | None
+
+
+@dataclass(frozen=True)
+class UnitCut:
+    day: date
+    unit: str
+    periods: list[int]
+    energy_mwh: Decimal
 
 
 @dataclass(frozen=True)
@@ -64,16 +76,20 @@ class Handover:
     @cached_property
     def changed_by_checks(self) -> list[Finding]:
         """In the periods whose final check has run since."""
-        periods_of: dict[date, list[int]] = defaultdict(list)
-        for check in checks_of().filter(is_final=True, at__gte=self.since):
-            periods_of[check.day] += check.periods
-        findings = []
-        for day, periods in sorted(periods_of.items()):
-            outcome = stored_outcome(self.actor, day)
-            is_new = np.isin(np.arange(1, len(outcome.basis) + 1), periods)
-            since = replace(outcome, checked=outcome.checked & is_new)
-            findings += findings_in(since, self.now, is_open=False)
-        return findings
+        return [each for day in self._checked for each in findings_in(day, self.now, is_open=False)]
+
+    @cached_property
+    def cut_to_position(self) -> list[UnitCut]:
+        """A BSP or a delegate can't see the excess, but must know that its own units were cut."""
+        cuts = []
+        for day in self._checked:
+            before_kw, after_kw = day.steps[Reason.POSITION]
+            cut_kw = (before_kw - after_kw) * day.checked
+            for row in np.flatnonzero(cut_kw.any(axis=1) & (day.outcome.group_of == NO_GROUP)):
+                periods = (np.flatnonzero(cut_kw[row]) + 1).tolist()
+                size_mwh = energy_mwh(cut_kw[row], day.rules.minutes)
+                cuts.append(UnitCut(day.timetable.day, day.units[row].code, periods, size_mwh))
+        return sorted(cuts, key=lambda cut: (cut.day, -cut.energy_mwh, cut.unit))
 
     @cached_property
     def notes(self) -> list[FindingNote]:
@@ -85,6 +101,18 @@ class Handover:
         days = filter(rules_on, (today, today + ONE_DAY))
         findings = [each for day in days for each in open_findings(self.actor, day, self.now)]
         return annotated(self.actor, findings)
+
+    @cached_property
+    def _checked(self) -> list[DayOutcome]:
+        periods_of: dict[date, list[int]] = defaultdict(list)
+        for check in checks_of().filter(is_final=True, at__gte=self.since):
+            periods_of[check.day] += check.periods
+        outcomes = []
+        for day, periods in sorted(periods_of.items()):
+            outcome = stored_outcome(self.actor, day)
+            is_new = np.isin(np.arange(1, len(outcome.basis) + 1), periods)
+            outcomes.append(replace(outcome, checked=outcome.checked & is_new))
+        return outcomes
 
     @cached_property
     def _others_versions(self) -> dict[int, str]:

@@ -65,6 +65,7 @@ class HandoverPage(PortalView):
             "sent": handover.described(list(page)),
             "notes": [(note, KINDS[note.place.kind]) for note in handover.notes],
             "changed_by_checks": handover.changed_by_checks[:FINDINGS_SHOWN],
+            "cut_to_position": handover.cut_to_position[:FINDINGS_SHOWN],
             "still_open": handover.still_open[:FINDINGS_SHOWN],
         }
 

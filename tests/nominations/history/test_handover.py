@@ -10,6 +10,7 @@ from markets.registry.services.delegations import end_delegation
 from nominations.services.revoke import revoke_nominations
 from tests.api import Api, refusal
 from tests.market import DAY, EVE, accepted, at
+from tests.nominations.stories import oversell_in_sud
 
 EXCESS = "excess:ALFA:NORD:BALANCE-INJECTION"
 
@@ -90,6 +91,19 @@ def test_a_bsp_or_a_former_delegate_learns_no_figure_of_the_brp(market, client, 
     # 30.956 MW for a quarter-hour is 7.739 MWh.
     assert not [text for text in read if "30.956" in text or "7.739" in text or "A_GAS" in text]
     assert [row[-1] for row in sent_to(api)] == ["2.000"]
+
+
+def test_a_delegate_reads_that_its_unit_was_cut_but_not_the_groups_excess(market, client):
+    oversell_in_sud(market).advance(at(EVE, 23, 4))
+    # Of the excess of 66 MW, A_FARM gives all its 27 first.
+    cut = {"day": str(DAY), "unit": "A_FARM", "periods": [1], "energy_mwh": "6.750"}
+    handover = Api.of(market, "DELTA").get("handover/").json()
+    assert (handover["changed_by_checks"], handover["cut_to_position"]) == ([], [cut])
+    assert Api.of(market, "ALFA").get("handover/").json()["cut_to_position"] == []
+    client.force_login(market.user("DELTA"))
+    html = client.get(reverse("nominations:handover")).text
+    assert "A_FARM · Cut to the position" in html
+    assert not any(text in html for text in ("No final check found", "16.500", "A_FLEX"))
 
 
 def test_an_instant_too_long_ago_is_refused_in_words(market, alfa, client):
