@@ -13,6 +13,9 @@ from tests.config.test_operations import congrua
 from tests.processes import ROOT
 from tests.releases.keeping import RELEASES, TODAY, YESTERDAY, kept_files
 
+# Words that a later release added to an explanation, which was misleading without them.
+CORRECTIONS = (b"after the cuts to their margins, ",)
+
 
 def narrowed_to(then, now):
     """A later release may add fields to an answer."""
@@ -56,7 +59,10 @@ def test_what_a_release_stored_is_migrated_passes_the_audit_and_reads_the_same(
         assert ended.returncode == 0, ended.stdout + ended.stderr
 
     command = [sys.executable, "-m", "tests.releases.keeping", "answer"]
-    now = json.loads(subprocess.check_output(command, cwd=ROOT, env=os.environ | site))
+    answers = subprocess.check_output(command, cwd=ROOT, env=os.environ | site)
+    for words in CORRECTIONS:
+        answers = answers.replace(words, b"")
+    now = json.loads(answers)
     then = json.loads(lzma.decompress(answered.read_bytes()))
     assert [route for route in then if narrowed_to(then[route], now[route]) != then[route]] == []
 
