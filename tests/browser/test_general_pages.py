@@ -14,7 +14,7 @@ def test_a_trader_finds_a_notice_a_fault_and_a_gate(page, sign_in, assert_access
     assert_accessible(page)
 
     sign_in(market.user("ALFA"))
-    expect(page.locator(".tiles .countdown").first).to_have_text(re.compile(r"00:0[123]:\d\d"))
+    expect(page.locator(".gate-line time").first).to_have_text(re.compile(r"00:0[123]:\d\d"))
     assert_accessible(page)
 
     page.get_by_role("link", name="DELTA has accepted").click()
@@ -46,7 +46,7 @@ def test_desk_and_timetable_move_on_by_themselves_once_a_gate_has_passed(page, s
     market = Market.small()
     page.clock.install()
     sign_in(market.user(None))
-    first_gate = page.locator(".tiles a", has_text="Nominations")
+    first_gate = page.locator(".gate-line a", has_text="Nominations")
     expect(first_gate).to_have_text("Nominations, period 61")
     page.get_by_role("button", name="Next gate").click()
     expect(first_gate).to_have_text("Nominations, period 62")

@@ -7,6 +7,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from config.demo import story
 from config.demo.accounts import create_accounts
 from config.demo.fleet import BRP, DELEGATE, trader
+from config.demo.nominating import ask_for_warnings
 from guarantees.accounts.services.delegations import grant_delegation
 from markets.auctions.services.submit import submit_offers
 from markets.common.actors import Door, Role
@@ -32,6 +33,7 @@ def build_market():
     story.play(TODAY)
     create_accounts()
     manager = User.objects.get(username="brp").as_actor(Door.PORTAL)
+    ask_for_warnings(User.objects.get(username="brp"))
     name = "maria.vittoria.della.rovere"
     colleague = add_user(manager, name, f"{name}@aurora-energia.example.org", Role.TRADER, PASSWORD)
     TOTPDevice.objects.create(user=colleague, name="phone")
