@@ -18,7 +18,7 @@ from nominations.services.notes import add_note
 
 class CellForm(forms.Form):
     unit = forms.CharField()
-    period = forms.IntegerField(min_value=1)
+    period = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
 
 
 class CellHistory(DayView):
@@ -42,7 +42,7 @@ class NoteForm(forms.Form):
     text = forms.CharField(required=False)
     mark = forms.ChoiceField(choices=FindingNote.Mark.choices, required=False)
     is_open = forms.BooleanField(required=False)
-    energy_mwh = forms.DecimalField(required=False)
+    energy_mwh = forms.DecimalField(widget=forms.HiddenInput, required=False)
 
 
 class AddNote(ActionView):
