@@ -23,6 +23,8 @@ from markets.positions.gme.services.results import import_results
 from markets.registry.services.aggregation import switch_aggregation
 from markets.timetable.services.schedule import move_gate
 from nominations.entsoe.receiving import submit_schedule
+from nominations.models import InstructionReport
+from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
 from tests.admin_client import AdminClient
 from tests.guarantees.accounts.desk import Desk
@@ -49,6 +51,10 @@ def busy_market(db):
     accepted(submit_schedule(alfa, upload(schedule(series({1: 0}, unit="A_SUN"))))[0])
     accepted(market.margins("unit,period,min_mw,max_mw\nA_GAS,1,0,70\n"))
     add_note(alfa, DAY, "margin:ALFA:NORD:A_GAS", "Terna confirms the margin")
+    warning = set_instruction(alfa, "NORD", "warn", 10)
+    InstructionReport.objects.create(
+        instruction=warning, at=at(EVE, 14), day=DAY, periods=[1], outcome="warned", found_kw=30_000
+    )
     market.delegate("A_WIND")
     accepted(import_results(STAFF, upload("data,ora,da,a,limite\n20170201,1,SUD,FOGN,10\n")))
     arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}
