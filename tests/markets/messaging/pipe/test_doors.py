@@ -136,13 +136,15 @@ def test_every_door_stores_the_same_rows_and_gives_the_same_reason(db, client, k
         found, earlier = [], Submission.objects.first().pk
         for send in doors:
             with transaction.atomic():
-                send()
-                filed = Submission.objects.get(kind=kind, pk__gt=earlier)
-                found.append((case.stored(), {fault.code for fault in filed.faults}))
+                answer = send()
+                if filed := Submission.objects.filter(kind=kind, pk__gt=earlier):
+                    found.append((case.stored(), {fault.code for fault in filed.get().faults}))
+                else:
+                    found.append((case.stored(), "1.235" in answer.text and "offers to round"))
                 transaction.set_rollback(True)
         return found
 
     assert outcomes() == [(case.expected, set())] * 5
-    assert outcomes(mw="1.2345") == [([], {"too_many_decimals"})] * 5
+    assert outcomes(mw="1.2345") == [([], "offers to round"), *[([], {"too_many_decimals"})] * 4]
     unknown = "unknown_code" if kind == "balancing-offers" else "no_title"
     assert outcomes(unit="B_GAS") == [([], {unknown})] * 5
