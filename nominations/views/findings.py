@@ -26,7 +26,7 @@ from nominations.queries.outcome import DayOutcome
 from nominations.views.strips import TONES, strips_of
 
 FIRST_ON_THE_DESK = 12
-FINDINGS_PER_PAGE = 50
+FINDINGS_PER_PAGE = 25
 CAUSES_SHOWN = 4
 SPANS_SHOWN = 3
 FILE_HEADER = (
