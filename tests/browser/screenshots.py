@@ -13,7 +13,7 @@ from tests.processes import ROOT
 PICTURES = {
     "brp": {
         "desk": "/",
-        "grid": "/nominations/{today}/",
+        "grid": "/nominations/{today}/?zone=NORD",
         "rectified": "/nominations/{today}/results/",
         "prices": "/auctions/prices/{today}/",
         "xbid": "/xbid/{today}/",
