@@ -132,6 +132,11 @@ class Submission(models.Model):
         return [DaySpan(*map(date.fromisoformat, span)) for span in self.flow_days]
 
     @property
+    def days_in_a_file(self) -> str:
+        """`2026-03-10/2026-03-11 2026-03-13`: a span, and a single day."""
+        return " ".join("/".join(dict.fromkeys(span)) for span in self.flow_days)
+
+    @property
     def has_document(self) -> bool:
         return self.document_id is not None
 

@@ -78,7 +78,7 @@ class SubmissionTable(PortalTable):
         return spans_label([(spans[0].first, spans[-1].last)] if len(spans) > 2 else spans)
 
     def value_flow_days(self, record: Submission) -> str:
-        return " ".join("/".join(dict.fromkeys(span)) for span in record.flow_days)
+        return record.days_in_a_file
 
     def render_number(self, value: int) -> str:
         return f"#{value}"

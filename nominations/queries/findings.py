@@ -21,7 +21,7 @@ from nominations.queries.inputs import check_units
 from nominations.queries.outcome import DayOutcome
 from nominations.queries.results import stored_outcome
 from nominations.rules.energy import Energy
-from nominations.rules.findings import Kind, Problem, Why, energy_mwh, problems_in
+from nominations.rules.findings import OF_GROUPS, Kind, Problem, Why, energy_mwh, problems_in
 
 KINDS: dict[str, Any] = {
     Kind.EXCESS: _("Nominated beyond the position"),
@@ -89,7 +89,7 @@ class Finding:
 
     @property
     def is_of_group(self) -> bool:
-        return self.kind in (Kind.EXCESS, Kind.SHORTFALL)
+        return self.kind in OF_GROUPS
 
     @property
     def key(self) -> str:
@@ -164,7 +164,7 @@ def findings_in(outcome: DayOutcome, now: datetime, *, is_open: bool = True) -> 
     prices = zonal_prices(outcome.timetable) if outcome.units else {}
     found = []
     for problem in problems:
-        if problem.kind in (Kind.EXCESS, Kind.SHORTFALL):
+        if problem.kind in OF_GROUPS:
             brp, zone, name = outcome.outcome.groups[problem.place]
         else:
             unit = outcome.units[problem.place]

@@ -54,6 +54,11 @@ class DayOutcome:
     def labels(self) -> list[str]:
         return period_labels(self.timetable.day, self.rules.minutes)
 
+    def hours_of(self, first: int, last: int) -> str:
+        """From the start of one period to the end of another, as in `10:00–14:00`."""
+        end = self.labels[last] if last < len(self.labels) else "24:00"
+        return f"{self.labels[first - 1]}–{end}"
+
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {unit.code: row for row, unit in enumerate(self.units)}

@@ -20,6 +20,10 @@ class Kind(StrEnum):
     STRETCH = "stretch"
 
 
+# The other kinds are each about one unit.
+OF_GROUPS = (Kind.EXCESS, Kind.SHORTFALL)
+
+
 class Why(StrEnum):
     """How a unit comes to differ from its own sale, which is minus its position."""
 

@@ -13,7 +13,7 @@ from nominations.models import FindingNote, FindingPlace
 from nominations.queries.findings import Finding, closed_findings, open_findings
 from nominations.queries.notes import notes_of
 from nominations.queries.scope import scope_of
-from nominations.rules.findings import Kind
+from nominations.rules.findings import OF_GROUPS, Kind
 from nominations.rules.groups import BALANCE_UNITS
 
 LONGEST_NOTE = 1000
@@ -73,7 +73,7 @@ def _check_place(actor: Actor, day: date, place: FindingPlace) -> None:
     names = set()
     if place.kind in (Kind.MARGIN, Kind.STRETCH):
         names = {unit.code for unit in units}
-    elif place.kind in (Kind.EXCESS, Kind.SHORTFALL) and place.brp in scope.whole_brps:
+    elif place.kind in OF_GROUPS and place.brp in scope.whole_brps:
         names = {name for u in units for name in (u.portfolio, BALANCE_UNITS[u.side])}
     if place.unit not in names:
         message = gettext_noop("You have no such finding on that day.")

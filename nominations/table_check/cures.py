@@ -6,7 +6,7 @@ from markets.common.quantities import to_mw
 from markets.common.tables import write_csv
 from markets.timetable.rules.parameters import NominationRules
 from nominations.rules.congruity import Outcome
-from nominations.rules.findings import Kind, energy_mwh, problems_in
+from nominations.rules.findings import OF_GROUPS, energy_mwh, problems_in
 from nominations.rules.proposal import propose
 from nominations.table_check.desk import Desk
 
@@ -21,7 +21,7 @@ def findings_csv(desk: Desk, outcome: Outcome, rules: NominationRules) -> bytes:
     units, lines = desk.units, []
     for problem in problems_in(units, desk.inputs, outcome, desk.row > 0):
         at = problem.place
-        if problem.kind in (Kind.EXCESS, Kind.SHORTFALL):
+        if problem.kind in OF_GROUPS:
             brp, zone, name = outcome.groups[at]
         else:
             brp, zone, name = units.brp[at], units.zone[at], units.code[at]

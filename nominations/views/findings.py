@@ -52,8 +52,8 @@ class Entry:
 
     @property
     def hours(self) -> list[str]:
-        labels, spans = [*self.finding.outcome.labels, "24:00"], self.finding.spans
-        shown = [f"{labels[first - 1]}–{labels[last]}" for first, last in spans[:SPANS_SHOWN]]
+        spans = self.finding.spans
+        shown = [self.finding.outcome.hours_of(*span) for span in spans[:SPANS_SHOWN]]
         return shown + ["…"] * (len(spans) > SPANS_SHOWN)
 
     @property

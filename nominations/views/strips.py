@@ -30,7 +30,7 @@ class Lane(NamedTuple):
 
 def strips_of(outcome: DayOutcome, findings: Sequence[Finding]) -> dict[str, Any]:
     """The context of `nominations/strips.html`. A zone without a finding has no strip."""
-    periods, labels = len(outcome.basis), [*outcome.labels, "24:00"]
+    periods, labels = len(outcome.basis), outcome.labels
     flags: dict[str, dict[Kind, Flags]] = defaultdict(
         lambda: defaultdict(lambda: np.zeros(periods, dtype=np.bool_))
     )
@@ -40,7 +40,7 @@ def strips_of(outcome: DayOutcome, findings: Sequence[Finding]) -> dict[str, Any
     def lane(kind: Kind, marked: Flags) -> Lane:
         spans = spans_of(marked)
         outline = "".join(f"M{a - 1} {LANES[kind]}H{b}v1H{a - 1}z" for a, b in spans)
-        hours = ", ".join(f"{labels[a - 1]}–{labels[b]}" for a, b in spans)
+        hours = ", ".join(outcome.hours_of(*span) for span in spans)
         return Lane(outline, TONES[kind], KINDS[kind], hours)
 
     return {

@@ -24,8 +24,7 @@ from markets.common.portal.forms import DayField, faults_on
 from markets.common.portal.pickers import CodePicker, list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
-from markets.registry.queries.directory import other_operators, with_zones
-from markets.registry.queries.own import portfolios_of
+from markets.registry.queries.directory import other_operators, portfolios_to_delegate
 
 
 class DelegationTable(PortalTable):
@@ -66,8 +65,7 @@ class DelegationsView(PortalView):
 
     @cached_property
     def portfolios(self) -> dict[str, str]:
-        visible = portfolios_of(self.actor, clock.tomorrow())
-        return with_zones(each for each in visible if each.brp == self.actor.operator)
+        return portfolios_to_delegate(self.actor)
 
     def form(self, **options: Any) -> DelegationForm:
         form = DelegationForm(**options)

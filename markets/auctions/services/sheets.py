@@ -25,7 +25,7 @@ SHEET_HEADER = (
 
 def _offer_or_block(sending: Sending) -> list[pl.Expr]:
     """A row whose ratio can't be read still belongs to the block of its code."""
-    code = [pl.col("day").fill_null(sending.day or date.min), pl.col("portfolio"), pl.col("offer")]
+    code = [sending.day_of_row, pl.col("portfolio"), pl.col("offer")]
     in_block = IS_BLOCK.any().over(pl.struct(code)) & pl.col("offer").is_not_null()
     return [*code, pl.when(~in_block).then("row")]
 

@@ -184,7 +184,7 @@ def _flow_days(sending: Sending, table: Table) -> Iterable[tuple[date, date]]:
 
 def _offer_of(sending: Sending) -> list[pl.Expr]:
     """A unit's rows for one hour. A row for every hour binds all the unit's rows together."""
-    unit = [pl.col("day").fill_null(sending.day or date.min), _market(sending), pl.col("unit")]
+    unit = [sending.day_of_row, _market(sending), pl.col("unit")]
     is_bound = pl.col("period").is_null().any().over(pl.struct(unit))
     return [*unit, pl.when(~is_bound).then("period")]
 

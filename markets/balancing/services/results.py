@@ -141,8 +141,6 @@ AWARD_TABLE = DocumentKind(
     store=_store,
     replaces=Replaces(AWARDS.key, lambda sending, days: TernaResult.objects.filter(day__in=days)),
     # A session's result is one.
-    item=Item(
-        lambda sending: [pl.col("day").fill_null(sending.day or date.min), pl.col("session")]
-    ),
+    item=Item(lambda sending: [sending.day_of_row, pl.col("session")]),
     export=Export(AWARDS.names, _lines),
 )

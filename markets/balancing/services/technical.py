@@ -164,6 +164,6 @@ TECHNICAL_TABLE = DocumentKind(
     replaces=Replaces(
         TECHNICAL_DATA.key, lambda sending, days: TechnicalData.objects.filter(day__in=days)
     ),
-    item=Item(lambda sending: [pl.col("day").fill_null(sending.day or date.min), pl.col("unit")]),
+    item=Item(lambda sending: [sending.day_of_row, pl.col("unit")]),
     export=Export(TECHNICAL_DATA.names, _lines),
 )

@@ -83,6 +83,11 @@ class Sending:
         return self.options.get("day")
 
     @property
+    def day_of_row(self) -> pl.Expr:
+        """For an item's key: rows that name the chosen day belong with those that name none."""
+        return pl.col("day").fill_null(self.day or date.min)
+
+    @property
     def at(self) -> datetime:
         """The instant of receipt, by which every gate is judged."""
         return self.submission.received_at or arrived_at()

@@ -78,7 +78,7 @@ def _lines(submission: Submission) -> Iterator[dict[str, Any]]:
     what_happened = {
         "revoked": submission.revoked_count,
         "unchanged": submission.unchanged_count,
-        "flow_days": " ".join("/".join(dict.fromkeys(span)) for span in submission.flow_days),
+        "flow_days": submission.days_in_a_file,
     }
     findings = [
         {"finding": finding, **fault_row(each)}

@@ -25,8 +25,8 @@ from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
 from markets.registry.models import Delegation
 from markets.registry.queries.delegations import outlooks
-from markets.registry.queries.directory import other_operators, with_zones
-from markets.registry.queries.own import delegations_of, portfolios_of
+from markets.registry.queries.directory import other_operators, portfolios_to_delegate
+from markets.registry.queries.own import delegations_of
 from markets.registry.services import delegations
 
 State = Delegation.State
@@ -75,8 +75,7 @@ class DelegationsView(PortalView):
 
     @cached_property
     def portfolios(self) -> dict[str, str]:
-        visible = portfolios_of(self.actor, clock.tomorrow())
-        return with_zones(each for each in visible if each.brp == self.actor.operator)
+        return portfolios_to_delegate(self.actor)
 
     def form(self, **options: Any) -> DelegationForm:
         form = DelegationForm(**options)
