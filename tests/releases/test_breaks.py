@@ -216,6 +216,12 @@ SENT, GIVEN = "components schemas Sent", "components schemas Given"
         (f"{POST} parameters", [], ": query day is gone"),
         (f"{POST} parameters 0 required", True, ": query day is now required"),
         (f"{POST} parameters 0 schema", NUMBER, ": query day has another type"),
+        (f"{POST} parameters 0 schema", {"type": "array", "items": TEXT}, None),
+        (
+            f"{POST} parameters 0 schema",
+            {"type": "array", "items": NUMBER},
+            ": query day has another type",
+        ),
         (f"{POST} requestBody content", {}, ": body as application/json is gone"),
         (f"{POST} responses 201", None, ": answer 201 is gone"),
         (f"{SENT} required", ["side", "mw"], ": body[].mw is now required"),

@@ -103,7 +103,7 @@ class OfferResults(OfferList):
     def rows(self, day: date, session: str, version: int | None = None) -> list[OfferRow]:
         """What became of each of the operator's offers, and why."""
         result = result_of(day, auction_on(day, session).name, version)
-        return outcomes_of(self.actor, result, self.query.get("portfolio", "")) if result else []
+        return outcomes_of(self.actor, result) if result else []
 
 
 class Statements(ListEndpoint):

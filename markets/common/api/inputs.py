@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from django.http import QueryDict
 from rest_framework.exceptions import ValidationError
-from rest_framework.fields import Field, empty
+from rest_framework.fields import CharField, ChoiceField, Field, ListField, empty
 from rest_framework.serializers import Serializer
 
 from markets.common.api.problems import Malformed, faults_in
@@ -13,6 +13,34 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.cells import shown
 
 Fields: TypeAlias = Mapping[str, Field]
+
+MOST_VALUES = 500
+
+
+class Several(ListField):
+    """A parameter that may be repeated, or hold values parted by commas."""
+
+    def __init__(self, one: Field) -> None:
+        super().__init__(required=False, max_length=MOST_VALUES, help_text=one.help_text)
+        # Not given as `child`, which may have no `source`.
+        self.child = one
+
+    def read(self, texts: list[str]) -> list[Any]:
+        parts = [part.strip() for text in texts for part in text.split(",")]
+        if isinstance(self.child, CharField):
+            # A sender's own reference may have a comma in it.
+            longest = self.child.max_length or MOST_VALUES
+            parts += [text for text in texts if "," in text and len(text) <= longest]
+        texts = [part for part in parts if part] or texts
+        self.run_validators(texts)
+        return list(dict.fromkeys(_value_of(self.child, text) for text in texts))
+
+
+def _value_of(field: Field, text: Any) -> Any:
+    """A keyword is taken in any case."""
+    if isinstance(field, ChoiceField) and isinstance(text, str):
+        text = next((c for c in field.choices if str(c).casefold() == text.casefold()), text)
+    return field.run_validation(text)
 
 
 def read_query(query: QueryDict, arguments: Fields, optional: Fields) -> dict[str, Any]:
@@ -23,13 +51,16 @@ def read_query(query: QueryDict, arguments: Fields, optional: Fields) -> dict[st
     faults = unknown_names([n for n in query if not (n == "format" and asks_for_json)], fields)
     values = {}
     for name, field in fields.items():
-        if len(query.getlist(name)) > 1:
+        if len(query.getlist(name)) > 1 and not isinstance(field, Several):
             faults.append(Fault("duplicate", gettext_noop("Give it only once."), column=name))
         elif name in query or (
             name in arguments and (field.required or field.default is not empty)
         ):
             try:
-                values[name] = field.run_validation(query.get(name, empty))
+                if isinstance(field, Several):
+                    values[name] = field.read(query.getlist(name))
+                else:
+                    values[name] = _value_of(field, query.get(name, empty))
             except ValidationError as error:
                 faults.extend(faults_in(error.detail, name))
     if faults:

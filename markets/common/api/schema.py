@@ -13,6 +13,7 @@ from rest_framework.serializers import Serializer
 from markets.common.api import idempotency
 from markets.common.api.documents import MAX_PERIODS, series_columns
 from markets.common.api.fields import DECIMAL
+from markets.common.api.inputs import MOST_VALUES, Several
 from markets.common.api.parsers import FILE_TYPES
 from markets.common.api.problems import PROBLEM_JSON
 from markets.common.api.serializers import AcknowledgementSerializer, ProblemSerializer
@@ -85,9 +86,13 @@ class AutoSchema(openapi.AutoSchema):
         holder: Serializer = Serializer()
         parameters = [] if self.method in SAFE_METHODS else [_IDEMPOTENCY_KEY]
         for name, field in {**arguments, **optional}.items():
-            holder.fields[name] = copy.deepcopy(field)
+            holder.fields[name] = copy.deepcopy(
+                field.child if isinstance(field, Several) else field
+            )
             schema = self._map_serializer_field(holder.fields[name], "request")
             description = schema.pop("description", "")
+            if isinstance(field, Several):
+                schema = {"type": "array", "items": schema, "maxItems": MOST_VALUES}
             required = name in arguments and field.required
             parameters.append(
                 OpenApiParameter(name, schema, required=required, description=description)

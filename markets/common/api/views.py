@@ -4,10 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from http import HTTPStatus
-from operator import attrgetter
 from typing import Any, cast
 
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS
@@ -17,10 +15,13 @@ from rest_framework.serializers import Serializer
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
+from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.api import idempotency
+from markets.common.api.days import SPAN, has_span, span_in
 from markets.common.api.documents import document_of
 from markets.common.api.fields import DAY_OF_TABLE, OF_ANY_TABLE
+from markets.common.api.filters import as_filters, filtered
 from markets.common.api.inputs import Fields, read_body, read_query
 from markets.common.api.paging import DEFAULT_LIMIT, PAGING, Rows, page_of
 from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
@@ -31,6 +32,7 @@ from markets.common.intake import arrival, originals
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
 from markets.common.models import Submission
+from markets.common.spans import Span
 from markets.common.tables import Document, Layout, limits
 
 
@@ -63,6 +65,10 @@ class Endpoint(APIView):
         """Those that become `arguments`, and those that only narrow or page a list."""
         return self.parameters if method in SAFE_METHODS else self.write_parameters, {}
 
+    def default_span(self) -> Span:
+        """The days of a read that has `SPAN` among its `parameters`, and names none."""
+        return Span.of_day(clock.today())
+
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         with originals.sent_as():
             return super().dispatch(request, *args, **kwargs)
@@ -83,6 +89,9 @@ class Endpoint(APIView):
         arguments, optional = self.query_fields(method)
         self.query = read_query(request.query_params, arguments, optional)
         self.arguments = {name: value for name, value in self.query.items() if name in arguments}
+        if has_span(arguments):
+            others = {name: value for name, value in self.arguments.items() if name not in SPAN}
+            self.arguments = {"span": span_in(self.query) or self.default_span(), **others}
         if self.replays and method not in SAFE_METHODS and idempotency.HEADER in request.headers:
             setattr(self, method.lower(), partial(self._once, getattr(self, method.lower())))
 
@@ -101,8 +110,8 @@ class Endpoint(APIView):
 
 
 class ListEndpoint(Endpoint):
-    # Each keeps the rows whose attribute equals its value; a field's `source` names another
-    # attribute or, for a queryset, any lookup.
+    # Each keeps the rows whose attribute equals one of its values; a field's `source` names
+    # another attribute or, for a queryset, any lookup.
     filters: Fields = {}
     ordering: tuple[str, ...] = ("-pk",)
 
@@ -116,7 +125,7 @@ class ListEndpoint(Endpoint):
 
     def query_fields(self, method: str) -> tuple[Fields, Fields]:
         arguments, _ = super().query_fields(method)
-        return arguments, {**self.filters, **PAGING} if method in SAFE_METHODS else {}
+        return arguments, {**as_filters(self.filters), **PAGING} if method in SAFE_METHODS else {}
 
     def get(self, request: Request, **url: Any) -> Response:
         page, cursor = page_of(
@@ -130,20 +139,16 @@ class ListEndpoint(Endpoint):
         return Response({"next": cursor and self._link(cursor), "results": results})
 
     def _filtered(self, rows: Rows) -> Rows:
-        wanted = {
-            field.source or name: self.query[name]
-            for name, field in self.filters.items()
-            if name in self.query
-        }
-        if isinstance(rows, QuerySet):
-            return rows.filter(**wanted)
-        return [row for row in rows if all(attrgetter(k)(row) == v for k, v in wanted.items())]
+        return filtered(rows, as_filters(self.filters), self.query)
 
     def _link(self, cursor: str) -> str:
         link = replace_query_param(self.request.build_absolute_uri(), "cursor", cursor)
         # "Today" may turn between two pages.
         if day := self.arguments.get("day"):
             link = replace_query_param(link, "day", day)
+        elif (span := self.arguments.get("span")) and not span_in(self.query):
+            link = replace_query_param(link, "first_day", span.first_day)
+            link = replace_query_param(link, "last_day", span.last_day)
         return link
 
 

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, ONE_DAY
+from markets.common.spans import Span
 
 
 @dataclass(frozen=True)
@@ -36,4 +37,32 @@ class DayPicker:
             name: self.url_on(day)
             for name, day in days.items()
             if EARLIEST_DAY <= day <= LATEST_DAY
+        }
+
+
+@dataclass(frozen=True)
+class SpanPicker:
+    """The addresses of one page over other days, for `common/span_picker.html`."""
+
+    span: Span
+    # The day whose week and month are offered.
+    day: date
+    url_of: Callable[[Span], str]
+
+    earliest = EARLIEST_DAY
+    latest = LATEST_DAY
+
+    @property
+    def urls(self) -> dict[str, str]:
+        spans = {
+            "previous": self.span.previous,
+            "next": self.span.next,
+            "day": Span.of_day(self.day),
+            "week": Span.week_of(self.day),
+            "month": Span.month_of(self.day),
+        }
+        return {
+            name: self.url_of(span)
+            for name, span in spans.items()
+            if span.first_day >= EARLIEST_DAY and span.last_day <= LATEST_DAY
         }

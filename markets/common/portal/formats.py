@@ -9,6 +9,7 @@ from django.utils import dateformat, formats, translation
 
 from markets.common.calendar import ROME, clock_label, flow_day
 from markets.common.quantities import CENT, EMPTY, PRICE_DECIMALS, to_cents, to_decimal, to_mw
+from markets.common.spans import Span
 
 
 def figure(value: Decimal | int) -> str:
@@ -40,6 +41,13 @@ def price(price_micro_eur: int | None) -> str:
 
 def day_label(day: date | None) -> str:
     return dateformat.format(day, "D j M Y") if day else ""
+
+
+def span_label(span: Span) -> str:
+    """As a heading: `Mon 2 Mar 2026`, `March 2026`, or a first and a last day."""
+    if span.kind == "month":
+        return dateformat.format(span.first_day, "F Y")
+    return day_label(span.first_day) if span.kind == "day" else spans_label([span.ends])
 
 
 def spans_label(spans: Iterable[tuple[date, date]]) -> str:

@@ -11,7 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY
 from markets.common.faults import Forbidden, Refused
+from markets.common.spans import Span, span_asked
 from markets.common.tables import Upload, limits
+
+SPAN_NAMES = ("week", "first_day", "last_day")
 
 
 @contextmanager
@@ -48,6 +51,20 @@ class DayOption(forms.Form):
     day = DayField(
         label=_("Flow day"), required=False, help_text=_("For a file that has no day column.")
     )
+
+
+class SpanForm(forms.Form):
+    """Reads the days that an address names. `span` is None if it names none."""
+
+    week = DayField(required=False)
+    first_day = DayField(label=_("First day"), required=False)
+    last_day = DayField(label=_("Last day"), required=False)
+    span: Span | None = None
+
+    def clean(self) -> None:
+        if not self.errors:
+            with faults_on(self):
+                self.span = span_asked(**{name: self.cleaned_data[name] for name in SPAN_NAMES})
 
 
 class UploadForm(forms.Form):

@@ -22,10 +22,18 @@ from markets.common.intake import arrival
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.portal.days import DayPicker
-from markets.common.portal.forms import DayField, UploadForm, faults_on, seen_in
+from markets.common.portal.days import DayPicker, SpanPicker
+from markets.common.portal.forms import (
+    SPAN_NAMES,
+    DayField,
+    SpanForm,
+    UploadForm,
+    faults_on,
+    seen_in,
+)
 from markets.common.portal.questions import open_to_questions, put
 from markets.common.portal.tables import PortalTable
+from markets.common.spans import Span
 from markets.common.tables import Question, Upload
 
 
@@ -105,8 +113,12 @@ class PortalView(TemplateView):
         for table in context.values():
             if isinstance(table, PortalTable) and table.download_format:
                 self.count_as_heavy()
-                return table.download(table.download_format, *self.kwargs.values())
+                return table.download(table.download_format, *self.file_name_parts())
         return super().render_to_response(context, **kwargs)
+
+    def file_name_parts(self) -> list[object]:
+        """What follows the table's own name in that of its download."""
+        return list(self.kwargs.values())
 
 
 class DayView(PortalView):
@@ -132,6 +144,47 @@ class DayView(PortalView):
     def _url_on(self, day: date) -> str:
         name = cast(ResolverMatch, self.request.resolver_match).view_name
         return reverse(name, kwargs=self.kwargs | {"day": day})
+
+
+class SpanView(PortalView):
+    """A page of `span`: the days that its address names as `first_day` and `last_day`, or `week`.
+
+    `common/heading.html` shows them, with a picker of day, week and month.
+    """
+
+    span: Span
+
+    def default_span(self) -> Span:
+        return Span.week_of(clock.today())
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        form = SpanForm(request.GET)
+        if not form.is_valid():
+            messages.error(request, " ".join(str(e) for each in form.errors.values() for e in each))
+            return redirect(request.path)
+        self.span = form.span or self.default_span()
+        return super().dispatch(request, *args, **kwargs)
+
+    @cached_property
+    def span_picker(self) -> SpanPicker:
+        known = (day for day in (self.kwargs.get("day"), clock.today()) if day and day in self.span)
+        return SpanPicker(self.span, next(known, self.span.first_day), self.url_of)
+
+    def url_of(self, span: Span) -> str:
+        """This page over other days, with its filters and from its first row."""
+        return f"{self.request.path}?{self.query_of(span)}"
+
+    def query_of(self, span: Span | None) -> str:
+        query = self.request.GET.copy()
+        for name in list(query):
+            if name in SPAN_NAMES or name.rpartition("-")[2] == "page":
+                del query[name]
+        if span:
+            query.update({"first_day": str(span.first_day), "last_day": str(span.last_day)})
+        return query.urlencode()
+
+    def file_name_parts(self) -> list[object]:
+        return [*(value for name, value in self.kwargs.items() if name != "day"), self.span]
 
 
 class UploadView(PortalView):

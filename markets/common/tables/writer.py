@@ -4,8 +4,9 @@ import csv
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from io import BytesIO, StringIO
+from io import BytesIO, StringIO, TextIOWrapper
 from itertools import chain
+from typing import IO
 
 import xlsxwriter
 
@@ -24,6 +25,20 @@ _TOO_LONG_FOR_XLSX = Fault(
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """UTF-8, with commas between cells and a decimal point."""
     output = StringIO()
+    _write_lines(output, header, rows)
+    return output.getvalue().encode()
+
+
+def save_csv(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As `write_csv`, holding one row at a time."""
+    output = TextIOWrapper(file, "utf-8", newline="")
+    try:
+        _write_lines(output, header, rows)
+    finally:
+        output.detach()
+
+
+def _write_lines(output: IO[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     plain = csv.writer(output, lineterminator="\n")
     quoted = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in chain([header], rows):
@@ -31,11 +46,16 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
         # An Italian spreadsheet splits at a bare `;`, and a formula could start after it.
         joined = "".join(cells)
         (quoted if any(char in joined for char in ";\t\r") else plain).writerow(cells)
-    return output.getvalue().encode()
 
 
 def write_xlsx(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return write_workbook({"Sheet1": (header, rows)})
+
+
+def save_xlsx(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As `write_xlsx`, holding one row at a time."""
+    with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook:
+        _add_sheet(workbook, "Sheet1", header, rows)
 
 
 def write_workbook(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]) -> bytes:

@@ -36,7 +36,11 @@ def _parameters(old, new, schemas):
     )
     for name, parameter in before.items():
         if name in after:
-            yield from schemas.compare(parameter["schema"], after[name]["schema"], name, sent=True)
+            was, now = parameter["schema"], after[name]["schema"]
+            # In a query string, a list of one value is written as that value.
+            if name.startswith("query") and now.get("type") == "array" != was.get("type"):
+                now = now["items"] | {key: now[key][0] for key in now.keys() & {"default"}}
+            yield from schemas.compare(was, now, name, sent=True)
         else:
             yield f"{name} is gone"
     for name, parameter in after.items():
