@@ -5,6 +5,7 @@ from config.documents import DOCUMENT_KINDS, DOCUMENT_TYPES, PIPE_ITEMS
 from config.market_day import JOBS
 from config.remedies import REMEDIES
 from config.submission_kinds import SUBMISSION_KINDS
+from guarantees.cover.queries.vat import vat_rates
 from guarantees.cover.services.markets import GuaranteedCover
 from markets.common.wiring import Wiring
 from markets.messaging.webhooks.services import queue_deliveries
@@ -23,6 +24,7 @@ WIRING = Wiring(
     programmes=hourly_programmes,
     last_traded_days=last_traded_days,
     codes_meant=codes_meant,
+    vat_rates=vat_rates,
     on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
     on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,

@@ -5,7 +5,7 @@ import pytest
 from tests.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLDERS = "benchmarks|config|deploy|guarantees|markets|nominations|scripts|tests"
+FOLDERS = "benchmarks|config|deploy|guarantees|markets|nominations|scripts|settlement|tests"
 
 
 def anchors(page):

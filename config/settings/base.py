@@ -14,6 +14,8 @@ TEMPLATE_DIR = (
 
 INSTALLED_APPS = [
     "config",
+    "settlement.statements",
+    "settlement.imbalance",
     "nominations",
     "guarantees.accounts",
     "guarantees.cover",
@@ -22,6 +24,7 @@ INSTALLED_APPS = [
     "markets.auctions",
     "markets.positions",
     "markets.positions.gme",
+    "markets.ledger",
     "markets.messaging",
     "markets.messaging.pipe",
     "markets.messaging.webhooks",

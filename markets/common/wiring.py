@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from markets.common.pipe.items import ItemType
     from markets.common.pipe.notifications import Results
     from markets.common.portal.contributions import ResultFileSource
+    from markets.ledger.rules.amounts import VatRate
     from markets.positions.cover import Cover
     from markets.positions.gme.queries import FigureSource
     from markets.positions.prices import ResultsReaction
@@ -49,6 +50,8 @@ class Wiring:
     programmes: Programmes
     last_traded_days: Callable[[Collection[str] | None, date], dict[str, date]]
     codes_meant: Callable[[Actor, str, Collection[str], Collection[date]], Iterable[str]]
+    # By operator, then by side. Where it gives no rate, a line bears no VAT.
+    vat_rates: Callable[[Collection[str]], Mapping[str, Mapping[str, VatRate]]] = lambda codes: {}
 
     # Who hears of a change, in the transaction that makes it.
     on_change_of_limits: Sequence[LimitsReaction]

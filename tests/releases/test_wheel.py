@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 from tests.processes import ROOT, Process, free_port
 
-PACKAGES = ("config", "guarantees", "markets", "nominations")
+PACKAGES = ("config", "guarantees", "markets", "nominations", "settlement")
 # Run from the unpacked wheel, which must then be what Python finds first.
 START = (
     "import os, sys; os.chdir(sys.argv.pop(1)); import config.cli as cli;"

@@ -215,7 +215,7 @@ def test_one_module_alone_creates_acknowledgements():
     creates = re.compile(r"(?<![A-Za-z])(?<!class )Submission(\(|\.objects\.\w*create)")
     sources = (
         p
-        for app in ("config", "guarantees", "markets", "nominations")
+        for app in ("config", "guarantees", "markets", "nominations", "settlement")
         for p in (ROOT / app).rglob("*.py")
     )
     creators = [str(path.relative_to(ROOT)) for path in sources if creates.search(path.read_text())]

@@ -20,7 +20,7 @@ from django.views import View
 
 from tests.processes import ROOT
 
-PACKAGES = ("config", "guarantees", "markets", "nominations")
+PACKAGES = ("config", "guarantees", "markets", "nominations", "settlement")
 # Importing these starts something, or needs an environment.
 NOT_IMPORTED = ("config.settings.embedded", "config.settings.production", "config.wsgi")
 KINDS = {
