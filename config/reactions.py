@@ -32,3 +32,5 @@ ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)
 ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
 
 ON_RESULTS: tuple[ResultsReaction, ...] = (follow_results,)
+
+ON_CORRECTED_CHECK = ()

@@ -30,6 +30,7 @@ WIRING = Wiring(
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,
     on_suspension=reactions.ON_SUSPENSION,
     on_results=reactions.ON_RESULTS,
+    on_corrected_check=reactions.ON_CORRECTED_CHECK,
     on_events=queue_deliveries,
     result_files=downloads.RESULT_FILES,
     own_figures=downloads.OWN_FIGURES,

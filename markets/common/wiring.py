@@ -59,6 +59,8 @@ class Wiring:
     on_change_of_title: Sequence[TitleReaction]
     on_suspension: Sequence[SuspensionReaction]
     on_results: Sequence[ResultsReaction]
+    # The flow day, the BRPs whose final values or balances changed, and the instant.
+    on_corrected_check: Sequence[Callable[[date, Collection[str], datetime], None]] = ()
     on_events: Callable[[Sequence[Event], datetime], None]
 
     # What the download area offers.
