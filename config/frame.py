@@ -14,6 +14,7 @@ from markets.common.calendar import flow_day
 from markets.common.portal.navigation import Link, menu
 from markets.common.portal.views import PortalView, actor_of
 from markets.messaging.queries import unread_notices_of
+from markets.timetable.progress import Progress, catch_up_progress
 
 
 class Frame:
@@ -31,6 +32,10 @@ class Frame:
     @cached_property
     def is_catching_up(self) -> bool:
         return self.is_sandbox and clock.is_catching_up()
+
+    @cached_property
+    def backlog(self) -> Progress | None:
+        return catch_up_progress()
 
     @cached_property
     def unread_count(self) -> int:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError as BrokerError
 
 from config.celery import app
+from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import since_last_tick
 
 STALE_TICK = timedelta(seconds=30)
@@ -33,11 +34,12 @@ def health(request: HttpRequest) -> JsonResponse:
 @never_cache
 @require_safe
 def ready(request: HttpRequest) -> JsonResponse:
-    """Whether gates will run: the database and the broker answer, and a worker ticked just now."""
-    checks = {"database": True, "broker": _broker_answers(), "tick": False}
+    """Whether gates run on time: database and broker answer, workers tick, none was missed."""
+    checks = {"database": True, "broker": _broker_answers(), "tick": False, "caught_up": False}
     try:
         age = since_last_tick()
         checks["tick"] = age is not None and age < STALE_TICK
+        checks["caught_up"] = catch_up_progress() is None
     except DatabaseError:
         checks["database"] = False
     status = HTTPStatus.OK if all(checks.values()) else HTTPStatus.SERVICE_UNAVAILABLE

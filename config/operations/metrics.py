@@ -14,10 +14,12 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from markets.common import clock
+from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.models import JournalEntry, Notice, Submission
 from markets.registry.queries.tokens import user_of_token
 from markets.timetable.jobs import all_jobs
 from markets.timetable.models import Run
+from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import since_last_tick
 
 RECENT = timedelta(hours=1)
@@ -37,7 +39,8 @@ class Market(Collector):
                 for job in all_jobs().values()
             },
         )
-        done = Run.objects.filter(due_at__gt=now - RECENT, finished_at__isnull=False).order_by()
+        near = Run.objects.filter(day__gte=flow_day(now - RECENT) - ONE_DAY).order_by()
+        done = near.filter(due_at__gt=now - RECENT, finished_at__isnull=False)
         longest = done.values_list("job").annotate(
             took=Max(F("finished_at") - F("first_queued_at"))
         )
@@ -49,6 +52,12 @@ class Market(Collector):
         )
         yield _one(
             "failed_runs", "Runs that wait for staff.", overdue.filter(state="failed").count()
+        )
+        backlog = catch_up_progress()
+        yield _one(
+            "backlog_runs",
+            "Runs of missed gates that are left.",
+            backlog.left_count if backlog else 0,
         )
         age = since_last_tick()
         yield _one(

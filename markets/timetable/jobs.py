@@ -29,6 +29,8 @@ class Job:
     queue: str = "gates"
     # Says how what a finished run published differs from what its stored inputs give.
     audit: Callable[[Run, Gate], Iterable[str]] = lambda run, gate: ()
+    # It reads nothing that its runs of other days store, so it doesn't wait for them.
+    each_day_alone: bool = False
 
 
 def all_jobs() -> dict[str, Job]:

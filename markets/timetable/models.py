@@ -60,6 +60,10 @@ class GateMove(Versioned):
         return f"{self.gate} {self.day}"
 
 
+# Only a query that says this can use the indexes that leave out the runs of all history.
+UNFINISHED = ~models.Q(state="done")
+
+
 class Run(models.Model):
     """One job at one gate. `due_at` is market time; the other instants are real time."""
 
@@ -94,9 +98,9 @@ class Run(models.Model):
             models.UniqueConstraint(name="one_run_per_job_and_gate", fields=["day", "gate", "job"])
         ]
         indexes = [
-            models.Index(
-                name="unfinished_runs", fields=["due_at"], condition=~models.Q(state="done")
-            )
+            models.Index(name="unfinished_runs", fields=["due_at"], condition=UNFINISHED),
+            models.Index(name="unfinished_runs_by_job", fields=["job"], condition=UNFINISHED),
+            models.Index(name="unfinished_runs_by_state", fields=["state"], condition=UNFINISHED),
         ]
 
     def __str__(self) -> str:
@@ -106,3 +110,17 @@ class Run(models.Model):
     @property
     def duration(self) -> timedelta | None:
         return self.finished_at - self.started_at if self.finished_at and self.started_at else None
+
+
+class CatchUp(models.Model):
+    """The one row that exists while missed gates are being run."""
+
+    # Market time. It is over when the runs due by then have finished, or wait for staff.
+    up_to = models.DateTimeField()
+    run_count = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="one_catch_up", condition=models.Q(id=1))]
+
+    def __str__(self) -> str:
+        return f"{self.run_count} runs up to {self.up_to}"

@@ -17,5 +17,9 @@ def execute_run(run_id: int) -> None:
         tick.delay()
 
 
-def _queue(run: Run, job: Job) -> None:
+def _queue(run: Run, job: Job) -> bool:
+    """Whether the run has finished already, as it does on a site that has no workers."""
+    if execute_run.app.conf.task_always_eager:
+        return runs.execute(run.pk)
     execute_run.apply_async([run.pk], queue=job.queue)
+    return False

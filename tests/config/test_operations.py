@@ -46,7 +46,8 @@ def test_the_production_settings_name_a_missing_secret():
 
 
 def test_the_site_is_ready_only_while_workers_tick(market, client):
-    assert client.get(reverse("ready")).json() == {"database": True, "broker": True, "tick": False}
+    checks = client.get(reverse("ready")).json()
+    assert [name for name, holds in checks.items() if not holds] == ["tick"]
     run_due()
     assert client.get(reverse("ready")).status_code == 200
     MarketClock.objects.update(ticked_at=timezone.now() - timedelta(minutes=1))
@@ -57,7 +58,8 @@ def test_the_site_is_not_ready_without_its_broker(market, client, monkeypatch):
     run_due()
     closed = app.connection_for_write(f"redis://127.0.0.1:{free_port()}/0")
     monkeypatch.setattr(app, "connection_for_write", lambda **options: closed)
-    assert client.get(reverse("ready")).json() == {"database": True, "broker": False, "tick": True}
+    checks = client.get(reverse("ready")).json()
+    assert [name for name, holds in checks.items() if not holds] == ["broker"]
 
 
 @pytest.mark.both_databases

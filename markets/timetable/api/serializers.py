@@ -56,12 +56,21 @@ class RunSerializer(serializers.ModelSerializer):
         )
 
 
+class BacklogSerializer(serializers.Serializer):
+    run_count = serializers.IntegerField()
+    left_count = serializers.IntegerField()
+    oldest_due_at = InstantField()
+
+
 class ClockSerializer(serializers.Serializer):
     now = InstantField()
     today = DayField()
     is_sandbox = serializers.BooleanField()
     is_catching_up = serializers.BooleanField(
         help_text="The gates that a move crossed are still running, and submissions must wait."
+    )
+    backlog = BacklogSerializer(
+        allow_null=True, help_text="The runs of missed gates, until all of them are done."
     )
 
 

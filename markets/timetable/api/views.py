@@ -14,6 +14,7 @@ from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.calendar import flow_day
 from markets.timetable.api import serializers
 from markets.timetable.models import Rulebook, Run
+from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import market_day, runs_of
 from markets.timetable.rules.gates import Gate
 from markets.timetable.services.dispatch import run_due
@@ -77,6 +78,7 @@ class Clock(Endpoint):
                 "today": flow_day(now),
                 "is_sandbox": settings.CONGRUA_SANDBOX,
                 "is_catching_up": clock.is_catching_up(),
+                "backlog": catch_up_progress(),
             }
         )
 

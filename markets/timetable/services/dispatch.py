@@ -1,17 +1,24 @@
-"""The tick: finds the runs that are due and free to start."""
+"""The tick: finds the runs that are due and free to start.
+
+It reads today's runs and a few days of any backlog, so its cost doesn't depend on how long the
+market stood still.
+"""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from itertools import groupby
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from markets.common import clock
+from markets.common.calendar import flow_day
 from markets.common.models import MarketClock
 from markets.timetable.jobs import Job, all_jobs
-from markets.timetable.models import Run
+from markets.timetable.models import UNFINISHED, CatchUp, Run
 from markets.timetable.queries import since_last_tick
 from markets.timetable.services import runs
 from markets.timetable.services.planning import plan_ahead
@@ -22,29 +29,37 @@ REQUEUE_AFTER = timedelta(seconds=15)
 PATIENCE = timedelta(minutes=35)
 # So that most ticks write nothing.
 TICK_NOTED_EVERY = timedelta(seconds=5)
+# The market is catching up if a run is only free to start this long after its gate.
+BEHIND_AFTER = timedelta(minutes=5)
+# Of the past days, so few are worked on at once that no queue fills up ahead of today's gates.
+DAYS_AT_ONCE = 2
+# A tick that executes runs itself stops after this long, to see whether a new gate has closed.
+LONGEST_TICK = timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
 class Backlog:
-    """The unfinished runs that are due."""
+    """The unfinished runs that are due: today's, and those of the past days whose turn it is."""
 
-    # Those that wait for no other, in the order of their gates.
+    # Those that wait for no other, the most urgent first.
     ready: list[Run]
-    # Those that will finish without anyone's help.
+    # Those that will finish without anyone's help. It is empty only if no day has any.
     under_way: list[Run]
+    # For each run under way, the ids of those that it waits for.
+    awaited: dict[int, set[int]] = field(default_factory=dict)
 
 
 def tick(send: Callable[[Run, Job], object]) -> int:
-    """Sends each run that may start now, and counts them. A second tick finds none of them."""
+    """Sends each run that may start now, and counts them. A second tick finds none of them.
+
+    If `send` returns True, it has finished the run, and what waited for that is sent too.
+    """
     now = clock.now()
     plan_ahead(now)
     runs.fail_abandoned()
-    jobs = all_jobs()
-    sent = 0
-    for run in backlog(now).ready:
-        if _take_for_queue(run):
-            send(run, jobs[run.job])
-            sent += 1
+    due = backlog(now)
+    _note_falling_behind(due, now)
+    sent = _send_free(due, send)
     _reopen_once_caught_up()
     _note_tick()
     return sent
@@ -59,41 +74,126 @@ def run_due(for_at_most: timedelta = timedelta.max) -> None:
 
 
 def backlog(now: datetime) -> Backlog:
-    jobs = all_jobs()
-    order = list(jobs)
-    due = Run.objects.filter(due_at__lte=now, job__in=order).exclude(state=Run.State.DONE)
-    unfinished = sorted(due, key=lambda run: (run.due_at, order.index(run.job), run.day))
-    ready, under_way = [], []
-    troubled: set[int] = set()
-    for position, run in enumerate(unfinished):
-        job = jobs[run.job]
-        awaited = {earlier.pk for earlier in unfinished[:position] if _depends(run, job, earlier)}
-        if job.punctual:
-            awaited -= troubled
-        if _in_trouble(run) or awaited & troubled:
-            troubled.add(run.pk)
-        else:
-            under_way.append(run)
-        if not awaited and run.state == Run.State.WAITING:
-            ready.append(run)
-    return Backlog(ready, under_way)
+    """Jobs that carry on from day to day catch up first, as today's gates need them.
+
+    Today's gates come next. What a past day needs for itself alone comes last.
+    """
+    jobs, today = all_jobs(), flow_day(now)
+    due = Run.objects.filter(UNFINISHED, due_at__lte=now).defer("summary", "error")
+    past = due.filter(day__lt=today)
+    carrying_on = [job.name for job in jobs.values() if not job.each_day_alone]
+    waits = _Waits(jobs)
+    if waits.add_first_days(past.filter(job__in=_with_awaited(carrying_on, jobs))):
+        waits.hold_back(carrying_on)
+    elif not waits.under_way:
+        waits.add_first_days(past)
+    for _, of_one_day in groupby(due.filter(day__gte=today).order_by("day"), key=_day):
+        waits.add_day(of_one_day)
+
+    def urgency(run: Run) -> tuple[bool, datetime, int, date]:
+        return run.day < today and jobs[run.job].each_day_alone, *waits.place(run), run.day
+
+    under_way = sorted(waits.under_way, key=urgency)
+    free = [run for run in under_way if not waits.awaited[run.pk]]
+    # A run that has long been in the queue no longer counts as under way, but is still sent.
+    ready = [run for run in (*free, *waits.overdue.values()) if run.state == Run.State.WAITING]
+    return Backlog(ready, under_way, waits.awaited)
 
 
-def _depends(run: Run, job: Job, earlier: Run) -> bool:
-    if earlier.job == run.job:
-        # A job's runs keep their order, but one that waits for staff doesn't stop its next day.
-        return earlier.day == run.day or not _in_trouble(earlier)
-    return (
-        earlier.job in job.after
-        and earlier.day == run.day
-        and earlier.first_quarter <= run.last_quarter
-        and run.first_quarter <= earlier.last_quarter
-    )
+class _Waits:
+    """Who waits for whom among unfinished runs, which are added day after day."""
+
+    # Stands for a run of a day that wasn't read.
+    UNREAD = 0
+
+    def __init__(self, jobs: dict[str, Job]) -> None:
+        self.jobs = jobs
+        self.order = {name: position for position, name in enumerate(jobs)}
+        self.under_way: list[Run] = []
+        self.overdue: dict[int, Run] = {}
+        self.awaited: dict[int, set[int]] = {}
+        self.last_of: dict[str, int] = {}
+
+    def place(self, run: Run) -> tuple[datetime, int]:
+        return run.due_at, self.order[run.job]
+
+    def add_first_days(self, due: QuerySet[Run]) -> bool:
+        """Adds days until enough have a run under way. Says whether others are left."""
+        read: list[date] = []
+        busy = 0
+        while day := due.exclude(day__in=read).values_list("day", flat=True).first():
+            if busy == DAYS_AT_ONCE:
+                return True
+            read.append(day)
+            busy += self.add_day(due.filter(day=day))
+        return False
+
+    def hold_back(self, jobs: Iterable[str]) -> None:
+        self.last_of |= dict.fromkeys(jobs, self.UNREAD)
+
+    def add_day(self, unfinished: Iterable[Run]) -> bool:
+        """Says whether any of them is under way."""
+        before = len(self.under_way)
+        earlier: dict[str, list[Run]] = defaultdict(list)
+        troubled: set[int] = set()
+        for run in sorted((run for run in unfinished if run.job in self.jobs), key=self.place):
+            job = self.jobs[run.job]
+            awaited = {
+                other.pk for name in job.after for other in earlier[name] if _overlap(run, other)
+            }
+            own = (other.pk for other in reversed(earlier[run.job]))
+            if job.punctual:
+                awaited -= troubled
+                own = (pk for pk in own if pk not in troubled)
+            # A job's runs keep their order, but one that waits for staff doesn't stop its next day.
+            if (previous := next(own, self.last_of.get(run.job))) is not None:
+                awaited.add(previous)
+            earlier[run.job].append(run)
+            if _in_trouble(run) or awaited & troubled:
+                troubled.add(run.pk)
+                if not awaited:
+                    self.overdue[run.pk] = run
+                continue
+            self.under_way.append(run)
+            self.awaited[run.pk] = awaited
+            if not job.each_day_alone:
+                self.last_of[run.job] = run.pk
+        return len(self.under_way) > before
+
+
+def _with_awaited(names: list[str], jobs: dict[str, Job]) -> list[str]:
+    """These jobs, and all that they wait for."""
+    more = {other for name in names for other in jobs[name].after if other in jobs} - set(names)
+    return _with_awaited([*names, *sorted(more)], jobs) if more else names
+
+
+def _day(run: Run) -> date:
+    return run.day
+
+
+def _overlap(run: Run, other: Run) -> bool:
+    return other.first_quarter <= run.last_quarter and run.first_quarter <= other.last_quarter
 
 
 def _in_trouble(run: Run) -> bool:
     overdue = run.first_queued_at is not None and timezone.now() - run.first_queued_at > PATIENCE
     return run.state == Run.State.FAILED or overdue
+
+
+def _send_free(due: Backlog, send: Callable[[Run, Job], object]) -> int:
+    jobs, began = all_jobs(), time.monotonic()
+    finished: set[int] = set()
+    sent = 0
+    overdue = [run for run in due.ready if run.pk not in due.awaited]
+    for run in (*due.under_way, *overdue):
+        is_free = run.state == Run.State.WAITING and due.awaited.get(run.pk, finished) <= finished
+        if is_free and _take_for_queue(run):
+            sent += 1
+            if send(run, jobs[run.job]) is True:
+                finished.add(run.pk)
+                if timedelta(seconds=time.monotonic() - began) > LONGEST_TICK:
+                    break
+    return sent
 
 
 def _take_for_queue(run: Run) -> bool:
@@ -108,10 +208,27 @@ def _take_for_queue(run: Run) -> bool:
     )
 
 
+def _note_falling_behind(due: Backlog, now: datetime) -> None:
+    missed = any(not run.first_queued_at and now - run.due_at > BEHIND_AFTER for run in due.ready)
+    if missed and not CatchUp.objects.filter(up_to__gt=now - BEHIND_AFTER).exists():
+        overdue = Run.objects.filter(UNFINISHED, due_at__lte=now)
+        known, is_new = CatchUp.objects.get_or_create(
+            pk=1, defaults={"up_to": now, "run_count": overdue.count}
+        )
+        if not is_new:
+            added = Run.objects.filter(UNFINISHED, due_at__gt=known.up_to, due_at__lte=now).count()
+            CatchUp.objects.update(up_to=now, run_count=known.run_count + added)
+
+
 def _reopen_once_caught_up() -> None:
     moved_to = MarketClock.objects.get().catching_up_to
-    if moved_to and not backlog(moved_to).under_way:
-        MarketClock.objects.filter(catching_up_to=moved_to).update(catching_up_to=None)
+    behind = CatchUp.objects.values_list("up_to", flat=True).first()
+    ends = {end for end in (moved_to, behind) if end}
+    for end in sorted(ends):
+        if backlog(end).under_way:
+            return
+        MarketClock.objects.filter(catching_up_to=end).update(catching_up_to=None)
+        CatchUp.objects.filter(up_to=end).delete()
 
 
 def _note_tick() -> None:

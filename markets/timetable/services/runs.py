@@ -16,7 +16,7 @@ from markets.common.leases import renewing
 from markets.common.outbox import STAFF, post_notices
 from markets.common.stamps import close_gate
 from markets.timetable.jobs import Commit, all_jobs
-from markets.timetable.models import Run
+from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.queries import market_day
 
 logger = logging.getLogger(__name__)
@@ -43,7 +43,8 @@ def execute(run_id: int) -> bool:
 
 
 def fail_abandoned() -> None:
-    abandoned = Run.objects.filter(state=Run.State.RUNNING, held_until__lt=timezone.now())
+    running = Run.objects.filter(UNFINISHED, state=Run.State.RUNNING)
+    abandoned = running.filter(held_until__lt=timezone.now())
     if abandoned.exists():
         _fail(abandoned, "The lease ran out: the worker stopped before the run finished.")
 
