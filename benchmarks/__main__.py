@@ -21,6 +21,7 @@ SUITES = (
     "balancing",
     "limits",
     "pipe",
+    "deliveries",
 )
 
 

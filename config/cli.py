@@ -4,9 +4,11 @@ import os
 import sys
 from importlib import import_module
 
-# These start without settings: the demo chooses its own, and the others only read a file.
+# These start without settings: the demo and `start` choose their own, and the others read a file.
 STANDALONE_COMMANDS = {
     "demo": "config.management.commands.demo",
+    "start": "config.management.commands.start",
+    "alert_rules": "config.management.commands.alert_rules",
     "match_orders": "markets.continuous.management.commands.match_orders",
     "clear_auction": "markets.auctions.management.commands.clear_auction",
     "guarantee_capacity": "guarantees.accounts.management.commands.guarantee_capacity",
@@ -16,7 +18,17 @@ STANDALONE_COMMANDS = {
 
 
 def main() -> None:
-    arguments = ["congrua", *sys.argv[1:]]
+    try:
+        _run(["congrua", *sys.argv[1:]])
+    except Exception as error:
+        from config.operations.outages import advice_on
+
+        if advice := advice_on(error):
+            sys.exit(advice)
+        raise
+
+
+def _run(arguments: list[str]) -> None:
     if len(arguments) > 1 and arguments[1] in STANDALONE_COMMANDS:
         import_module(STANDALONE_COMMANDS[arguments[1]]).Command().run_from_argv(arguments)
         return

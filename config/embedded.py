@@ -49,16 +49,16 @@ def start_beat() -> threading.Event:
     app.loader.import_default_modules()
     stop = threading.Event()
     for name, entry in settings.CELERY_BEAT_SCHEDULE.items():
-        arguments = (entry["task"], entry["schedule"], stop)
+        arguments = (entry["task"], entry.get("kwargs", {}), entry["schedule"], stop)
         threading.Thread(target=_repeat, args=arguments, name=name, daemon=True).start()
     return stop
 
 
-def _repeat(task: str, seconds: float, stop: threading.Event) -> None:
+def _repeat(task: str, options: dict[str, Any], seconds: float, stop: threading.Event) -> None:
     while not stop.is_set():
         found_work = False
         try:
-            found_work = bool(app.tasks[task]())
+            found_work = bool(app.tasks[task](**options))
         except Exception:
             logger.exception("Task %s failed", task)
             close_old_connections()

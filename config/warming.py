@@ -1,14 +1,34 @@
 """Readies a long-lived process, so that no request or gate pays for its start."""
 
 import gc
+import logging
 from importlib import import_module
 from io import StringIO
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import DatabaseError, connection
+
+logger = logging.getLogger(__name__)
 
 # Python's 700 would start a collection every few rows of a table.
 OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
+
+def refuse_a_sandbox_clock(**signal: object) -> None:
+    """Ends the process. Celery would only log any other exception, and go on."""
+    # Celery loads this module before Django's apps are ready.
+    from markets.timetable.services.real_time import SandboxClock, require_real_clock
+
+    try:
+        require_real_clock()
+    except SandboxClock as error:
+        raise SystemExit(str(error)) from None
+    except DatabaseError:
+        logger.warning("The clock can't be read yet. /health/ and every tick check it again")
+    finally:
+        # The processes that are forked next must not share it.
+        connection.close()
 
 
 def warm_up(**signal: object) -> None:

@@ -3,9 +3,8 @@ name: congrua
 
 x-congrua: &congrua
   image: congrua
-  build:
-    context: ..
-    dockerfile: deploy/Containerfile
+  # `migrate` builds it for all. A registry's image of that name would be a stranger's.
+  pull_policy: never
   environment:
     DJANGO_SETTINGS_MODULE: config.settings.production
     CONGRUA_SECRET_KEY: ${CONGRUA_SECRET_KEY:?Set CONGRUA_SECRET_KEY}
@@ -29,6 +28,10 @@ x-congrua: &congrua
 services:
   migrate:
     <<: *congrua
+    build:
+      context: ..
+      dockerfile: deploy/Containerfile
+    pull_policy: build
     command: [start, migrate]
     restart: "no"
     depends_on:

@@ -1,4 +1,4 @@
-"""Puts the compiled translations and the templates into the wheel."""
+"""Puts the compiled translations, the templates and the start script into the wheel."""
 
 from pathlib import Path
 from typing import Any
@@ -16,3 +16,5 @@ class PackageData(BuildHookInterface):
                 write_mo(compiled, read_po(catalogue))
         if version != "editable":
             build_data["force_include"]["templates"] = "config/templates"
+            for name in ("start", "nginx.conf", "alerts.yaml"):
+                build_data["force_include"][f"deploy/{name}"] = f"config/deploy/{name}"

@@ -11,12 +11,14 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse_lazy
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from markets.common import journal
 from markets.common.actors import Door
 from markets.common.portal.views import actor_of, way_back
+from markets.messaging.mail import ask_for_reset
 from markets.registry.services.users import choose_language
 
 LANGUAGE_KEPT_SECONDS = 365 * 24 * 3600
@@ -41,17 +43,15 @@ class ChangePassword(auth.PasswordChangeView):
 
 
 class AskForReset(auth.PasswordResetView):
-    """Answers alike whether or not the address is known."""
+    """Answers alike, and as fast, whether or not the address is known."""
 
     template_name = "account/reset_request.html"
-    subject_template_name = "account/reset_subject.txt"
-    email_template_name = "account/reset_mail.txt"
     success_url = reverse_lazy("login")
 
     def form_valid(self, form: Any) -> HttpResponse:
-        self.extra_email_context = {"site_url": settings.CONGRUA_SITE_URL}
+        ask_for_reset(form.cleaned_data["email"], get_language())
         messages.success(self.request, _("If an account has that address, a link is on its way."))
-        return super().form_valid(form)
+        return redirect(self.success_url)
 
 
 class ResetPassword(auth.PasswordResetConfirmView):

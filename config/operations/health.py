@@ -10,8 +10,11 @@ from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError as BrokerError
 
 from config.celery import app
+from markets.common import storage
+from markets.common.faults import Fault
 from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import since_last_tick
+from markets.timetable.services.real_time import SandboxClock, require_real_clock
 
 STALE_TICK = timedelta(seconds=30)
 
@@ -21,13 +24,26 @@ STALE_TICK = timedelta(seconds=30)
 @require_safe
 def health(request: HttpRequest) -> JsonResponse:
     try:
-        executor = MigrationExecutor(connection)
-        pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    except DatabaseError:
-        return JsonResponse({"status": "no database"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
-    if pending:
-        return JsonResponse({"status": "not migrated"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
-    return JsonResponse({"status": "ready"})
+        ailment = _ailment()
+    except DatabaseError as error:
+        ailment = _in_words(storage.fault_behind(error)) or "no database"
+    status = HTTPStatus.SERVICE_UNAVAILABLE if ailment else HTTPStatus.OK
+    return JsonResponse({"status": ailment or "ready"}, status=status)
+
+
+def _ailment() -> str | None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        return "not migrated"
+    try:
+        require_real_clock()
+    except SandboxClock:
+        return "sandbox clock"
+    return _in_words(storage.fault_now())
+
+
+def _in_words(fault: Fault | None) -> str | None:
+    return fault.code.replace("_", " ") if fault else None
 
 
 @login_not_required
@@ -47,8 +63,9 @@ def ready(request: HttpRequest) -> JsonResponse:
 
 
 def _broker_answers() -> bool:
+    patience = {"socket_timeout": 1, "socket_connect_timeout": 1}
     try:
-        with app.connection_for_write(connect_timeout=2) as broker:
+        with app.connection_for_write(connect_timeout=1, transport_options=patience) as broker:
             broker.ensure_connection(max_retries=0)
     except BrokerError:
         return False

@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from markets.common import clock
+from markets.common import clock, storage
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.models import JournalEntry, Notice, Submission
 from markets.registry.queries.tokens import user_of_token
@@ -23,6 +23,8 @@ from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import since_last_tick
 
 RECENT = timedelta(hours=1)
+# Prometheus keeps the label `job` for itself, so rules must ask for `market_job`.
+JOB = ["market_job", "job"]
 
 
 class Market(Collector):
@@ -33,7 +35,7 @@ class Market(Collector):
         yield _by(
             "gate_lateness_seconds",
             "How long the job's oldest unfinished run has been due.",
-            "job",
+            JOB,
             {
                 job.name: (now - oldest.get(job.name, now)).total_seconds()
                 for job in all_jobs().values()
@@ -47,7 +49,7 @@ class Market(Collector):
         yield _by(
             "run_seconds",
             "The longest wait from queue to result, over the last hour's gates.",
-            "job",
+            JOB,
             {job: took.total_seconds() for job, took in longest if took is not None},
         )
         yield _one(
@@ -67,21 +69,22 @@ class Market(Collector):
         )
         recent = Submission.objects.filter(received_at__gt=now - RECENT).order_by()
         counts = dict(recent.values_list("status").annotate(Count("id")))
-        yield _by("recent_submissions", "Submissions of the last hour.", "status", counts)
+        yield _by("recent_submissions", "Submissions of the last hour.", ["status"], counts)
         unsent = Notice.objects.filter(mail_due_at__lte=now).count()
         yield _one("mail_backlog", "E-mails that are due.", unsent)
         unchained = JournalEntry.objects.filter(link=None).count()
         yield _one("journal_backlog", "Journal entries that are not yet chained.", unchained)
+        yield _one("can_store", "0 while a disk is full or read-only.", not storage.fault_now())
 
 
 def _one(name: str, meaning: str, value: float) -> Metric:
     return GaugeMetricFamily(f"congrua_{name}", meaning, value)
 
 
-def _by(name: str, meaning: str, label: str, values: dict[str, float]) -> Metric:
-    gauge = GaugeMetricFamily(f"congrua_{name}", meaning, labels=[label])
+def _by(name: str, meaning: str, labels: list[str], values: dict[str, float]) -> Metric:
+    gauge = GaugeMetricFamily(f"congrua_{name}", meaning, labels=labels)
     for key, value in values.items():
-        gauge.add_metric([key], value)
+        gauge.add_metric([key] * len(labels), value)
     return gauge
 
 

@@ -115,7 +115,7 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "default"
 CELERY_TASK_ROUTES = {
     "timetable.tick": {"queue": "gates"},
-    # On the default queue a slow webhook could make it miss its moment.
+    # On the default queue a backlog of deliveries could make it miss its moment.
     "nominations.follow_instructions": {"queue": "gates"},
 }
 # Intervals, not crontabs, which skip or repeat an hour when the clocks change.
@@ -126,8 +126,19 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": 2.0,
         "options": {"expires": 2},
     },
-    "mail": {"task": "messaging.send_due_mail", "schedule": 10.0, "options": {"expires": 30}},
-    "webhooks": {"task": "webhooks.send_due", "schedule": 2.0, "options": {"expires": 10}},
+    # They share a worker, so neither waits for long for an answer.
+    "mail": {
+        "task": "messaging.send_due_mail",
+        "schedule": 3.0,
+        "kwargs": {"patience_seconds": 1},
+        "options": {"expires": 6},
+    },
+    "webhooks": {
+        "task": "webhooks.send_due",
+        "schedule": 2.0,
+        "kwargs": {"patience_seconds": 1},
+        "options": {"expires": 4},
+    },
     "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},
     "sessions": {"task": "operations.clear_sessions", "schedule": 3600.0},
 }

@@ -30,16 +30,22 @@ if CONGRUA_SITE_URL.startswith("https://"):
 
 DATABASES = {
     "default": dj_database_url.parse(
-        os.environ["CONGRUA_DATABASE_URL"], conn_max_age=60, conn_health_checks=True
+        os.environ["CONGRUA_DATABASE_URL"],
+        conn_max_age=60,
+        conn_health_checks=True,
+        disable_server_side_cursors=os.environ.get("CONGRUA_DATABASE_POOLED") == "1",
     )
 }
 
 CELERY_BROKER_URL = os.environ["CONGRUA_REDIS_URL"]
 CACHES = {
-    "default": {
+    alias: {
         "BACKEND": "django.core.cache.backends.redis.RedisCache",
         "LOCATION": CELERY_BROKER_URL,
+        "OPTIONS": {"socket_timeout": seconds, "socket_connect_timeout": seconds},
     }
+    # The first holds whole files. Every API request asks the second.
+    for alias, seconds in {"default": 5, "counters": 0.2}.items()
 }
 
 EMAIL_HOST = os.environ.get("CONGRUA_SMTP_HOST", "localhost")

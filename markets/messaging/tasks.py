@@ -4,5 +4,5 @@ from markets.messaging import mail
 
 
 @shared_task(name="messaging.send_due_mail")
-def send_due_mail() -> int:
-    return mail.send_due_mail()
+def send_due_mail(patience_seconds: float | None = None) -> int:
+    return mail.send_due_mail(patience_seconds)

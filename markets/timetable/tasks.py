@@ -3,10 +3,12 @@ from celery import shared_task
 from markets.timetable.jobs import Job
 from markets.timetable.models import Run
 from markets.timetable.services import dispatch, runs
+from markets.timetable.services.real_time import require_real_clock
 
 
 @shared_task(name="timetable.tick")
 def tick() -> int:
+    require_real_clock()
     return dispatch.tick(_queue)
 
 

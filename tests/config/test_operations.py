@@ -45,6 +45,13 @@ def test_the_production_settings_name_a_missing_secret():
     assert "Set CONGRUA_SECRET_KEY" in checked.stderr
 
 
+def test_a_pooler_turns_server_side_cursors_off():
+    show = "print(connection.settings_dict['DISABLE_SERVER_SIDE_CURSORS'])"
+    show = f"from django.db import connection; {show}"
+    shown = congrua("shell", "-v0", "-c", show, **PRODUCTION, CONGRUA_DATABASE_POOLED="1")
+    assert shown.stdout == "True\n"
+
+
 def test_the_site_is_ready_only_while_workers_tick(market, client):
     checks = client.get(reverse("ready")).json()
     assert [name for name, holds in checks.items() if not holds] == ["tick"]

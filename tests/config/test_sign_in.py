@@ -12,6 +12,7 @@ from django.utils import timezone
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from markets.messaging.mail import send_due_mail
 from tests.admin_client import AdminClient
 from tests.market import PASSWORD
 
@@ -92,6 +93,8 @@ def test_a_reset_link_sets_a_password_once_and_lifts_the_lock(market, client, ma
         for email in (user.email, "nobody@example.org")
     )
     assert known.url == unknown.url
+    assert not mailoutbox
+    assert send_due_mail() == 1
     (mail,) = mailoutbox
     link = re.search(r"/account/reset/\S+", mail.body)[0]
     new = "a wholly new password"

@@ -28,6 +28,17 @@ def test_the_wheel_alone_serves_styled_pages_in_both_languages(tmp_path):
     sources = (path for package in PACKAGES for path in (ROOT / package).rglob("*.*"))
     assert {str(p.relative_to(ROOT)) for p in sources if p.suffix != ".pyc"} - packed == set()
 
+    unpacked = [sys.executable, "-c", START, tmp_path / "site"]
+    rules = subprocess.run([*unpacked, "alert_rules"], capture_output=True, text=True, check=True)
+    assert rules.stdout == (ROOT / "deploy/alerts.yaml").read_text()
+    assert "config/deploy/nginx.conf" in packed
+    # The script runs, as far as the production settings, which have nothing to go on.
+    bare = {"PATH": "/usr/bin:/bin"}
+    started = subprocess.run(
+        [*unpacked, "start", "migrate"], capture_output=True, env=bare, check=False
+    )
+    assert b"Set CONGRUA_SECRET_KEY" in started.stderr
+
     port = free_port()
     options = ["demo", "--empty", "--port", port, "--data", tmp_path / "data"]
     demo = Process.python("-c", START, tmp_path / "site", *options, log=tmp_path / "log")

@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 
 from config.data_folder import default_data_folder
+from markets.common import storage
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY
 from markets.common.faults import Refused
 from markets.timetable.rules.rulebooks import BUILT_IN
@@ -76,6 +77,8 @@ class Command(BaseCommand):
             django.setup()
         except OSError as error:
             raise CommandError(f"Can't keep the data in {data}: {error.strerror}") from error
+        if fault := storage.fault_of_folder(data):
+            raise CommandError(f"Can't keep the data in {data}: {storage.CAUSES[fault.code]}.")
         settings.CONGRUA_SITE_URL = f"http://{HOST}:{port}"
         call_command("migrate", verbosity=0)
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from import_export import admin as library
 from import_export.forms import ConfirmImportForm, ExportForm, ImportForm
 from import_export.tmp_storages import CacheStorage
+from redis import RedisError
 
 from markets.common.admin.resources import Acknowledged, AnyTable, Csv, Xlsx
 from markets.common.faults import Refused
@@ -50,7 +51,12 @@ def _showing_refusals(request: HttpRequest, view: Callable[[], Any], url: str) -
     except Refused as refusal:
         for fault in refusal.faults:
             messages.error(request, fault.describe(gettext))
-        return redirect(url)
+    except RedisError:
+        messages.error(
+            request,
+            gettext("Redis doesn't answer, and a file waits there to be confirmed. Try it later."),
+        )
+    return redirect(url)
 
 
 class ExportMixin(library.ExportMixin):

@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from rest_framework import exceptions
 from rest_framework.response import Response
 
+from markets.common import storage
 from markets.common.api.serializers import ProblemSerializer
 from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable, gettext_noop
 
@@ -102,6 +103,10 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response:
         return _of_refusal(Malformed(Fault("parse_error", message)))
     request = context["request"]
     logger.error("%s %r failed", request.method, request.path, exc_info=error)
+    if fault := storage.fault_behind(error):
+        response = _of_refusal(Unavailable(fault))
+        response["Retry-After"] = storage.RETRY_AFTER_SECONDS
+        return response
     if isinstance(error, OperationalError):
         message = gettext_noop("The market is busy. Send it again in a moment.")
         return _of_refusal(Unavailable(Fault("busy", message)))

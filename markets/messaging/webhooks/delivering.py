@@ -1,12 +1,14 @@
-"""Sends what is due, at least once. A receiver that fails holds up no other."""
+"""Sends what is due, at least once. A receiver that fails or hangs holds up no other."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Hashable
 from datetime import timedelta
+from functools import partial
 from http.client import HTTPException
 
 from django.db.models import Min
 from django.utils import timezone
 
+from markets.messaging.couriers import Claim, Couriers, Errand
 from markets.messaging.webhooks import posting
 from markets.messaging.webhooks.models import Delivery
 
@@ -14,22 +16,28 @@ from markets.messaging.webhooks.models import Delivery
 PAUSES = [timedelta(seconds=5), *(timedelta(minutes=m) for m in (1, 5, 30, 120, 300, 600))]
 PAUSES += [timedelta(hours=hours) for hours in (14, 20, 24)]
 CLAIM = timedelta(minutes=2)
-AT_ONCE = 32
+AT_ONCE = 256
+
+_couriers = Couriers(AT_ONCE)
 
 
-def send_due() -> int:
-    """Tries each webhook's oldest due delivery, and counts those that arrived."""
-    now = timezone.now()
-    due = Delivery.objects.filter(due_at__lte=now)
-    oldest = due.values("webhook").annotate(first=Min("id")).order_by("first")[:AT_ONCE]
-    ids = [row["first"] for row in oldest]
-    claimed = [pk for pk in ids if due.filter(pk=pk).update(due_at=now + CLAIM)]
-    deliveries = list(Delivery.objects.filter(pk__in=claimed).select_related("webhook"))
-    with ThreadPoolExecutor(AT_ONCE) as threads:
-        outcomes = list(threads.map(_attempt, deliveries))
-    for delivery, (arrived, outcome) in zip(deliveries, outcomes, strict=True):
-        _record(delivery, arrived, outcome)
-    return sum(arrived for arrived, _ in outcomes)
+def send_due(patience_seconds: float | None = None) -> int:
+    """Sends each webhook's due deliveries, the oldest first, and counts those that arrived."""
+    return _couriers.deliver(_due, patience_seconds)
+
+
+def _due() -> dict[Hashable, Claim]:
+    due = Delivery.objects.filter(due_at__lte=timezone.now())
+    oldest = due.values_list("webhook").annotate(first=Min("id")).order_by("first")
+    return {f"webhook {webhook}": partial(_claim, first) for webhook, first in oldest}
+
+
+def _claim(delivery_id: int) -> Errand | None:
+    now, stored = timezone.now(), Delivery.objects.filter(pk=delivery_id)
+    if not stored.filter(due_at__lte=now).update(due_at=now + CLAIM):
+        return None
+    delivery = stored.select_related("webhook").get()
+    return Errand(partial(_attempt, delivery), lambda answer: _record(delivery, *answer))
 
 
 def _attempt(delivery: Delivery) -> tuple[bool, str]:
@@ -44,7 +52,7 @@ def _attempt(delivery: Delivery) -> tuple[bool, str]:
     return 200 <= status < 300, f"HTTP {status}"
 
 
-def _record(delivery: Delivery, arrived: bool, outcome: str) -> None:
+def _record(delivery: Delivery, arrived: bool, outcome: str) -> bool:
     now, earlier = timezone.now(), len(delivery.attempts)
     state, due_at = Delivery.State.DELIVERED if arrived else Delivery.State.ABANDONED, None
     if not arrived and earlier < len(PAUSES):
@@ -53,3 +61,4 @@ def _record(delivery: Delivery, arrived: bool, outcome: str) -> None:
     # Its webhook may have been removed meanwhile.
     pending = Delivery.objects.filter(pk=delivery.pk, state=Delivery.State.PENDING)
     pending.update(state=state, due_at=due_at, attempts=attempts)
+    return arrived

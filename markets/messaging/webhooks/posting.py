@@ -13,6 +13,9 @@ from urllib.parse import urlsplit
 
 SECRET_PREFIX = "whsec_"
 TIMEOUT_SECONDS = 10
+NEXT_ADDRESS_AFTER_SECONDS = 3
+# Trying them all must fit into a delivery's claim.
+MOST_ADDRESSES = 24
 # Of IPv6, only this is routed. Mapped and translated IPv4 addresses lie outside it.
 GLOBAL_UNICAST = ip_network("2000::/3")
 
@@ -50,8 +53,7 @@ def post(url: str, body: bytes, headers: dict[str, str], *, allows_private: bool
     if not allows_private and not all(map(is_public, addresses)):
         raise PrivateAddress
     with closing(HTTPConnection(host, port)) as connection:
-        # To the address itself: asked again, the resolver could give another.
-        connection.sock = socket.create_connection((addresses[0], port), TIMEOUT_SECONDS)
+        connection.sock = _connect(addresses, port)
         if is_secure:
             context = ssl.create_default_context()
             connection.sock = context.wrap_socket(connection.sock, server_hostname=host)
@@ -65,6 +67,17 @@ def post(url: str, body: bytes, headers: dict[str, str], *, allows_private: bool
                 return answer.status
         finally:
             deadline.cancel()
+
+
+def _connect(addresses: list[str], port: int) -> socket.socket:
+    """To the first that answers. Not by name: asked again, the resolver could give another."""
+    *others, last = list(dict.fromkeys(addresses))[:MOST_ADDRESSES]
+    for address in others:
+        with suppress(OSError):
+            link = socket.create_connection((address, port), NEXT_ADDRESS_AFTER_SECONDS)
+            link.settimeout(TIMEOUT_SECONDS)
+            return link
+    return socket.create_connection((last, port), TIMEOUT_SECONDS)
 
 
 def _hang_up(link: socket.socket) -> None:

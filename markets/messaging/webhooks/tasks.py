@@ -2,15 +2,10 @@ from celery import shared_task
 
 from markets.messaging.webhooks import delivering
 
-# Then the queue's other tasks get their turn.
+# Release 0.1.0's bound on one task, which is now its patience.
 ROUNDS = 20
 
 
 @shared_task(name="webhooks.send_due")
-def send_due() -> int:
-    arrived = 0
-    for _ in range(ROUNDS):
-        if not (count := delivering.send_due()):
-            break
-        arrived += count
-    return arrived
+def send_due(patience_seconds: float | None = None) -> int:
+    return delivering.send_due(patience_seconds)

@@ -1,7 +1,4 @@
 import socket
-import threading
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from unittest.mock import Mock
 
 import pytest
@@ -15,23 +12,7 @@ from markets.messaging.webhooks.tasks import send_due
 from tests.api import Api, refusal
 from tests.market import EVE, STAFF, at
 from tests.processes import free_port
-
-
-@contextmanager
-def receiver(port, status=204):
-    calls = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            calls.append((self.rfile.read(int(self.headers["Content-Length"])), dict(self.headers)))
-            self.send_response(status)
-            self.send_header("Location", "/elsewhere")
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", port), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield calls
-        server.shutdown()
+from tests.receivers import receiver
 
 
 @pytest.fixture
@@ -129,6 +110,20 @@ def test_it_connects_to_the_address_that_it_checked(monkeypatch):
     with pytest.raises(TimeoutError):
         posting.post("https://beta.example/", b"", {}, allows_private=False)
     assert connect.call_args.args[0] == ("1.2.3.4", 443)
+
+
+def test_it_tries_the_next_address_of_a_host(monkeypatch, port):
+    # Nothing listens on the first.
+    resolve = socket.getaddrinfo
+    both = [(0, 0, 0, "", (address, port)) for address in ("127.0.0.2", "127.0.0.1")]
+    monkeypatch.setattr(
+        socket,
+        "getaddrinfo",
+        lambda host, *a, **k: both if host == "beta.example" else resolve(host, *a, **k),
+    )
+    with receiver(port) as calls:
+        assert posting.post(f"http://beta.example:{port}/", b"{}", {}, allows_private=True) == 204
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("url", ["ftp://beta.example/", "https://me:pw@beta.example/", "beta"])

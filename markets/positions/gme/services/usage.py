@@ -1,13 +1,9 @@
 """What an operator has asked of the results API, in this minute and this hour of real time."""
 
-import logging
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from django.core.cache import cache
-from redis import RedisError
-
-logger = logging.getLogger(__name__)
+from markets.common import counters
 
 MINUTE, HOUR = timedelta(minutes=1), timedelta(hours=1)
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -23,23 +19,13 @@ def window_start(now: datetime, window: timedelta) -> datetime:
 
 
 def count_request(operator: str, now: datetime, data_bytes: int = 0) -> None:
-    try:
-        for window in (MINUTE, HOUR):
-            for key, amount in zip(_keys(operator, now, window), (1, data_bytes), strict=True):
-                if not cache.add(key, amount, timeout=window.total_seconds()):
-                    cache.incr(key, amount)
-    except (RedisError, ValueError):
-        # The counts limit nothing, so results are served without them.
-        logger.warning("The results API's requests can't be counted")
+    for window in (MINUTE, HOUR):
+        for key, amount in zip(_keys(operator, now, window), (1, data_bytes), strict=True):
+            counters.count(key, window, amount)
 
 
 def usage_of(operator: str, now: datetime, window: timedelta) -> Usage:
-    keys = _keys(operator, now, window)
-    try:
-        counts = cache.get_many(keys)
-    except RedisError:
-        counts = {}
-    return Usage(*(counts.get(key, 0) for key in keys))
+    return Usage(*counters.counts(_keys(operator, now, window)))
 
 
 def _keys(operator: str, now: datetime, window: timedelta) -> list[str]:
