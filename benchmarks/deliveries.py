@@ -66,5 +66,5 @@ def run() -> Iterator[Result]:
 
 def _give_the_others_news() -> None:
     with transaction.atomic():
-        facts = {operator: {"reason": "A drill"} for operator in HANGING}
+        facts = {operator: {"suspended": False, "reason": "A drill"} for operator in HANGING}
         post_notices("registry/suspension", str(time.time()), facts, clock.now())

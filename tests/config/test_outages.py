@@ -69,7 +69,7 @@ def test_a_full_disk_is_named_at_every_door(market, client, full_disk):
     client.force_login(market.user("ALFA"))
     client.raise_request_exception = False
     table = upload("unit,period,quantity_mw\nA_GAS,1,1")
-    page = client.post(reverse("nominations:upload", args=[DAY]), {"file": table})
+    page = client.post(reverse("messaging:send", args=["nominations"]), {"file": table, "day": DAY})
     assert (page.status_code, page["Retry-After"]) == (503, "60")
     assert "disk is full" in page.text
 
