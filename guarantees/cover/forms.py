@@ -81,3 +81,26 @@ class WhatIfForm(forms.Form):
 
     def clean_deposit_eur(self) -> Decimal:
         return self.cleaned_data["deposit_eur"] or Decimal(0)
+
+
+class ForecastForm(forms.Form):
+    business = forms.TypedChoiceField(
+        label=_("Project"),
+        choices=[
+            (False, _("Open commitments alone")),
+            (True, _("Also the mean business of the last four weeks")),
+        ],
+        coerce=lambda chosen: chosen == "True",
+    )
+    price_change_percent = NumberField(
+        label=_("Change in its prices (%)"),
+        min_value=-100,
+        max_value=1000,
+        decimal_places=2,
+        required=False,
+    )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("price_change_percent") and not self.cleaned_data.get("business"):
+            message = _("Commitments keep their prices. Project the mean business too.")
+            self.add_error("price_change_percent", message)

@@ -8,6 +8,7 @@ from datetime import timedelta
 from unittest.mock import Mock
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import DatabaseError, connection, transaction
 from django.urls import reverse
 from redis import Redis
@@ -19,7 +20,7 @@ from markets.common.models import MarketClock, Submission
 from markets.timetable import tasks
 from markets.timetable.services.real_time import SandboxClock
 from tests.api import Api
-from tests.market import DAY, upload
+from tests.market import DAY
 from tests.receivers import hanging_server
 
 NOMINATION = {"rows": [{"unit": "A_GAS", "period": 1, "quantity_mw": "1"}]}
@@ -68,7 +69,7 @@ def test_a_full_disk_is_named_at_every_door(market, client, full_disk):
 
     client.force_login(market.user("ALFA"))
     client.raise_request_exception = False
-    table = upload("unit,period,quantity_mw\nA_GAS,1,1")
+    table = SimpleUploadedFile("day.csv", b"unit,period,quantity_mw\nA_GAS,1,1")
     page = client.post(reverse("messaging:send", args=["nominations"]), {"file": table, "day": DAY})
     assert (page.status_code, page["Retry-After"]) == (503, "60")
     assert "disk is full" in page.text

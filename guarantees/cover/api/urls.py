@@ -1,10 +1,11 @@
 from django.urls import path
 
-from guarantees.cover.api import capacity, guarantees
+from guarantees.cover.api import capacity, forecast, guarantees
 
 urlpatterns = [
     path("capacities/", capacity.Capacities.as_view(), name="capacities"),
     path("capacity-outlook/", capacity.Outlook.as_view(), name="capacity_outlook"),
+    path("capacity-forecast/", forecast.CapacityForecast.as_view(), name="capacity_forecast"),
     path("recalculations/", capacity.Recalculations.as_view(), name="recalculations"),
     path("exposure-lines/", capacity.ExposureLines.as_view(), name="exposure_lines"),
     path("adjustment-requests/", capacity.AdjustmentRequests.as_view(), name="adjustment_requests"),

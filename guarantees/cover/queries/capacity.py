@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from decimal import Decimal
 from typing import TypeAlias
 
 from django.db.models import OuterRef, Q, Subquery
@@ -27,9 +28,16 @@ class Book:
     unpaid: dict[SourceDay, Totals]
 
     def capacity(self) -> Capacity:
+        weeks = by_week(self.unpaid_by_day().items())
+        return Capacity(self.pledges, self.terms.fraction(self.share), weeks)
+
+    def unpaid_by_day(self) -> dict[date, Decimal]:
+        """With VAT. Positive is a credit."""
         vat = self.terms.vat
-        amounts = ((day, totals.with_vat_eur(vat)) for (_, day), totals in self.unpaid.items())
-        return Capacity(self.pledges, self.terms.fraction(self.share), by_week(amounts))
+        days_eur: dict[date, Decimal] = defaultdict(Decimal)
+        for (_, day), totals in self.unpaid.items():
+            days_eur[day] += totals.with_vat_eur(vat)
+        return dict(days_eur)
 
     def replacing(self, changes: dict[SourceDay, Totals | None]) -> "Book":
         merged = self.unpaid | changes

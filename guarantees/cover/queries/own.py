@@ -1,6 +1,7 @@
 """What an operator reads of its own guarantees."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -31,6 +32,8 @@ class Standing:
     share: Share
     capacity: Capacity
     terms: Terms
+    # By flow day, with VAT.
+    unpaid_eur: Mapping[date, Decimal] = field(default_factory=dict)
 
     @property
     def weeks(self) -> list[Week]:
@@ -80,7 +83,10 @@ def own_terms(actor: Actor) -> Terms:
 def standings_of(actor: Actor, now: datetime) -> list[Standing]:
     code = own_code(actor)
     books = {share: books_of([code], share, flow_day(now))[code] for share in Share}
-    return [Standing(share, book.capacity(), book.terms) for share, book in books.items()]
+    return [
+        Standing(share, book.capacity(), book.terms, book.unpaid_by_day())
+        for share, book in books.items()
+    ]
 
 
 def lines_of(actor: Actor, share: str, week: date) -> list[WeekLine]:

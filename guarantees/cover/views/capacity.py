@@ -9,8 +9,10 @@ from django.shortcuts import get_object_or_404
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries import own
 from guarantees.cover.queries.dues import due_eur, overdue_weeks
+from guarantees.cover.queries.forecast import forecasts_of, shortages_in
 from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
 from guarantees.cover.views import tables
+from guarantees.cover.views.forecast import forecast_section
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.calendar import flow_day
@@ -24,7 +26,11 @@ class OverviewView(PortalView):
     template_name = "cover/overview.html"
 
     def page(self) -> dict[str, Any]:
-        context = _standing(self.actor, clock.now())
+        now = clock.now()
+        context = _standing(self.actor, now)
+        context |= forecast_section(
+            self.actor, context["standings"], flow_day(now), self.request.GET
+        )
         weeks = [week for standing in context["standings"] for week in standing.weeks]
         weeks.sort(key=lambda week: week.monday)
         return context | {"table": tables.WeekTable(weeks, self.request)}
@@ -91,8 +97,10 @@ def overdue_payments(actor: Actor, now: datetime) -> Panel | None:
 
 def _standing(actor: Actor, now: datetime) -> dict[str, Any]:
     declared = own.guarantees_of(actor).filter(status=Guarantee.Status.DECLARED)
+    standings = own.standings_of(actor, now)
     return {
-        "standings": own.standings_of(actor, now),
+        "standings": standings,
+        "shortages": shortages_in(forecasts_of(actor, standings, flow_day(now))),
         "requests": own.adjustment_requests_of(actor).filter(closed_at=None),
         "awaits_review": declared.exists(),
         "expiring": own.expiring_sureties(actor, now),

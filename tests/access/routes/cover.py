@@ -39,6 +39,7 @@ def routes(market):
         write("cover:terms", data=terms),
         read("api:capacities"),
         read("api:capacity_outlook", query=question),
+        read("api:capacity_forecast"),
         read("api:recalculations", shows="secret-deal"),
         read("api:exposure_lines", query=week, shows="secret-deal"),
         read("api:adjustment_requests"),

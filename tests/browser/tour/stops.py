@@ -141,6 +141,7 @@ def _positions():
 def _cover():
     surety = Guarantee.objects.get(operator=BRP, kind=Guarantee.Kind.SURETY).pk
     yield from (stop("cover:overview", by=role) for role in ("brp", "bsp"))
+    yield stop("cover:overview", business=True, price_change_percent=1000)
     yield stop("cover:week", "markets", YESTERDAY)
     yield stop("cover:history")
     yield stop("cover:recalculation", Recalculation.objects.filter(operator=BRP).latest("pk").pk)

@@ -1,0 +1,89 @@
+"""When an operator's capacity would run out, and what avoids it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import Min, Sum
+
+from guarantees.cover.models import Guarantee, Share
+from guarantees.cover.queries.own import Standing, guarantees_of, own_code
+from guarantees.cover.rules.forecast import Projection, Validity, project
+from guarantees.cover.rules.weeks import ZERO
+from markets.common.actors import Actor
+from markets.common.quantities import from_cents
+from markets.ledger.models import LedgerLine
+from markets.ledger.rules.terms import Item
+
+DAYS_BACK = 28
+# These happen once, so they say nothing of the weeks to come.
+NOT_BUSINESS = (Item.ADJUSTMENT, Item.PENALTY, Item.LATE_INTEREST)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    share: Share
+    # The mean of the last four weeks at the chosen prices, with VAT. Positive is a credit.
+    daily_business_eur: Decimal
+    committed: Projection
+    with_business: Projection
+
+    def scenario(self, business: bool) -> Projection:
+        return self.with_business if business else self.committed
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """A capacity that is still whole today, and would not stay so."""
+
+    share: Share
+    needs_business: bool
+    projection: Projection
+
+
+def forecasts_of(
+    actor: Actor, standings: Sequence[Standing], today: date, price_change_percent: Decimal = ZERO
+) -> list[Forecast]:
+    confirmed = guarantees_of(actor).filter(status=Guarantee.Status.CONFIRMED)
+    guarantees = [Validity(*row) for row in confirmed.values_list(*Validity._fields)]
+    usual_eur = _mean_daily_business_eur(own_code(actor), today)
+    forecasts = []
+    for standing in standings:
+        business_eur = usual_eur[standing.share] * (1 + price_change_percent / 100)
+        known = (today, guarantees, standing.capacity.share, standing.unpaid_eur)
+        forecasts.append(
+            Forecast(standing.share, business_eur, project(*known), project(*known, business_eur))
+        )
+    return forecasts
+
+
+def shortages_in(forecasts: Sequence[Forecast]) -> list[Shortage]:
+    """For each share, the scenario that runs out first. One that is short has its own request."""
+    shortages = []
+    for forecast in forecasts:
+        if forecast.committed.days[0].capacity_eur < 0:
+            continue
+        ends = [
+            (day, business)
+            for business in (False, True)
+            if (day := forecast.scenario(business).runs_out_on)
+        ]
+        if ends:
+            _, business = min(ends)
+            shortages.append(Shortage(forecast.share, business, forecast.scenario(business)))
+    return shortages
+
+
+def _mean_daily_business_eur(operator: str, today: date) -> dict[str, Decimal]:
+    """Over the four weeks that end today, or over all its days for a newer operator."""
+    first_day = today - timedelta(days=DAYS_BACK - 1)
+    lines = LedgerLine.objects.filter(operator=operator).order_by()
+    recent = lines.filter(day__range=(first_day, today), share__in=Share.values)
+    business = recent.exclude(item__in=NOT_BUSINESS).values_list("share")
+    sums = list(business.annotate(Sum("gross_cents"), Min("day")))
+    if sums and not lines.filter(day__lt=first_day).exists():
+        first_day = min(day for *_, day in sums)
+    days = (today - first_day).days + 1
+    return defaultdict(Decimal, {share: from_cents(cents) / days for share, cents, _ in sums})
