@@ -66,14 +66,8 @@ def _bare_seconds() -> float:
     columns = [field.column for field in CheckResult._meta.concrete_fields if not field.primary_key]
     table = CheckResult._meta.db_table
     with transaction.atomic(), connection.cursor() as cursor:
-        as_stored = (
-            f"CAST({column} AS TEXT)"
-            if column in ("units", "group_of", "balance_units")
-            else column
-            for column in columns
-        )
         own = f"FROM {table} WHERE congruity_check_id = %s"
-        cursor.execute(f"SELECT {', '.join(as_stored)} {own}", [check_id])
+        cursor.execute(f"SELECT {', '.join(columns)} {own}", [check_id])
         rows = cursor.fetchall()
         cursor.execute(f"DELETE {own}", [check_id])
     insert = (

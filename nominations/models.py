@@ -1,4 +1,5 @@
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db import models
@@ -151,6 +152,30 @@ class GroupPlane(IntEnum):
     BALANCE = 1
 
 
+class Roster(models.Model):
+    """The units and groups that results list. All the results that list the same share one."""
+
+    digest = models.CharField(max_length=32, unique=True)
+    # The units' codes, in order, and each one's place in `balance_units`, or -1 outside any group.
+    units = models.JSONField()
+    group_of = models.JSONField()
+    # One per group: its balance unit, or the portfolio where that is the group.
+    balance_units = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+ROSTER_LISTS = ("units", "group_of", "balance_units")
+
+
+class CheckResultManager(models.Manager["CheckResult"]):
+    def get_queryset(self) -> models.QuerySet["CheckResult"]:
+        """The roster's lists read as if they were the result's own fields."""
+        lists = {name: models.F(f"roster__{name}") for name in ROSTER_LISTS}
+        return super().get_queryset().annotate(**lists)
+
+
 class CheckResult(models.Model):
     """What a check found for one BRP in one zone."""
 
@@ -163,15 +188,13 @@ class CheckResult(models.Model):
     zone = models.ForeignKey(
         Zone, models.PROTECT, related_name="+", db_index=False, verbose_name=_("zone")
     )
-    # The units' codes, in order, and each one's place in `balance_units`, or -1 outside any group.
-    units = models.JSONField()
-    group_of = models.JSONField()
+    roster = models.ForeignKey(Roster, models.PROTECT, related_name="+", db_index=False)
     # `Plane` by units by the check's periods.
     unit_values = IntegerArrayField()
-    # One per group: its balance unit, or the portfolio where that is the group.
-    balance_units = models.JSONField()
     # `GroupPlane` by groups by the check's periods.
     group_values = IntegerArrayField()
+
+    objects = CheckResultManager()
 
     class Meta:
         verbose_name = _("check result")
@@ -184,6 +207,18 @@ class CheckResult(models.Model):
 
     def __str__(self) -> str:
         return f"{self.brp_id} {self.zone_id}"
+
+    @cached_property
+    def units(self) -> list[str]:
+        return self.roster.units
+
+    @cached_property
+    def group_of(self) -> list[int]:
+        return self.roster.group_of
+
+    @cached_property
+    def balance_units(self) -> list[str]:
+        return self.roster.balance_units
 
 
 class StandingInstruction(models.Model):

@@ -2,9 +2,11 @@
 
 import base64
 import struct
+import threading
 from typing import Any
 
 import numpy as np
+import zstandard
 from django.db import models
 
 from markets.common.quantities import Integers
@@ -13,15 +15,32 @@ _ITEMS = {size: np.dtype(f"<i{size}") for size in (4, 8)}
 _SHAPES = [struct.Struct(f"<{dimensions}I") for dimensions in range(8)]
 
 
+class _Codecs(threading.local):
+    """Making one costs more than using it on a day's series, and threads can't share one."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=3).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+
+
+_codecs = _Codecs()
+
+
 def pack(array: Integers) -> bytes:
-    """A byte each for the item size and the dimensions, the shape, then the little-endian items."""
+    """A byte each for the item size and the dimensions, the shape, then the little-endian items.
+
+    All that goes into a Zstandard frame if it is then shorter. No item size begins a frame.
+    """
     narrow = array.astype(_ITEMS[4])
     items = narrow if (narrow == array).all() else array.astype(_ITEMS[8], copy=False)
     header = bytes((items.itemsize, array.ndim)) + _SHAPES[array.ndim].pack(*array.shape)
-    return header + items.tobytes()
+    plain = header + items.tobytes()
+    return min(plain, _codecs.compress(plain), key=len)
 
 
 def unpack(packed: bytes) -> Integers:
+    if packed[0] not in _ITEMS:
+        packed = _codecs.decompress(packed)
     shape = _SHAPES[packed[1]]
     items = np.ndarray(shape.unpack_from(packed, 2), _ITEMS[packed[0]], packed, 2 + shape.size)
     return items.astype(np.int64)

@@ -1,20 +1,18 @@
 """The results that the checks stored."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import period_count
 from markets.common.quantities import EMPTY, Flags, Integers
 from markets.timetable.queries import market_day
-from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
+from nominations.models import ROSTER_LISTS, CheckResult, CongruityCheck, GroupPlane, Plane, Roster
 from nominations.queries.inputs import check_units
 from nominations.queries.outcome import Basis, DayOutcome
 from nominations.queries.scope import Scope, place_of, scope_of
@@ -106,22 +104,23 @@ def _basis(check: CongruityCheck | None) -> Basis | None:
 
 
 def _parts(scope: Scope, check_of: dict[int, CongruityCheck]) -> Iterator[_Part]:
-    """Nearly every check of a day lists the same units, so a list is decoded only once."""
+    """Nearly every check of a day has the same rosters, so each is read only once."""
     taken, columns = {}, {}
     for check in set(check_of.values()):
         taken[check.pk] = np.flatnonzero([check_of[period] is check for period in check.periods])
         columns[check.pk] = np.array(check.periods)[taken[check.pk]] - 1
     results = CheckResult.objects.filter(congruity_check__in=taken, brp__in=scope.brps)
-    lists = [Cast(name, TextField()) for name in ("units", "group_of", "balance_units")]
     alike = defaultdict(list)
     for pk, unit_values, group_values, *heading in results.values_list(
-        "congruity_check", "unit_values", "group_values", "brp", "zone", *lists
+        "congruity_check", "unit_values", "group_values", "brp", "zone", "roster"
     ):
         shown = unit_values.take(taken[pk], axis=-1), group_values.take(taken[pk], axis=-1)
         alike[tuple(heading)].append((columns[pk], *shown))
-    for (brp, zone, *texts), pieces in alike.items():
+    rosters = Roster.objects.in_bulk({roster for _, _, roster in alike})
+    for (brp, zone, pk), pieces in alike.items():
         joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*pieces, strict=True))
-        yield _Part._make((brp, zone, *map(json.loads, texts), *joined))
+        lists = (getattr(rosters[pk], name) for name in ROSTER_LISTS)
+        yield _Part._make((brp, zone, *lists, *joined))
 
 
 def _inputs(values: Integers, checked: Flags) -> Inputs:

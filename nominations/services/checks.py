@@ -2,12 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from markets.common.bulk import insert_rows
-from markets.common.quantities import Integers
 from markets.registry.queries.fleet import all_units
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.jobs import Commit
@@ -19,18 +17,7 @@ from nominations.queries.inputs import check_inputs, check_units
 from nominations.rules.congruity import Inputs, Outcome, check
 from nominations.rules.groups import NO_GROUP
 from nominations.services.notices import news_by_operator, post_check_notices
-
-
-class _Result(NamedTuple):
-    """The fields of a `CheckResult`."""
-
-    brp: str
-    zone: str
-    units: list[str]
-    group_of: list[int]
-    unit_values: Integers
-    balance_units: list[str]
-    group_values: Integers
+from nominations.services.rosters import Result, store_results
 
 
 def run_check(run: Run, gate: Gate) -> Commit:
@@ -47,8 +34,7 @@ def run_check(run: Run, gate: Gate) -> Commit:
 
     def commit() -> dict[str, int]:
         header.save()
-        rows = ((header.pk, *result) for result in results)
-        insert_rows(CheckResult, ("congruity_check", *_Result._fields), rows)
+        store_results(header, results)
         post_check_notices(header, news)
         return {
             "units": len(units),
@@ -67,7 +53,7 @@ def audit_check(run: Run, gate: Gate) -> Iterator[str]:
     )
     expected = {(result.brp, result.zone): result for result in results}
     rows = CheckResult.objects.filter(congruity_check__run=run)
-    stored = {(row[0], row[1]): row for row in rows.values_list(*_Result._fields)}
+    stored = {(row[0], row[1]): row for row in rows.values_list(*Result._fields)}
     for brp, zone in sorted(expected.keys() | stored.keys()):
         ours, theirs = expected.get((brp, zone)), stored.get((brp, zone))
         if not (ours and theirs and _are_equal(ours, theirs)):
@@ -94,7 +80,7 @@ def _checked(
     return inputs, check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
 
 
-def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> Iterator[_Result]:
+def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> Iterator[Result]:
     by_unit = {
         Plane.ORIGIN: outcome.origin,
         Plane.POSITION: inputs.position_kw,
@@ -115,7 +101,7 @@ def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> It
     for (brp, zone), rows in sorted(members.items()):
         groups = sorted({group_of[row] for row in rows} - {NO_GROUP})
         place = {group: position for position, group in enumerate(groups)}
-        yield _Result(
+        yield Result(
             brp=brp,
             zone=zone,
             units=[units[row].code for row in rows],

@@ -98,3 +98,11 @@ def test_a_warning_is_lifted_once_its_cause_is_gone(market):
     market.positions({"A_GAS": -10})
     market.advance(at(EVE, 20, 30))
     assert Notice.objects.get(kind="nominations/preliminary").facts["periods"] == []
+
+
+def test_checks_that_list_the_same_units_store_the_list_once(market):
+    market.advance(at(EVE, 23, 20))
+    results = CheckResult.objects.filter(congruity_check__day=DAY, brp="ALFA", zone="NORD")
+    assert len(results) == 5
+    assert len({result.roster_id for result in results}) == 1
+    assert "A_GAS" in results[0].units

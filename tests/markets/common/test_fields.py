@@ -16,6 +16,13 @@ def test_the_stored_form_is_size_dimensions_shape_and_items():
     assert pack(np.array([1, -2])) == bytes.fromhex("04 01 02000000 01000000 feffffff")
 
 
+def test_a_flat_day_takes_a_tenth_of_the_room_and_the_plain_form_still_reads():
+    flat = np.full(96, 150_000)
+    plain = bytes.fromhex("04 01 60000000") + flat.astype("<i4").tobytes()
+    assert len(pack(flat)) <= len(plain) / 10
+    assert unpack(pack(flat)).tolist() == unpack(plain).tolist() == [150_000] * 96
+
+
 def test_an_array_survives_dumpdata(market):
     market.nominate("ALFA", {"A_GAS": 1.5}, periods=[2])
     stored = Nomination.objects.get()
