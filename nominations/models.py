@@ -261,7 +261,7 @@ class StandingInstruction(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.pk} {self.operator_id} {self.zone_id}"
+        return f"{self.operator_id} · {self.zone_id} · {self.get_action_display()} ({self.pk})"
 
 
 class InstructionReport(models.Model):
@@ -297,4 +297,4 @@ class InstructionReport(models.Model):
         verbose_name_plural = _("reports of standing instructions")
 
     def __str__(self) -> str:
-        return f"{self.instruction_id} {self.day} {self.periods[0]}"
+        return f"{self.instruction} · {self.day} · {self.periods[0]}"

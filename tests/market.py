@@ -21,6 +21,8 @@ DAY = date(2026, 3, 10)
 EVE = DAY - timedelta(days=1)
 PASSWORD = "a long test password"
 STAFF = Actor("staff", Door.ADMIN, is_staff=True)
+# No user, so what it issues bears no second name.
+SHELL = Actor("shell", Door.COMMAND, is_staff=True)
 
 # ALFA and BETA are BRPs, FLEX is a BSP, DELTA has no units.
 UNITS = """\
@@ -89,7 +91,7 @@ class Market:
         return self.user(operator, role).as_actor(Door.API)
 
     def token(self, operator, role=Role.MANAGER):
-        return issue_token(STAFF, self.user(operator, role), "test")[1]
+        return issue_token(SHELL, self.user(operator, role), "test")[1]
 
     def register(self, text):
         return register_units(STAFF, upload(text))

@@ -19,6 +19,7 @@ from markets.common import journal
 from markets.common.actors import Door
 from markets.common.portal.views import actor_of, way_back
 from markets.messaging.mail import ask_for_reset
+from markets.registry.services.access import note_password_reset, reset_links
 from markets.registry.services.users import choose_language
 
 LANGUAGE_KEPT_SECONDS = 365 * 24 * 3600
@@ -56,10 +57,12 @@ class AskForReset(auth.PasswordResetView):
 
 class ResetPassword(auth.PasswordResetConfirmView):
     template_name = "account/reset.html"
+    token_generator = reset_links
     success_url = reverse_lazy("login")
 
     @transaction.atomic
     def form_valid(self, form: Any) -> HttpResponse:
+        note_password_reset(form.user)
         journal.record(form.user.as_actor(Door.PORTAL), "reset password", form.user)
         lockout.reset(username=form.user.username)
         messages.success(self.request, _("Your password is changed. Sign in with it."))

@@ -51,7 +51,10 @@ class SetEstimate(Action):
     )
 
     def first_values(self) -> dict[str, Any]:
-        return dict.fromkeys(("first_day", "last_day"), clock.tomorrow())
+        day = clock.tomorrow()
+        standing = models.CctEstimate.objects.current().filter(day=day).first()
+        eur = to_decimal(standing.estimate_micro_eur, PRICE_DECIMALS) if standing else None
+        return {"first_day": day, "last_day": day, "estimate": eur}
 
     def perform(self) -> str:
         given = self.cleaned_data
@@ -59,7 +62,10 @@ class SetEstimate(Action):
         micro_eur = None if eur is None else int(eur.scaleb(PRICE_DECIMALS))
         days = set_estimate(self.actor, given["first_day"], given["last_day"], micro_eur)
         span = {"first": day_label(days[0]), "last": day_label(days[-1])}
-        return gettext("The estimate is set from %(first)s to %(last)s.") % span
+        if micro_eur is None:
+            return gettext("The default estimate holds from %(first)s to %(last)s.") % span
+        message = gettext("The estimate is %(price)s €/MWh from %(first)s to %(last)s.")
+        return message % {"price": price(micro_eur), **span}
 
 
 @admin.register(models.CctEstimate)

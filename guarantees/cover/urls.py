@@ -13,5 +13,6 @@ urlpatterns = [
     path("given/", guarantees.GuaranteesView.as_view(), name="guarantees"),
     path("given/<int:pk>/amend/", guarantees.AmendView.as_view(), name="amend"),
     path("given/<int:pk>/withdraw/", guarantees.WithdrawView.as_view(), name="withdraw"),
+    path("given/<int:pk>/take-back/", guarantees.TakeBackView.as_view(), name="take_back"),
     path("terms/", guarantees.TermsView.as_view(), name="terms"),
 ]

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.auctions.rules.offers import Source
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.portal.formats import instant_label
 from markets.common.versioning import CURRENT, Versioned
 from markets.positions.models import Session
 from markets.registry.models import Operator
@@ -30,7 +31,7 @@ class PackedOffers(models.Model):
         abstract = True
 
     def __str__(self) -> str:
-        return f"{self.portfolio} #{self.pk}"
+        return f"{self.operator_id} · {self.portfolio}"
 
 
 class OfferSheet(Versioned, PackedOffers):
@@ -99,7 +100,7 @@ class AuctionResult(Versioned):
         ]
 
     def __str__(self) -> str:
-        return f"{self.session} #{self.pk}"
+        return f"{self.session} · {self.get_state_display()} · {instant_label(self.received_at)}"
 
 
 class OutcomeSheet(PackedOffers):

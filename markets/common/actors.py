@@ -22,6 +22,11 @@ class Role(TextChoices):
     MANAGER = "manager", _("Manager")
 
 
+# No username holds a space, so the two names can always be told apart.
+_VIA = " via "
+_SIGNATURE_LENGTH = 150
+
+
 @dataclass(frozen=True)
 class Actor:
     username: str
@@ -31,6 +36,14 @@ class Actor:
     role: str = Role.VIEWER
     is_staff: bool = False
     is_terna: bool = False
+    # Whoever else holds the token or the password with which this user came in.
+    via: str = ""
+
+    @property
+    def signature(self) -> str:
+        """What records keep as their author: `anna@NOVA`, or `anna@NOVA via mario`."""
+        tail = f"{_VIA}{self.via[: _SIGNATURE_LENGTH // 2]}" if self.via else ""
+        return self.username[: _SIGNATURE_LENGTH - len(tail)] + tail
 
     @property
     def may_trade(self) -> bool:
@@ -50,6 +63,12 @@ class Actor:
 
 
 TIMETABLE = Actor("timetable", Door.TIMETABLE, is_staff=True)
+
+
+def names_in(signature: str) -> tuple[str, str]:
+    """The username and the `via` of an `Actor.signature`."""
+    username, _joint, via = signature.partition(_VIA)
+    return username, via
 
 
 def require(allowed: bool, message: str) -> None:

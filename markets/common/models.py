@@ -117,7 +117,8 @@ class Submission(models.Model):
         indexes = [models.Index(fields=["operator", "-id"]), models.Index(fields=["received_at"])]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} #{self.pk}: {self.get_status_display()}"
+        sender = self.operator or self.username
+        return f"{sender} · {self.get_kind_display()} #{self.pk}: {self.get_status_display()}"
 
     @property
     def faults(self) -> list[Fault]:
@@ -227,4 +228,4 @@ class Notice(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.key}"
+        return f"{self.operator} {self.kind} {self.key}".strip()

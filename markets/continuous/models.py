@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Door
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
+from markets.common.portal.formats import day_label, megawatts
 from markets.common.quantities import from_cents, to_decimal
 from markets.continuous import wording
 from markets.continuous.rules.orders import Product, State
@@ -36,7 +37,7 @@ class Event(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.day} #{self.sequence}"
+        return f"{self.username} · {day_label(self.day)} · {self.sequence}"
 
 
 class Order(models.Model):
@@ -75,7 +76,7 @@ class Order(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.portfolio} #{self.pk}"
+        return f"{self.operator_id} · {self.portfolio} · {day_label(self.day)} · {self.delivery}"
 
     @property
     def product(self) -> Product:
@@ -104,7 +105,7 @@ class Fill(models.Model):
         verbose_name_plural = _("trades")
 
     def __str__(self) -> str:
-        return f"#{self.pk}"
+        return f"{self.order} · {megawatts(self.quantity_kw)} MW"
 
 
 class Booking(models.Model):

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
+from markets.common.portal.formats import day_label, euros
 from markets.common.quantities import PRICE_DECIMALS, from_cents, to_decimal
 from markets.ledger.rules.periods import WH_DECIMALS, Periods
 from markets.ledger.wording import COUNTERPARTIES, ITEMS, MARKETS, SHARES, SIDES
@@ -64,7 +65,8 @@ class LedgerLine(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} {self.market} {self.day} #{self.pk}"
+        amount = f"{euros(self.gross_eur)} €"
+        return f"{self.operator_id} · {self.market} · {day_label(self.day)} · {amount}"
 
     @property
     def periods(self) -> Periods:

@@ -20,6 +20,7 @@ from markets.messaging.couriers import Claim, Couriers, Errand
 from markets.messaging.models import ResetRequest
 from markets.messaging.wording import in_words
 from markets.registry.models import User
+from markets.registry.services.access import reset_links
 
 logger = logging.getLogger(__name__)
 
@@ -93,7 +94,11 @@ class _ResetLinks(PasswordResetForm):
         self._written: list[EmailMessage] = []
         if self.is_valid():
             site_url = settings.CONGRUA_SITE_URL
-            self.save(domain_override=site_url, extra_email_context={"site_url": site_url})
+            self.save(
+                domain_override=site_url,
+                token_generator=reset_links,
+                extra_email_context={"site_url": site_url},
+            )
         return self._written
 
     def send_mail(self, _: str, __: str, context: dict[str, Any], *args: Any, **more: Any) -> None:  # type: ignore[override]
@@ -120,6 +125,10 @@ def _messages(notice: Notice) -> list[EmailMessage]:
     addresses = defaultdict(list)
     for user in User.objects.filter(readers, is_active=True).exclude(email=""):
         addresses[user.language].append(user.email)
+    # An address that has just been replaced or deactivated must hear of that too.
+    also_to = notice.facts.get("also_to")
+    if also_to and not any(also_to in each for each in addresses.values()):
+        addresses[notice.facts.get("language", settings.LANGUAGE_CODE)].append(also_to)
     messages = []
     for language, recipients in addresses.items():
         with translation.override(language):

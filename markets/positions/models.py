@@ -67,7 +67,7 @@ class Trade(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.portfolio} #{self.pk}"
+        return f"{self.holder_id} · {self.portfolio} · {self.session}"
 
 
 class Prices(Versioned):
@@ -91,7 +91,7 @@ class Prices(Versioned):
         ]
 
     def __str__(self) -> str:
-        return f"{self.zone} #{self.pk}"
+        return f"{self.zone} · {self.session}"
 
 
 class LinkUse(models.Model):
@@ -106,4 +106,4 @@ class LinkUse(models.Model):
     effective_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"{self.from_zone_id}→{self.to_zone_id} #{self.pk}"
+        return f"{self.from_zone_id}→{self.to_zone_id} · {self.session}"

@@ -1,4 +1,4 @@
-"""Staff send a document for an operator that can't, under all of that operator's checks."""
+"""Staff send a document for an operator that can't, or vouch for a user's e-mail address."""
 
 from dataclasses import replace
 from datetime import date
@@ -14,7 +14,8 @@ from markets.common.document_types import all_document_types
 from markets.common.faults import Refused
 from markets.common.models import Submission
 from markets.common.portal.forms import DayField, UploadForm
-from markets.registry.models import Operator
+from markets.registry.models import Operator, User
+from markets.registry.services.accounts import confirm_address
 
 
 def document_choices() -> list[tuple[str, Any]]:
@@ -54,4 +55,28 @@ def submit_for_operator(actor: Actor, proposal: Proposal) -> dict[str, Any]:
 
 SUBMIT_FOR_OPERATOR = Remedy(
     "submit", _("Submit for an operator"), DocumentForm, submit_for_operator
+)
+
+
+class AddressForm(forms.Form):
+    user = forms.ModelChoiceField(
+        User.objects.exclude(address_set_by=""), label=_("User"), to_field_name="username"
+    )
+    email = forms.EmailField(
+        label=_("E-mail"),
+        help_text=_("A password set by a link to this address will count as the user's own."),
+    )
+
+    def clean_user(self) -> str:
+        return self.cleaned_data["user"].username
+
+
+def _confirm_address(actor: Actor, proposal: Proposal) -> dict[str, Any]:
+    given = proposal.arguments
+    confirm_address(actor, User.objects.get(username=given["user"]), given["email"])
+    return {}
+
+
+CONFIRM_ADDRESS = Remedy(
+    "confirm-address", _("Confirm a user's address"), AddressForm, _confirm_address
 )

@@ -20,6 +20,7 @@ from markets.common.api.fields import (
     InstantField,
     MegawattField,
 )
+from markets.common.api.serializers import UsernameField, ViaField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.intake.arrival import as_seen
 from markets.timetable.queries import market_day
@@ -71,7 +72,8 @@ class FindingNoteSerializer(serializers.Serializer):
     finding = serializers.CharField(help_text="Its `key`.")
     written_at = InstantField()
     operator = serializers.CharField(source="operator_id")
-    username = serializers.CharField()
+    username = UsernameField()
+    via = ViaField()
     door = serializers.CharField()
     text = serializers.CharField()
     mark = serializers.CharField(help_text="known, not-known, or empty for a plain note.")

@@ -21,6 +21,7 @@ from markets.common.api.fields import (
     MegawattField,
 )
 from markets.common.api.inputs import Fields
+from markets.common.api.serializers import UsernameField, ViaField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.models import Submission
 from nominations.api.findings import (
@@ -44,7 +45,8 @@ SINCE: Fields = {
 
 class AuthorSerializer(serializers.Serializer):
     operator = serializers.CharField()
-    username = serializers.CharField(allow_null=True, help_text="Null for another operator's.")
+    username = UsernameField(allow_null=True, help_text="Null for another operator's.")
+    via = ViaField(allow_null=True)
     door = serializers.CharField(allow_null=True)
     submission = serializers.IntegerField(source="submission.pk", allow_null=True)
 

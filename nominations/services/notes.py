@@ -40,7 +40,7 @@ def add_note(
         operator_id=actor.operator,
         day=day,
         finding=finding,
-        username=actor.username,
+        username=actor.signature,
         door=actor.door,
         written_at=now,
         text=text,

@@ -86,11 +86,27 @@ class NewPceTransactionSerializer(PceConfirmationSerializer):
     )
 
 
+class SuretyLapseSerializer(serializers.Serializer):
+    amount_eur = EurosField(read_only=True, help_text="The sureties that expire too soon.")
+    last_day = DayField(help_text="The earliest of their last days.")
+    settled_by = DayField(help_text="The day until which they must last.")
+    still_missing_eur = EurosField(read_only=True, help_text="What it would lack if they did.")
+
+
 class PcePreviewSerializer(serializers.Serializer):
     energy_mwh = MegawattField(source="deal.energy_kwh")
     capacity_before_eur = EurosField(read_only=True, source="effect.before.capacity_eur")
     capacity_after_eur = EurosField(read_only=True, source="effect.after.capacity_eur")
     faults = FaultSerializer(many=True, help_text="Empty if it would pass.")
+    top_up_eur = EurosField(
+        read_only=True,
+        allow_null=True,
+        source="effect.top_up_eur",
+        help_text="The least further deposit that covers it. Null where the PCE has no share.",
+    )
+    lapse = SuretyLapseSerializer(
+        source="effect.lapse", allow_null=True, help_text="Null unless an expiry is in the way."
+    )
 
 
 class PceHoldingSerializer(serializers.Serializer):

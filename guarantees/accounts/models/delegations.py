@@ -47,7 +47,9 @@ class AccountDelegation(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.portfolio or self.get_account_display()} → {self.delegate_id}"
+        return (
+            f"{self.brp_id} · {self.portfolio or self.get_account_display()} → {self.delegate_id}"
+        )
 
     @property
     def percent(self) -> Decimal:

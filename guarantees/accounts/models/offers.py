@@ -5,6 +5,7 @@ from guarantees.accounts.rules.offers import Cut, Offer
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.portal.formats import day_label
 from markets.common.versioning import Versioned
 from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
@@ -49,7 +50,7 @@ class AccountOffer(Versioned):
         indexes = [models.Index(fields=["day", "holder"])]
 
     def __str__(self) -> str:
-        return f"{self.portfolio} #{self.pk}"
+        return f"{self.holder_id} · {self.portfolio} · {day_label(self.day)}"
 
     @property
     def code_in_mgp(self) -> str:

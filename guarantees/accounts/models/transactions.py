@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS, PROFILES
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH
+from markets.common.portal.formats import spans_label
 from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 
@@ -64,7 +65,8 @@ class Transaction(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.matching_code} #{self.pk}"
+        days = spans_label([(self.first_day, self.last_day)])
+        return f"{self.matching_code} · {self.requester_id} → {self.counterparty_id} · {days}"
 
     @property
     def parties(self) -> tuple[str, str]:

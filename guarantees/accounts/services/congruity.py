@@ -53,7 +53,7 @@ def preview_congruity(ledger: Ledger, deal: Transaction, party: str, now: dateti
     postings = position_postings(ledger.days_changed(party))
     effect = preview_exposure(Share.PCE, postings, now)[party]
     if effect.missing_eur:
-        faults += Uncovered({party: effect.missing_eur}).faults
+        faults += Uncovered({party: effect.missing_eur}, {party: effect}).faults
     return Preview(deal, effect, faults)
 
 

@@ -18,6 +18,7 @@ from guarantees.cover.api.serializers import (
 )
 from guarantees.cover.models import Guarantee
 from guarantees.cover.queries.own import guarantees_of, own_code, own_terms
+from guarantees.cover.services.confirmation import take_back_declaration
 from guarantees.cover.services.guarantees import amend_surety, declare_guarantee, withdraw_guarantee
 from guarantees.cover.services.terms import change_terms
 from markets.common.api.views import Endpoint, ListEndpoint
@@ -63,6 +64,13 @@ class Withdraw(GuaranteeEndpoint):
         """Withdraws all or part, unless a capacity would be negative. Answers what is left."""
         guarantee, values = self.guarantee(id), self.body(GuaranteeWithdrawalSerializer)
         return self.answer(withdraw_guarantee(self.actor, guarantee, **values))
+
+
+class TakeBack(GuaranteeEndpoint):
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        """A manager takes back a declaration or an amendment that staff haven't reviewed."""
+        return self.answer(take_back_declaration(self.actor, self.guarantee(id)))
 
 
 class GuaranteeTerms(Endpoint):

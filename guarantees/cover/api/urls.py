@@ -13,5 +13,8 @@ urlpatterns = [
     path("guarantees/", guarantees.Guarantees.as_view(), name="guarantees"),
     path("guarantees/<int:id>/amend/", guarantees.Amend.as_view(), name="amend_guarantee"),
     path("guarantees/<int:id>/withdraw/", guarantees.Withdraw.as_view(), name="withdraw_guarantee"),
+    path(
+        "guarantees/<int:id>/take-back/", guarantees.TakeBack.as_view(), name="take_back_guarantee"
+    ),
     path("guarantee-terms/", guarantees.GuaranteeTerms.as_view(), name="guarantee_terms"),
 ]

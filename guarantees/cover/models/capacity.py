@@ -10,6 +10,7 @@ from guarantees.cover.models.exposure import Share
 from guarantees.cover.models.fields import ExactField
 from guarantees.cover.rules.capacity import Capacity, Pledge
 from guarantees.cover.rules.weeks import Vat, Week
+from markets.common.portal.formats import euros, instant_label
 from markets.registry.models import Operator
 
 
@@ -49,7 +50,8 @@ class Recalculation(models.Model):
         indexes = [models.Index(fields=["operator", "share", "-id"])]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} {self.get_share_display()} #{self.pk}"
+        capacity = f"{euros(self.capacity_eur)} € · {instant_label(self.at)}"
+        return f"{self.operator_id} · {self.get_share_display()} · {capacity}"
 
     @staticmethod
     def pack(capacity: Capacity, vat: Vat) -> dict[str, Any]:
@@ -113,7 +115,8 @@ class AdjustmentRequest(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} {self.get_share_display()} #{self.pk}"
+        asked = f"{euros(self.amount_eur) or '—'} € · {instant_label(self.due_at)}"
+        return f"{self.operator_id} · {self.get_share_display()} · {asked}"
 
     @property
     def state(self) -> str:

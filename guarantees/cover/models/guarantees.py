@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from guarantees.cover.models.exposure import Share
 from guarantees.cover.models.fields import ExactField
 from guarantees.cover.rules.weeks import Vat
+from markets.common.portal.formats import euros, instant_label
 from markets.registry.models import Operator
 from markets.registry.models.codes import code_field
 
@@ -101,6 +102,7 @@ class Guarantee(models.Model):
         DECLARED = "declared", _("Awaiting review")
         CONFIRMED = "confirmed", _("Confirmed")
         REJECTED = "rejected", _("Rejected")
+        TAKEN_BACK = "taken-back", _("Taken back")
         REPLACED = "replaced", _("Replaced")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         EXPIRED = "expired", _("Expired")
@@ -144,7 +146,13 @@ class Guarantee(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} #{self.pk}"
+        facts = {
+            "kind": self.get_kind_display(),
+            "amount": euros(self.amount_eur),
+            "operator": self.operator_id,
+            "at": instant_label(self.declared_at),
+        }
+        return _("%(kind)s of %(amount)s € by %(operator)s, declared on %(at)s") % facts
 
     @property
     def can_be_amended(self) -> bool:

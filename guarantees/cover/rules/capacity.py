@@ -101,10 +101,42 @@ def missing_eur(before: Capacity, after: Capacity) -> Decimal:
     """
     pairs = [(before.capacity_eur, after.capacity_eur)] + [
         (before.headroom_eur(monday), after.headroom_eur(monday))
+        for monday in _deepened(before, after)
+    ]
+    return up_to_cent(max((-now for was, now in pairs if now < min(was, ZERO)), default=ZERO))
+
+
+class Lapse(NamedTuple):
+    """Sureties that end before the last week that a change deepens is settled."""
+
+    amount_eur: Decimal
+    # The earliest of their last days.
+    last_day: date
+    settled_by: date
+    # What the change would still lack if they lasted until then.
+    still_missing_eur: Decimal
+
+
+def lapse_behind(before: Capacity, after: Capacity) -> Lapse | None:
+    """None unless a change lacks more than it would if no surety expired."""
+    before_lasting, after_lasting = (
+        replace(each, pledges=[Pledge(each.pledged_eur)]) for each in (before, after)
+    )
+    still_missing_eur = missing_eur(before_lasting, after_lasting)
+    if missing_eur(before, after) <= still_missing_eur:
+        return None
+    until = settled_by(max(_deepened(before, after)))
+    ending = [(eur, day) for eur, day in after.pledges if day and day < until]
+    amount_eur = sum((eur for eur, _ in ending), ZERO)
+    return Lapse(amount_eur, min(day for _, day in ending), until, still_missing_eur)
+
+
+def _deepened(before: Capacity, after: Capacity) -> list[date]:
+    return [
+        monday
         for monday in {*before.weeks, *after.weeks}
         if after.weeks.get(monday, ZERO) < min(before.weeks.get(monday, ZERO), ZERO)
     ]
-    return up_to_cent(max((-now for was, now in pairs if now < min(was, ZERO)), default=ZERO))
 
 
 def up_to_cent(amount_eur: Decimal) -> Decimal:

@@ -1,4 +1,4 @@
-"""Staff confirm or reject what an operator has declared. DTF 04 PCE, section 5."""
+"""Staff confirm or reject a declaration, unless it is taken back first. DTF 04 PCE, section 5."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,14 +9,17 @@ from stdnum import iban as ibans
 from guarantees.cover.models import Cause, Guarantee
 from guarantees.cover.queries.capacity import terms_of
 from guarantees.cover.services.deadlines import enforce_deadlines
-from guarantees.cover.services.guarantees import refuse_surety_of_public_administration
+from guarantees.cover.services.guarantees import (
+    refuse_surety_of_public_administration,
+    require_keeper,
+)
 from guarantees.cover.services.recalculation import recalculate, recalculate_or_refuse
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
-from markets.common.outbox import post_notices
+from markets.common.outbox import STAFF, post_notices
 from markets.common.quantities import to_cents
 from markets.common.stamps import receiving
 
@@ -57,13 +60,38 @@ def reject_guarantee(actor: Actor, guarantee: Guarantee, reason: str) -> None:
         guarantee.save()
 
 
+def take_back_declaration(actor: Actor, declared: Guarantee) -> Guarantee:
+    """It takes the lock of a review, so that of the two only the first succeeds."""
+    code = declared.operator_id
+    require_keeper(actor, code)
+    with receiving(operator_lock(code)) as now:
+        guarantee = _still_declared(declared)
+        guarantee.status = Status.TAKEN_BACK
+        guarantee.save(update_fields=["status"])
+        amount = f"{to_cents(guarantee.amount_eur):f}"
+        journal.record(actor, "take back guarantee", guarantee.pk, now, amount_eur=amount)
+        # In place of the notice that asked staff to review it.
+        facts = {"id": guarantee.pk, "operator": code, "amount_eur": amount, "taken_back": True}
+        post_notices("cover/declared", str(guarantee.pk), {STAFF: facts}, now)
+        # A deadline no longer has this to wait for.
+        enforce_deadlines(now, [code])
+    return guarantee
+
+
+def _still_declared(declared: Guarantee) -> Guarantee:
+    guarantee = Guarantee.objects.get(pk=declared.pk)
+    if guarantee.status == Status.TAKEN_BACK:
+        raise Refused(Fault("taken_back", gettext_noop("The declaration has been taken back.")))
+    if guarantee.status != Status.DECLARED:
+        raise Refused(Fault("already_reviewed", gettext_noop("It has been reviewed already.")))
+    return guarantee
+
+
 @contextmanager
 def _reviewing(actor: Actor, declared: Guarantee) -> Iterator[tuple[Guarantee, datetime]]:
     require_staff(actor)
     with receiving(operator_lock(declared.operator_id)) as now:
-        guarantee = Guarantee.objects.get(pk=declared.pk)
-        if guarantee.status != Status.DECLARED:
-            raise Refused(Fault("already_reviewed", gettext_noop("It has been reviewed already.")))
+        guarantee = _still_declared(declared)
         guarantee.reviewed_at = now
         yield guarantee, now
         journal.record(actor, "review guarantee", guarantee.pk, now, status=guarantee.status)

@@ -11,7 +11,7 @@ from django.db import transaction
 from guarantees.cover.models import Cause, Exposure
 from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.queries.capacity import Book, books_of
-from guarantees.cover.rules.capacity import Capacity, missing_eur
+from guarantees.cover.rules.capacity import Capacity, Lapse, lapse_behind, missing_eur, up_to_cent
 from guarantees.cover.rules.weeks import Line, Totals, VatSide
 from guarantees.cover.services.recalculation import keep, lock_operators
 from markets.common.bulk import insert_rows
@@ -34,17 +34,42 @@ class Effect(NamedTuple):
     # Rounded up to the cent; 0 if the change passes.
     missing_eur: Decimal
 
+    @property
+    def lapse(self) -> Lapse | None:
+        return lapse_behind(self.before, self.after)
+
+    @property
+    def top_up_eur(self) -> Decimal | None:
+        """The least further deposit with which it would pass. None helps a share of 0."""
+        per_euro = self.after.usable_eur(Decimal(1))
+        return up_to_cent(self.missing_eur / per_euro) if per_euro else None
+
 
 class Uncovered(Refused):
     """A change that capacity doesn't cover. `missing_eur` says by how much, per operator."""
 
-    def __init__(self, missing: Mapping[str, Decimal]) -> None:
+    def __init__(
+        self, missing: Mapping[str, Decimal], effects: Mapping[str, Effect] | None = None
+    ) -> None:
         self.missing_eur = dict(missing)
-        message = gettext_noop("The guarantee capacity falls short by %(missing_eur)s €.")
         super().__init__(
-            Fault("insufficient_guarantee", message, {"missing_eur": f"{eur:f}"})
-            for eur in missing.values()
+            _shortfall(eur, effects[code].lapse if effects else None)
+            for code, eur in missing.items()
         )
+
+
+def _shortfall(eur: Decimal, lapse: Lapse | None) -> Fault:
+    message = gettext_noop("The guarantee capacity falls short by %(missing_eur)s €.")
+    facts = {"missing_eur": f"{eur:f}"}
+    if lapse:
+        message = gettext_noop(
+            "The guarantee capacity falls short by %(missing_eur)s €. Sureties of %(surety_eur)s € "
+            "can't cover all of it: the first expires on %(last_day)s, and it is settled by "
+            "%(settled_by)s."
+        )
+        facts["surety_eur"] = f"{up_to_cent(lapse.amount_eur):f}"
+        facts |= {"last_day": str(lapse.last_day), "settled_by": str(lapse.settled_by)}
+    return Fault("insufficient_guarantee", message, facts)
 
 
 Key: TypeAlias = tuple[str, str, date]
@@ -73,7 +98,7 @@ def post_exposure(
     if refuse_uncovered:
         effects = _effects(before, after)
         if missing := {code: e.missing_eur for code, e in effects.items() if e.missing_eur}:
-            raise Uncovered(missing)
+            raise Uncovered(missing, effects)
     _store(share, lines)
     return keep(after, share, cause, at, reference)
 

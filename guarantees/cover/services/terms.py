@@ -1,6 +1,7 @@
 """An operator's shares and warning levels, and the VAT codes and IBAN that staff keep for it."""
 
 from decimal import Decimal
+from types import EllipsisType
 
 from django.db import transaction
 from stdnum import iban as ibans
@@ -14,6 +15,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.stamps import receiving
+from markets.registry.services.codes import refuse_twin
 from markets.registry.services.validation import validate
 
 
@@ -53,13 +55,19 @@ def change_terms(
 
 
 def set_vat_codes(
-    actor: Actor, operator: str, purchase_vat: VatCode | None, sale_vat: VatCode | None
+    actor: Actor,
+    operator: str,
+    purchase_vat: VatCode | EllipsisType | None = ...,
+    sale_vat: VatCode | EllipsisType | None = ...,
 ) -> None:
-    """They apply to every unpaid week. A side without a code bears the ordinary rate."""
+    """They apply to every unpaid week. `None` is the ordinary rate, and a side left out stays."""
     require_staff(actor)
     with receiving(operator_lock(operator)) as now:
         terms = terms_of([operator])[operator]
-        terms.purchase_vat, terms.sale_vat = purchase_vat, sale_vat
+        if purchase_vat is not ...:
+            terms.purchase_vat = purchase_vat
+        if sale_vat is not ...:
+            terms.sale_vat = sale_vat
         validate(terms)
         terms.save()
         recalculate([operator], Cause.VAT, now)
@@ -85,6 +93,7 @@ def add_vat_code(actor: Actor, code: str, description: str, rate_percent: Decima
     require_staff(actor)
     vat_code = VatCode(code=code, description=description, rate_percent=rate_percent)
     validate(vat_code)
+    refuse_twin(code, VatCode.objects.values_list("code", flat=True), "code")
     vat_code.save()
     journal.record(actor, "add VAT code", vat_code)
     return vat_code

@@ -13,11 +13,12 @@ from guarantees.cover.forms import AmendmentForm, DeclarationForm, TermsForm, Wi
 from guarantees.cover.models import Guarantee
 from guarantees.cover.queries.own import guarantees_of, own_terms
 from guarantees.cover.services import guarantees
+from guarantees.cover.services.confirmation import take_back_declaration
 from guarantees.cover.services.terms import change_terms
 from guarantees.cover.views.tables import GuaranteeTable
 from markets.common.actors import require_manager
 from markets.common.portal.forms import faults_on
-from markets.common.portal.views import PortalView
+from markets.common.portal.views import ActionView, PortalView
 
 
 class ManagerForm(PortalView):
@@ -93,6 +94,15 @@ class WithdrawView(GuaranteeForm):
 
     def send(self, **values: Any) -> object:
         return guarantees.withdraw_guarantee(self.actor, self.guarantee, **values)
+
+
+class TakeBackView(ActionView):
+    returns_to = "cover:guarantees"
+
+    def act(self) -> str:
+        declared = get_object_or_404(guarantees_of(self.actor), pk=self.kwargs["pk"])
+        taken = take_back_declaration(self.actor, declared)
+        return _("Taken back: %(guarantee)s.") % {"guarantee": taken}
 
 
 class TermsView(ManagerForm):

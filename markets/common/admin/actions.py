@@ -11,6 +11,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, local_instant
 from markets.common.faults import Refused
 from markets.common.models import Submission
+from markets.common.portal.answers import answers_label
 from markets.common.tables import Records
 
 if TYPE_CHECKING:
@@ -41,9 +42,19 @@ class Action(forms.Form):
     def first_values(self) -> dict[str, Any]:
         return {}
 
+    def subject(self) -> str:
+        """What the page is about: its operator, amount and day, where it has them."""
+        return "" if self.row is None else str(self.row)
+
     def perform(self) -> str | None:
-        """Calls the service. It may return what to tell staff."""
+        """Calls the service. It may return what to tell staff, which is otherwise `summary`."""
         raise NotImplementedError
+
+    def summary(self) -> str:
+        """What was done, to what, and with which values."""
+        done = _("%(action)s: done.") % {"action": self.title}
+        named = (self.subject(), answers_label(self.fields, self.cleaned_data))
+        return f"{done} {' · '.join(filter(None, named))}".strip()
 
     def as_table_row(self, **fixed: object) -> Records:
         """The form as a table of one row, for a service that takes a document."""

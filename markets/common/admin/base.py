@@ -157,7 +157,7 @@ class LedgerAdmin(admin.ModelAdmin):
             way_back = self.url("change", row.pk) if row else self.url("changelist")
         sent = {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
         form = action(admin_actor(request), row, initial=request.GET.dict(), **sent)
-        context = {"title": action.title, "subtitle": row, "way_back": way_back}
+        context = {"title": action.title, "subtitle": form.subject(), "way_back": way_back}
         if form.is_valid():
             try:
                 with faults_on(form):
@@ -165,8 +165,7 @@ class LedgerAdmin(admin.ModelAdmin):
                     if action.returns_secret:
                         template = "admin/common/secret.html"
                         return self.page(request, template, secret=outcome, **context)
-                    done = gettext("%(action)s: done.") % {"action": action.title}
-                    messages.success(request, outcome or done)
+                    messages.success(request, outcome or form.summary())
                     return redirect(way_back)
             except Forbidden as refusal:
                 form.add_error(None, [fault.describe(gettext) for fault in refusal.faults])

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext
 from rest_framework import serializers
 
+from markets.common.actors import names_in
 from markets.common.faults import Fault
 from markets.common.models import Submission
 
@@ -34,12 +35,32 @@ class ProblemSerializer(serializers.Serializer):
     )
 
 
+class UsernameField(serializers.CharField):
+    """The user in a stored `Actor.signature`."""
+
+    def to_representation(self, value: str) -> str:
+        return names_in(value)[0]
+
+
+class ViaField(serializers.CharField):
+    """The second name in a stored `Actor.signature`."""
+
+    def __init__(self, *, allow_null: bool = False) -> None:
+        hint = "Who else held the token or password that was used. Empty if nobody."
+        super().__init__(source="username", read_only=True, allow_null=allow_null, help_text=hint)
+
+    def to_representation(self, value: str) -> str:
+        return names_in(value)[1]
+
+
 class DaySpanSerializer(serializers.Serializer):
     first = serializers.DateField()
     last = serializers.DateField()
 
 
 class AcknowledgementSerializer(serializers.ModelSerializer):
+    username = UsernameField(read_only=True)
+    via = ViaField()
     flow_days = DaySpanSerializer(source="day_spans", many=True, read_only=True)
     subject = serializers.CharField(
         read_only=True, help_text="What `subjects` are, such as `unit`."
@@ -61,6 +82,7 @@ class AcknowledgementSerializer(serializers.ModelSerializer):
             "status",
             "operator",
             "username",
+            "via",
             "door",
             "file_name",
             "received_at",

@@ -16,6 +16,7 @@ from markets.common.admin import Action, LedgerAdmin, ReasonAction, RowAction, d
 from markets.common.approvals import services
 from markets.common.approvals.models import Proposal
 from markets.common.approvals.remedies import Remedy, all_remedies
+from markets.common.portal.formats import instant_label
 from markets.common.portal.forms import UploadForm
 
 TONES: dict[str, str] = {Proposal.State.PENDING: "warn", Proposal.State.APPROVED: "good"}
@@ -37,8 +38,9 @@ class Propose(Action):
         arguments = {
             k: value.pk if isinstance(value, Model) else value for k, value in given.items()
         }
-        services.propose(self.actor, self.slug, arguments, reason, upload)
-        return gettext("Proposed. It now awaits a colleague's approval.")
+        proposal = services.propose(self.actor, self.slug, arguments, reason, upload)
+        message = gettext("Proposed: %(proposal)s. It now awaits a colleague's approval.")
+        return message % {"proposal": proposal}
 
 
 def proposing(remedy: Remedy) -> type[Action]:
@@ -53,17 +55,39 @@ class Decision(RowAction):
 
 class Approve(Decision):
     slug, title = "approve", _("Approve")
-    explanation = _("The remedy is carried out at once, and the journal names you both.")
 
-    def perform(self) -> None:
-        services.approve(self.actor, self.row)
+    @property
+    def explanation(self) -> str:  # type: ignore[override]
+        row = self.row
+        asked = gettext("%(user)s proposed it on %(at)s: “%(reason)s”.") % {
+            "user": row.proposed_by,
+            "at": instant_label(row.proposed_at),
+            "reason": row.reason,
+        }
+        effect = gettext("The remedy is carried out at once, and the journal names you both.")
+        return " ".join(filter(None, (asked, effect, _outcome(row))))
+
+    def perform(self) -> str:
+        approved = services.approve(self.actor, self.row)
+        done = gettext("Approved and carried out: %(proposal)s.") % {"proposal": approved}
+        return f"{done} {_outcome(approved)}".strip()
 
 
 class Decline(Decision, ReasonAction):
     slug, title = "decline", _("Decline")
+    explanation = _("The proposal is closed, and nothing is carried out.")
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         services.decline(self.actor, self.row, **self.cleaned_data)
+        return gettext("Declined, and not carried out: %(proposal)s.") % {"proposal": self.row}
+
+
+def _outcome(proposal: Proposal) -> str:
+    if not proposal.outcome:
+        return ""
+    is_open = proposal.state == Proposal.State.PENDING
+    message = gettext("Its dry run gave: %(facts)s.") if is_open else gettext("Outcome: %(facts)s.")
+    return message % {"facts": display.facts(proposal.outcome)}
 
 
 def remedy_label(name: str) -> str:
@@ -75,7 +99,7 @@ def remedy_label(name: str) -> str:
 class ProposalAdmin(LedgerAdmin):
     list_display = (
         display.column("remedy", _("remedy"), remedy_label),
-        display.column("arguments", _("details"), display.facts),
+        "arguments_in_words",
         "reason",
         "proposed_by",
         "proposed_at",
@@ -110,6 +134,10 @@ class ProposalAdmin(LedgerAdmin):
     @admin.display(description=_("state"), ordering="state")
     def state_badge(self, proposal: Proposal) -> str:
         return display.badge(proposal.get_state_display(), TONES.get(proposal.state, ""))
+
+    @admin.display(description=_("details"))
+    def arguments_in_words(self, proposal: Proposal) -> str:
+        return proposal.details
 
     @admin.display(description=_("file"))
     def document(self, proposal: Proposal) -> str:

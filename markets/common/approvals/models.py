@@ -2,7 +2,9 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.portal.answers import answers_label
 from markets.common.tables import Upload
+from markets.common.wiring import wiring
 
 
 class Proposal(models.Model):
@@ -38,7 +40,19 @@ class Proposal(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.remedy} #{self.pk}"
+        return f"{self.label} · {self.details}"
+
+    @property
+    def label(self) -> str:
+        return next((str(r.label) for r in wiring().remedies if r.name == self.remedy), self.remedy)
+
+    @property
+    def details(self) -> str:
+        """The arguments, under the labels of the remedy's form."""
+        for remedy in wiring().remedies:
+            if remedy.name == self.remedy:
+                return answers_label(remedy.form.base_fields, self.arguments)
+        return " · ".join(f"{name}: {value}" for name, value in self.arguments.items())
 
     @property
     def upload(self) -> Upload:

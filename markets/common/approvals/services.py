@@ -43,7 +43,9 @@ def propose(
         transaction.set_rollback(True)
     proposal.save(update_fields=["outcome"])
     at = proposal.proposed_at
-    journal.record(actor, "propose", proposal, at, reason=reason, arguments=proposal.arguments)
+    journal.record(
+        actor, "propose", proposal, at, id=proposal.pk, reason=reason, arguments=proposal.arguments
+    )
     facts = {"id": proposal.pk, "proposer": actor.username, "reason": reason}
     post_notices("approvals/proposed", str(proposal.pk), {STAFF: facts}, at)
     return proposal
@@ -84,6 +86,7 @@ def _decide(actor: Actor, proposal: Proposal, state: State, outcome: Mapping[str
         f"proposal {state}",
         proposal,
         proposal.decided_at,
+        id=proposal.pk,
         proposed_by=proposal.proposed_by,
         outcome=proposal.outcome,
     )

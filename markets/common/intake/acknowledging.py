@@ -25,7 +25,7 @@ SPANS_IN_FULL = 100
 def blank(actor: Actor, kind: str, file_name: str = "") -> Submission:
     return Submission(
         operator=actor.operator,
-        username=actor.username,
+        username=actor.signature,
         door=actor.door,
         kind=kind,
         file_name="".join(filter(str.isprintable, file_name))[:255],

@@ -72,7 +72,7 @@ class TradingDay:
             day=self.day,
             sequence=self.market.sequence,
             at=self.now,
-            username=by.username,
+            username=by.signature,
             door=by.door,
             command=msgspec.to_builtins(command),
             mark=mark,

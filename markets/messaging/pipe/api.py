@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from markets.common import clock
 from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField, InstantField
 from markets.common.api.files import BINARY, XML, ZIP, FileEndpoint, file_answers, file_request
-from markets.common.api.serializers import FaultSerializer
+from markets.common.api.serializers import FaultSerializer, UsernameField, ViaField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.models import Submission
 from markets.common.portal.downloads import attachment
@@ -24,12 +24,14 @@ from markets.messaging.pipe.services import receive
 class PipeFileSerializer(serializers.ModelSerializer):
     faults = FaultSerializer(many=True, help_text="The first 100. A row is a line of the file.")
     notes = FaultSerializer(many=True, help_text="What the file holds that isn't used.")
+    username = UsernameField(read_only=True)
+    via = ViaField()
 
     class Meta:
         model = PipeFile
         fields = read_only_fields = (
             *("id", "operator", "username", "door", "name", "reference", "digest", "received_at"),
-            *("status", "item_count", "refused_count", "fault_count", "faults", "notes"),
+            *("status", "item_count", "refused_count", "fault_count", "faults", "notes", "via"),
         )
 
 

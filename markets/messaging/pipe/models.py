@@ -7,6 +7,7 @@ from markets.common.actors import Door
 from markets.common.faults import Fault
 from markets.common.models import Submission
 from markets.common.pipe.envelope import REFERENCE_LENGTH
+from markets.common.portal.formats import instant_label
 from markets.registry.models import Operator
 
 WRAPPINGS = (".zip", ".gz")
@@ -56,7 +57,7 @@ class PipeFile(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} #{self.pk}"
+        return f"{self.operator_id} · {self.name} · {instant_label(self.received_at)}"
 
     @property
     def faults(self) -> list[Fault]:

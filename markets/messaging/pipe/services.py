@@ -117,7 +117,7 @@ def _file(actor: Actor, verdict: Verdict, digest: str, now: datetime) -> PipeFil
     contents, faults = verdict.contents, list(verdict.faults())
     file = PipeFile.objects.create(
         operator_id=actor.operator,
-        username=actor.username,
+        username=actor.signature,
         door=actor.door,
         name=contents.upload.name,
         reference=contents.envelope.reference,

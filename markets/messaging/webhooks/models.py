@@ -1,5 +1,6 @@
 """All instants here are real time."""
 
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 from django.core.validators import URLValidator
@@ -28,7 +29,7 @@ class Webhook(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{self.operator_id} #{self.pk}"
+        return f"{self.operator_id} · {urlsplit(self.url).hostname}"
 
     def wants(self, event_type: str) -> bool:
         return not self.event_types or event_type.startswith(tuple(self.event_types))
@@ -64,7 +65,7 @@ class Delivery(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.event_type} #{self.pk}"
+        return f"{self.webhook} · {self.event_type}"
 
     @property
     def last_outcome(self) -> str:

@@ -29,18 +29,17 @@ class AddOperator(OperatorForm):
 
     operator = forms.CharField(label=_("Code"))
 
-    def clean_operator(self) -> str:
-        code = self.cleaned_data["operator"]
-        if Operator.objects.filter(code=code).exists():
-            raise forms.ValidationError(gettext("An operator has that code already."))
-        return code
-
-    def perform(self) -> None:
-        raise_on_fields(operators.import_operators(self.actor, self.as_table_row()))
+    def perform(self) -> str:
+        raise_on_fields(operators.import_operators(self.actor, self.as_table_row(), only_new=True))
+        message = gettext("The operator %(operator)s is added. Add its first manager under Users.")
+        return message % self.cleaned_data
 
 
 class ChangeOperator(OperatorForm, RowAction):
     slug, title = "amend", _("Change")
+    explanation = _(
+        "It holds at once. An operator keeps a role while a unit names it in that role."
+    )
 
     def first_values(self) -> dict[str, Any]:
         return {name: getattr(self.row, name) for name in self.fields}
@@ -58,19 +57,27 @@ class Suspend(ReasonAction):
     def is_offered(cls, row: Operator) -> bool:
         return not row.is_suspended
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         operators.suspend(self.actor, self.row, **self.cleaned_data)
+        message = gettext(
+            "%(operator)s is suspended from now, and is told why. Its open offers, orders and "
+            "requests are revoked."
+        )
+        return message % {"operator": self.row}
 
 
 class Reinstate(ReasonAction):
     slug, title = "reinstate", _("Reinstate")
+    explanation = _("The operator may offer again. What its suspension revoked stays revoked.")
 
     @classmethod
     def is_offered(cls, row: Operator) -> bool:
         return row.is_suspended
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         operators.reinstate(self.actor, self.row, **self.cleaned_data)
+        message = gettext("%(operator)s is reinstated from now, and may offer again.")
+        return message % {"operator": self.row}
 
 
 @admin.register(Operator)

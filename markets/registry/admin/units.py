@@ -12,7 +12,7 @@ from markets.common.admin import Action, ImportExportMixin, RowAction, Versioned
 from markets.common.admin.actions import raise_on_fields
 from markets.common.admin.display import megawatt_column, series_table
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.portal.formats import megawatts
+from markets.common.portal.formats import day_label, figure, megawatts
 from markets.common.portal.forms import DayField
 from markets.common.portal.numbers import NumberField
 from markets.common.quantities import MW_DECIMALS
@@ -48,15 +48,29 @@ class UnitForm(Action):
     first_day = DayField(label=_("From flow day"), initial=clock.tomorrow)
     last_day = DayField(label=_("To flow day"), required=False)
 
+    def registered(self, unit: str) -> str:
+        given = self.cleaned_data
+        message = gettext(
+            "From %(day)s, the unit %(unit)s is registered to %(brp)s in %(zone)s, "
+            "with limits of %(min_mw)s to %(max_mw)s MW."
+        )
+        limits = {name: figure(given[name]) for name in ("min_mw", "max_mw")}
+        told = message % {**given, **limits, "unit": unit, "day": day_label(given["first_day"])}
+        if last_day := day_label(given["last_day"]):
+            told += " " + gettext("Its last day is %(day)s.") % {"day": last_day}
+        return told
+
 
 class AddUnit(UnitForm):
     slug, title = "new", _("Register a unit")
+    explanation = _("For a new unit. One that is registered already is changed on its own page.")
     field_order = ["unit"]
 
     unit = forms.CharField(label=_("Code"))
 
-    def perform(self) -> None:
-        raise_on_fields(register_units(self.actor, self.as_table_row()))
+    def perform(self) -> str:
+        raise_on_fields(register_units(self.actor, self.as_table_row(), only_new=True))
+        return self.registered(self.cleaned_data["unit"])
 
 
 class ChangeUnit(UnitForm, RowAction):
@@ -66,11 +80,15 @@ class ChangeUnit(UnitForm, RowAction):
     def is_offered(cls, row: Registration) -> bool:
         return row.superseded_at is None
 
+    def subject(self) -> str:
+        return f"{self.row.unit_id} · {self.row.brp_id} · {day_label(self.row.first_day)}"
+
     def first_values(self) -> dict[str, Any]:
         return as_row(self.row) | {"first_day": max(self.row.first_day, clock.tomorrow())}
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         raise_on_fields(register_units(self.actor, self.as_table_row(unit=self.row.unit_id)))
+        return self.registered(self.row.unit_id)
 
 
 @admin.register(Registration)

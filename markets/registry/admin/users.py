@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
@@ -28,6 +29,7 @@ class AccountForm(Action):
 
 class AddUser(AccountForm):
     slug, title = "new", _("Add a user")
+    explanation = _("The operator is told, and what is done with the password bears your name too.")
     field_order = ["operator", "username"]
 
     operator = forms.ModelChoiceField(
@@ -43,8 +45,16 @@ class AddUser(AccountForm):
         return _("%(user)s can now sign in.") % {"user": user.username}
 
 
-class ChangeUser(AccountForm, RowAction):
+class UserAction(RowAction):
+    def subject(self) -> str:
+        return f"{self.row} · {self.row.operator_id or gettext('Market staff')}"
+
+
+class ChangeUser(AccountForm, UserAction):
     slug, title = "amend", _("Change")
+    explanation = _(
+        "The operator is told. Deactivation ends the user's sessions and tokens for good."
+    )
 
     is_active = forms.BooleanField(label=_("Active"), required=False)
 
@@ -55,16 +65,19 @@ class ChangeUser(AccountForm, RowAction):
         accounts.change_account(self.actor, self.row, **self.cleaned_data)
 
 
-class SetPassword(RowAction):
+class SetPassword(UserAction):
     slug, title = "password", _("Set a password")
+    explanation = _("The operator is told, and what is done with the password bears your name too.")
 
     password = password_field()
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         accounts.set_password(self.actor, self.row, **self.cleaned_data)
+        message = gettext("The password of %(user)s is set, and their browsers are signed out.")
+        return message % {"user": self.row}
 
 
-class RemoveAuthenticator(RowAction):
+class RemoveAuthenticator(UserAction):
     slug, title = "authenticator", _("Remove the authenticator")
     explanation = _("For a user who has lost it. Make sure first who is asking.")
 
@@ -72,12 +85,17 @@ class RemoveAuthenticator(RowAction):
     def is_offered(cls, row: User) -> bool:
         return authenticators.authenticator_of(row) is not None
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         accounts.reset_authenticator(self.actor, self.row)
+        message = gettext("The authenticator of %(user)s is removed.")
+        return message % {"user": self.row}
 
 
-class IssueToken(RowAction):
+class IssueToken(UserAction):
     slug, title = "token", _("Issue a token")
+    explanation = _(
+        "The operator is told. The token acts under both your names, and ends with your account."
+    )
     returns_secret = True
 
     name = forms.CharField(label=_("Name"), max_length=100)
@@ -92,7 +110,7 @@ class UserAdmin(LedgerAdmin):
     list_display = ("username", "operator", "role", "email", "is_staff", "is_active", "last_login")
     list_filter = ("is_staff", "is_active", "role")
     search_fields = ("username", "email", "operator__code")
-    detail_fields = ("language", "date_joined")
+    detail_fields = ("language", "date_joined", "opened_by", "address_set_by")
     staff_actions = (AddUser, ChangeUser, SetPassword, RemoveAuthenticator, IssueToken)
 
 
@@ -100,16 +118,23 @@ class RevokeToken(RowAction):
     slug, title = "revoke", _("Revoke")
     explanation = _("The token stops working at once, and for good.")
 
+    def subject(self) -> str:
+        return (
+            f"{self.row} · {self.row.user} · {self.row.user.operator_id or gettext('Market staff')}"
+        )
+
     @classmethod
     def is_offered(cls, row: Token) -> bool:
         return row.is_valid
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         users.revoke_token(self.actor, self.row)
+        message = gettext("The token %(token)s of %(user)s is revoked.")
+        return message % {"token": self.row, "user": self.row.user}
 
 
 @admin.register(Token)
 class TokenAdmin(LedgerAdmin):
-    list_display = ("name", "user", "hint", "created_at", "expires_at", "revoked_at")
+    list_display = ("name", "user", "issued_by", "hint", "created_at", "expires_at", "revoked_at")
     search_fields = ("name", "user__username")
     staff_actions = (RevokeToken,)

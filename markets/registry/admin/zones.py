@@ -27,6 +27,7 @@ class AddZone(Action):
 
 class RenameZone(RowAction):
     slug, title = "rename", _("Rename")
+    explanation = _("The code stays. An empty EIC removes the one that it has.")
 
     name = forms.CharField(label=_("Name"))
     eic = forms.CharField(label="EIC", required=False)

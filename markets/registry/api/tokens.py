@@ -19,12 +19,14 @@ from markets.registry.services.users import issue_token, revoke_token
 
 class TokenSerializer(serializers.ModelSerializer):
     username = serializers.CharField(source="user.username")
+    via = serializers.CharField(help_text="Who else holds it, having issued it. Empty if nobody.")
 
     class Meta:
         model = Token
         fields = read_only_fields = (
             "id",
             "username",
+            "via",
             "name",
             "hint",
             "created_at",

@@ -20,10 +20,11 @@ from markets.registry.services.users import add_user, change_user
 
 class UserSerializer(serializers.ModelSerializer):
     email = serializers.CharField(help_text="Empty if the user has none.")
+    via = serializers.CharField(source="opened_by", help_text="Who else can sign in as this user.")
 
     class Meta:
         model = User
-        fields = ("id", "username", "email", "operator", "role", "language", "is_active")
+        fields = ("id", "username", "email", "operator", "role", "language", "is_active", "via")
         read_only_fields = fields
 
 
@@ -100,6 +101,6 @@ class OneUser(Endpoint):
 
     @extend_schema(request=UserChangeSerializer)
     def patch(self, request: Request, id: int) -> Response:
-        """Changes a user. The tokens of one who is not active stop working. For managers."""
+        """Changes a user. Deactivation ends their tokens and sessions for good. For managers."""
         user = get_object_or_404(users_of(self.actor), pk=id)
         return self.answer(change_user(self.actor, user, **self.body(UserChangeSerializer)))

@@ -67,4 +67,4 @@ class Delegation(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.portfolio} → {self.delegate_id}"
+        return f"{self.brp_id} · {self.portfolio} → {self.delegate_id}"

@@ -45,4 +45,5 @@ def users_of(actor: Actor) -> QuerySet[User]:
 
 
 def tokens_of(actor: Actor) -> QuerySet[Token]:
-    return Token.objects.filter(user__in=users_of(actor)).select_related("user")
+    tokens = Token.objects.filter(user__in=users_of(actor))
+    return tokens.select_related("user", "issued_by", "issued_via")

@@ -1,11 +1,12 @@
 """Operators: their import, suspension and reinstatement."""
 
-from datetime import datetime
+from datetime import date, datetime
 
+import polars as pl
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from markets.common import journal
+from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.intake.kinds import (
@@ -21,10 +22,10 @@ from markets.common.locks import operator_lock
 from markets.common.models import CODE_LENGTH, Submission
 from markets.common.outbox import post_notices
 from markets.common.stamps import receiving
-from markets.common.tables import Document, Layout, Table, code, flag, text
+from markets.common.tables import Document, Findings, Layout, Table, code, flag, text
 from markets.registry import reactions
-from markets.registry.models import Operator
-from markets.registry.services.codes import refuse_malformed_codes
+from markets.registry.models import Operator, Registration
+from markets.registry.services.codes import refuse_malformed_codes, refuse_taken, refuse_twins
 from markets.registry.services.locking import locks_of_standing
 
 OPERATORS = Layout(
@@ -42,15 +43,39 @@ _CANNOT_OFFER = gettext_noop("A suspended operator can't offer.")
 FIELDS = ("name", "is_brp", "is_bsp", "is_public_administration", "is_terna")
 
 
-def import_operators(actor: Actor, document: Document) -> Submission:
+def import_operators(actor: Actor, document: Document, *, only_new: bool = False) -> Submission:
     """Adds and updates operators. An empty cell leaves a known operator's value as it is."""
-    return take(OPERATOR_TABLE, actor, document)
+    return take(OPERATOR_TABLE, actor, document, only_new=only_new)
 
 
 def _check(sending: Sending, table: Table) -> None:
     findings = table.findings()
     refuse_malformed_codes(table.frame, "operator", findings)
+    known = list(Operator.objects.values_list("code", flat=True))
+    refuse_twins(table.frame, ["operator"], known, findings)
+    if sending.options.get("only_new"):
+        refuse_taken(table.frame, "operator", known, findings)
+    else:
+        _refuse_loss_of_roles(table.frame, clock.today(), findings)
     findings.raise_if_any()
+
+
+def _refuse_loss_of_roles(frame: pl.DataFrame, today: date, findings: Findings) -> None:
+    """An operator keeps a role for as long as a unit, today or later, names it in that role."""
+    standing = Registration.objects.current().exclude(last_day__lt=today)
+    message = gettext_noop(
+        "%(operator)s is still the %(name)s of units (%(count)s), such as %(unit)s. "
+        "Move or end them first."
+    )
+    for role in ("brp", "bsp"):
+        column = f"is_{role}"
+        for operator, row in frame.filter(~pl.col(column)).select("operator", "row").iter_rows():
+            held = standing.filter(**{role: operator, f"{role}__{column}": True})
+            if units := set(held.values_list("unit", flat=True)):
+                named = {"operator": operator, "name": role.upper(), "unit": min(units)}
+                findings.add(
+                    Fault("role_in_use", message, {**named, "count": len(units)}, row, column)
+                )
 
 
 def _store(sending: Sending, table: Table) -> Receipt:

@@ -38,11 +38,11 @@ from markets.common.tables import (
 )
 from markets.common.vocabulary import BSP_TYPES, SIDE_SYNONYMS, Side, Technology, UnitType
 from markets.registry import reactions
-from markets.registry.models import Operator, Registration, Zone
+from markets.registry.models import Operator, Registration, Unit, Zone
 from markets.registry.queries.fleet import titles_on
 from markets.registry.rules.spans import Span, changes, data_on, overlaid, turning_days
 from markets.registry.rules.titles import UnitData
-from markets.registry.services.codes import refuse_malformed_codes
+from markets.registry.services.codes import refuse_malformed_codes, refuse_taken, refuse_twins
 from markets.registry.services.delegations import end_delegations_without_portfolio
 from markets.registry.services.labels import refuse_bad_eics, save_labels
 
@@ -68,19 +68,29 @@ UNITS = Layout(
 )
 
 
-def register_units(actor: Actor, document: Document, *, add_operators: bool = False) -> Submission:
+def register_units(
+    actor: Actor, document: Document, *, add_operators: bool = False, only_new: bool = False
+) -> Submission:
     """A row replaces all that held for its unit from its first day on.
 
     Without a first day, a new unit starts today and a change tomorrow. `add_operators` lets staff
-    create the BRPs and BSPs that the table names, instead of refusing them as unknown.
+    create the BRPs and BSPs that the table names, instead of refusing them as unknown. With
+    `only_new`, a unit that is registered already is refused.
     """
-    return take(UNIT_TABLE, actor, document, add_operators=add_operators)
+    return take(UNIT_TABLE, actor, document, add_operators=add_operators, only_new=only_new)
 
 
 def _check(sending: Sending, table: Table) -> None:
     if adds_operators := sending.options.get("add_operators", False):
         require_staff(sending.actor)
-    _validate(table.frame, table.findings(), adds_operators)
+    frame, findings = table.frame, table.findings()
+    units = set(Unit.objects.values_list("code", flat=True))
+    # A unit is also a portfolio, under its own code.
+    portfolios = Registration.objects.current().values_list("named_portfolio", flat=True)
+    refuse_twins(frame, ("unit", "portfolio"), {*units, *portfolios}, findings)
+    if sending.options.get("only_new"):
+        refuse_taken(frame, "unit", units, findings)
+    _validate(frame, findings, adds_operators)
 
 
 def _store(sending: Sending, table: Table) -> Receipt:
@@ -125,6 +135,8 @@ def _validate(frame: pl.DataFrame, findings: Findings, adds_operators: bool) -> 
     for column in ("unit", "brp", "bsp", "portfolio"):
         refuse_malformed_codes(frame, column, findings)
     operators = Operator.objects.values_list("code", flat=True)
+    if adds_operators:
+        refuse_twins(frame, ("brp", "bsp"), operators, findings)
     findings.add_unknown(frame, "zone", set(Zone.objects.values_list("code", flat=True)))
     for role in ("brp", "bsp"):
         added = set(frame[role].drop_nulls()) - set(operators) if adds_operators else set()

@@ -7,10 +7,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from markets.common import journal
-from markets.common.actors import Actor, Role, require, require_manager
+from markets.common.actors import Actor, require, require_manager
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock, operator_lock
 from markets.registry.models import Token, User
+from markets.registry.services import access
+from markets.registry.services.codes import refuse_twin
 from markets.registry.services.validation import validate
 
 TOKEN_PREFIX = "congrua_"
@@ -30,11 +32,21 @@ def add_user(
         language=language,
         operator_id=actor.operator,
     )
+    user.opened_by = user.address_set_by = actor.via
+    save_new_user(user, password)
+    journal.record(actor, "add user", user, role=role)
+    if actor.via:
+        access.tell_operator(actor, user, "added")
+    return user
+
+
+def save_new_user(user: User, password: str) -> None:
+    """The caller holds the lock of the user's operator."""
     user.set_password(password)
     validate(user, password)
+    colleagues = User.objects.filter(operator=user.operator_id)
+    refuse_twin(user.username, colleagues.values_list("username", flat=True), "username")
     user.save()
-    journal.record(actor, "add user", user, role=role)
-    return user
 
 
 @transaction.atomic
@@ -51,15 +63,16 @@ def change_user(
     lock(operator_lock(actor.operator))
     user.refresh_from_db()
     given = {"role": role, "is_active": is_active, "email": email}
-    changes = {name: value for name, value in given.items() if value is not None}
-    for name, value in changes.items():
-        setattr(user, name, value)
+    former_address = user.email
+    changes = access.apply_changes(actor, user, {k: v for k, v in given.items() if v is not None})
     validate(user)
-    user.save(update_fields=list(changes))
-    if not User.objects.filter(operator=actor.operator, role=Role.MANAGER, is_active=True).exists():
+    access.save_changes(actor, user, changes)
+    if not access.has_manager(actor.operator):
         message = gettext_noop("An operator must keep one active manager.")
         raise Refused(Fault("last_manager", message, column="role"))
     journal.record(actor, "change user", user, changes=changes)
+    if actor.via and changes:
+        access.tell_operator(actor, user, "changed", former_address, changes=changes)
     return user
 
 
@@ -72,20 +85,30 @@ def choose_language(actor: Actor, language: str) -> None:
 def issue_token(
     actor: Actor, user: User, name: str, expires_at: datetime | None = None
 ) -> tuple[Token, str]:
-    """The token and its secret, which can't be read again."""
+    """The token and its secret, which can't be read again.
+
+    One in another's name acts under both names, and ends with its issuer's standing.
+    """
     _require_keeper_of_tokens(actor, user)
+    if not user.is_active:
+        raise Refused(Fault("inactive_user", gettext_noop("That user is deactivated.")))
     if expires_at and expires_at <= timezone.now():
         message = gettext_noop("The expiry must lie in the future.")
         raise Refused(Fault("bad_instant", message, column="expires_at"))
     secret = TOKEN_PREFIX + secrets.token_urlsafe(32)
+    others = User.objects.exclude(pk=user.pk)
     token = Token.objects.create(
         user=user,
         name=name,
         digest=Token.digest_of(secret),
         hint=secret[-4:],
         expires_at=expires_at,
+        issued_by=others.filter(username=actor.username).first(),
+        issued_via=others.filter(username=actor.via).first(),
     )
     journal.record(actor, "issue token", token, user=user.username)
+    if any(issuer.is_staff for issuer in token.issuers):
+        access.tell_operator(actor, user, "token", token=str(token))
     return token, secret
 
 
@@ -94,6 +117,8 @@ def revoke_token(actor: Actor, token: Token) -> None:
     _require_keeper_of_tokens(actor, token.user)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         journal.record(actor, "revoke token", token, user=token.user.username)
+        if actor.is_staff:
+            access.tell_operator(actor, token.user, "token_revoked", token=str(token))
 
 
 def _require_keeper_of_tokens(actor: Actor, user: User) -> None:

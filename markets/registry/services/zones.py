@@ -7,6 +7,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock
 from markets.registry.models import Link, Zone
+from markets.registry.services.codes import refuse_twin
 from markets.registry.services.validation import validate
 
 
@@ -16,6 +17,7 @@ def add_zone(actor: Actor, code: str, name: str, is_geographic: bool) -> Zone:
     lock("zones")
     zone = Zone(code, name, is_geographic)
     validate(zone)
+    refuse_twin(zone.code, Zone.objects.values_list("code", flat=True), "code")
     zone.save(force_insert=True)
     journal.record(actor, "add zone", zone, name=name, is_geographic=is_geographic)
     return zone

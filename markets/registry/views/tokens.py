@@ -38,6 +38,7 @@ class TokenTable(PortalTable):
 
     name = columns.Text(_("Name"))
     user = columns.Text(_("User"), accessor="user__username")
+    via = columns.Text(_("Also held by"), orderable=False)
     ends_in = columns.Text(_("Last characters"), accessor="hint")
     state = columns.Choice(_("State"), STATES, TONES)
     created_at = columns.Instant(_("Issued"))
@@ -52,7 +53,10 @@ class TokenForm(forms.Form):
         label=_("User"),
         to_field_name="username",
         empty_label=None,
-        help_text=_("The token acts with this user's role."),
+        help_text=_(
+            "The token acts with this user's role. "
+            "A colleague's bears your name too, and ends when you are no longer a manager."
+        ),
     )
     days = forms.TypedChoiceField(label=_("Expires"), choices=LIFETIMES, coerce=int, initial=90)
 

@@ -30,6 +30,7 @@ class UserTable(PortalTable):
     is_active = columns.Choice(
         _("State"), {True: _("Active"), False: _("Deactivated")}, {True: "good", False: "quiet"}
     )
+    opened_by = columns.Text(_("Also open to"))
     last_login = columns.Instant(_("Last sign-in"))
     actions = columns.Fragment(_("Actions"), "registry/user_actions.html")
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from guarantees.cover.models import Guarantee, Recalculation
 from guarantees.cover.services.payments import record_payment
 from tests.access.declaring import OWNER, read, write
-from tests.guarantees.cover.stories import owe
+from tests.guarantees.cover.stories import declare, owe
 from tests.guarantees.funding import fund
 from tests.market import DAY, STAFF
 
@@ -23,6 +23,7 @@ def routes(market):
     new, amount = {"kind": "deposit", "amount_eur": "5"}, {"amount_eur": "5"}
     terms = {"pce_percent": "40", "markets_percent": "50", "warning_percent": 5, "warning_days": 9}
     amendment = amount | {"last_day": DAY}
+    declared = declare(market, 7).pk
     return [
         read("cover:overview"),
         read("cover:week", "pce", PAST, shows="secret-deal"),
@@ -35,6 +36,7 @@ def routes(market):
         write("cover:amend", surety, data=amendment, row=surety),
         read("cover:withdraw", surety, row=surety, shows="secret-bank"),
         write("cover:withdraw", surety, data=amount, row=surety),
+        write("cover:take_back", declared, row=declared),
         read("cover:terms"),
         write("cover:terms", data=terms),
         read("api:capacities"),
@@ -48,6 +50,7 @@ def routes(market):
         write("api:guarantees", data=new),
         write("api:amend_guarantee", surety, data=amendment, row=surety),
         write("api:withdraw_guarantee", surety, data=amount, row=surety),
+        write("api:take_back_guarantee", declared, row=declared),
         read("api:guarantee_terms"),
         write("api:guarantee_terms", method="PATCH", data=terms),
     ]

@@ -1,14 +1,18 @@
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from functools import partial
 from threading import Barrier
+from types import SimpleNamespace
 
 import pytest
 from django.db import connection
 
 from guarantees.accounts.models import Transaction
 from guarantees.accounts.services.transactions import request_transaction
+from guarantees.cover.services.confirmation import take_back_declaration
 from markets.common.faults import Refused
 from tests.guarantees.accounts.desk import Desk, exposure
+from tests.guarantees.cover.stories import confirm, declare
 from tests.guarantees.funding import stored_capacity
 
 pytestmark = [pytest.mark.both_databases, pytest.mark.django_db(transaction=True)]
@@ -52,3 +56,16 @@ def test_a_request_is_confirmed_only_once():
     steps = [partial(desk.confirm, deal, "injection")] * 5
     assert at_once(steps) == ["confirmed"] + ["wrong_state"] * 4
     assert exposure("BETA") * 5 == -1464
+
+
+def test_of_a_review_and_a_taking_back_only_one_succeeds(market):
+    declared = declare(market, 5, "surety")
+    alfa = market.actor("ALFA")
+
+    def take_back():
+        return SimpleNamespace(state=take_back_declaration(alfa, copy(declared)).status)
+
+    outcome = at_once([take_back, lambda: SimpleNamespace(state=confirm(copy(declared)).status)])
+    assert outcome in (["already_reviewed", "confirmed"], ["taken-back", "taken_back"])
+    declared.refresh_from_db()
+    assert declared.status in outcome

@@ -1,6 +1,7 @@
 from django.urls import reverse
 
 from guarantees.accounts import models
+from guarantees.cover.models import Guarantee
 from markets.common.models import Submission
 from tests.admin_client import AdminClient, refusals
 from tests.api import Api, refusal
@@ -55,3 +56,21 @@ def test_staff_set_the_estimate_and_read_every_row_in_the_admin(desk):
         row = getattr(models, name).objects.first()
         page = reverse(f"admin:accounts_{name.lower()}_change", args=[row.pk])
         assert staff.get(page).status_code == 200
+
+
+def test_the_preview_explains_an_expiring_surety_and_leads_to_the_cure(desk):
+    Guarantee.objects.filter(operator="ALFA").update(kind="surety", last_day=DAY)
+    body = TERMS | {"profile": "BSLD", "quantity_mw": "10"}
+    api = Api.of(desk.market, "ALFA")
+    preview = api.post("pce-previews/", body | {"accounts": {"injection": "1"}}).json()
+    # 240 MWh at 1 €/MWh and 22% VAT are 292.80 €, of which each euro paid in covers 0.485.
+    assert preview["top_up_eur"] == "603.72"
+    assert (preview["lapse"]["last_day"], preview["lapse"]["still_missing_eur"]) == (
+        str(DAY),
+        "0.00",
+    )
+    form = body | {"account": "injection", "preview": "1"}
+    page = AdminClient(desk.market.user("ALFA")).post(reverse("accounts:request"), form).text
+    assert "the first expires on 2026-03-10" in page
+    assert "Extend the sureties to" in page
+    assert f"{reverse('cover:guarantees')}?pay_in=603.72" in page

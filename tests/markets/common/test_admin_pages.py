@@ -1,5 +1,6 @@
 """Every admin page, so that a new one is covered without a word here."""
 
+import re
 from datetime import timedelta
 from decimal import Decimal
 
@@ -15,6 +16,7 @@ from markets.balancing.services.secondary import submit_secondary_energy
 from markets.common.admin import LedgerAdmin
 from markets.common.admin.actions import RowAction
 from markets.common.approvals.services import propose
+from markets.common.models import Submission
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.orders import enter_order
 from markets.messaging.pipe.services import receive
@@ -26,8 +28,10 @@ from nominations.entsoe.receiving import submit_schedule
 from nominations.models import InstructionReport
 from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
-from tests.admin_client import AdminClient
+from tests.admin_client import AdminClient, refusals
 from tests.guarantees.accounts.desk import Desk
+from tests.guarantees.cover.stories import confirm, declare
+from tests.guarantees.funding import fund
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
 from tests.markets.balancing.site.building import Balancing
 from tests.markets.continuous.desk import ticket
@@ -132,3 +136,53 @@ def test_nominations_export_as_their_operator_would_send_them(market):
         "2026-03-10,A_GAS,1,0.000",
         "2026-03-10,A_SUN,1,1.250",
     ]
+
+
+def operator_of(row):
+    names = ("operator_id", "operator", "brp_id", "holder_id", "requester_id")
+    return next(filter(None, (getattr(row, name, None) for name in names)), "")
+
+
+def test_every_confirmation_says_whose_row_it_is_and_what_will_happen(busy_market):
+    staff = AdminClient(busy_market.user(None))
+    for model, model_admin in admin.site._registry.items():
+        row = model.objects.first()
+        # Operators quote the number of an acknowledgement.
+        assert model is Submission or not re.search(r"#\d", str(row)), model
+        for action in model_admin.staff_actions:
+            if not issubclass(action, RowAction):
+                continue
+            page = staff.get(model_admin.url(action.slug, row.pk)).context
+            assert page["form"].explanation, action
+            assert operator_of(row) in page["subtitle"], action
+            if amount_eur := getattr(row, "amount_eur", None):
+                assert f"{amount_eur:,.2f} €" in page["subtitle"], action
+
+
+def test_a_success_message_names_operator_amount_day_and_effect(market):
+    staff, surety = AdminClient(market.user(None)), fund(market, "ALFA", 1000, last_day=DAY)
+
+    def said(action, row=None, **fields):
+        page = staff.act(action, row, **fields)
+        assert not refusals(page)
+        return str(*staff.get(page.url).context["messages"])
+
+    # 1,000 € at a share of 50%, less 3%.
+    assert said("cover_guarantee_withdraw", confirm(declare(market, 200)), amount_eur=200) == (
+        "200.00 € are withdrawn from: Deposit of 200.00 € by ALFA, declared on 9 Mar 2026, 14:00. "
+        "The capacity of ALFA is now 485.00 € on the PCE and 485.00 € on MGP/MI."
+    )
+    assert "5.00 € by ALFA" in said("cover_guarantee_amend", surety, amount_eur=5)
+    assert "ALFA is suspended" in said("registry_operator_suspend", surety.operator, reason="x")
+    assert said("registry_aggregation_switch", type="UVN", first_day=DAY, is_on=True) == (
+        "Switch aggregation: done. Type: UVN · From flow day: Tue 10 Mar 2026 · Aggregated: yes"
+    )
+
+
+def test_a_proposal_is_named_by_its_remedy_operator_and_day(market):
+    arguments = {"operator": "ALFA", "document": "nominations", "day": DAY}
+    table = upload("unit,period,nomination_mw\nA_SUN,1,1\n")
+    assert str(propose(STAFF, "submit", arguments, "Asked", table)) == (
+        "Submit for an operator · Operator: ALFA · Document: Nominations · "
+        "Flow day: Tue 10 Mar 2026"
+    )

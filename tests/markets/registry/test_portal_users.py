@@ -77,7 +77,8 @@ def test_a_token_is_shown_once_and_never_cached(client, manager):
 def test_tokens_show_as_valid_only_while_they_work(market, client, manager):
     colleague = market.user("ALFA", Role.TRADER)
     client.post(TOKENS, NEW_TOKEN | {"name": "idle", "user": colleague.username})
-    press(client, "deactivate", colleague)
+    # As release 0.1.0 left it, whose deactivation revoked nothing.
+    User.objects.filter(pk=colleague.pk).update(is_active=False)
     for name in ("valid", "expired", "revoked"):
         client.post(TOKENS, NEW_TOKEN | {"name": name, "days": 0})
     Token.objects.filter(name="expired").update(expires_at=timezone.now())
