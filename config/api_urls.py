@@ -15,6 +15,7 @@ v1: list[URLPattern | URLResolver] = [
     path("", include("guarantees.cover.api.urls")),
     path("", include("markets.continuous.api.urls")),
     path("", include("markets.balancing.api.urls")),
+    path("", include("settlement.imbalance.api.urls")),
     path("", include("markets.positions.api.urls")),
     path("", include("markets.positions.gme.api")),
     path("", include("markets.messaging.api.urls")),

@@ -25,6 +25,8 @@ from markets.registry.services.operators import OPERATOR_TABLE
 from markets.registry.services.units import UNIT_TABLE
 from nominations.pipe import NOMINATIONS
 from nominations.services.submit import NOMINATION_TABLE
+from settlement.imbalance.services.prices import PRICE_TABLE
+from settlement.imbalance.services.readings import READING_TABLE
 
 DOCUMENT_KINDS = (
     NOMINATION_TABLE,
@@ -43,6 +45,8 @@ DOCUMENT_KINDS = (
     AWARD_TABLE,
     COMMAND_TABLE,
     SECONDARY_ENERGY_TABLE,
+    READING_TABLE,
+    PRICE_TABLE,
 )
 
 # What staff may submit for an operator.

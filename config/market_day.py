@@ -18,6 +18,7 @@ from markets.timetable.jobs import Job
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.programmes import hourly_programmes
 from nominations.services import checks
+from settlement.imbalance.services.audit import audit_day as audit_imbalance
 
 JOBS = (
     Job(
@@ -123,4 +124,4 @@ JOBS = (
 )
 
 # What trades between the gates has no run of its own, so the audit takes it by the day.
-DAY_AUDITS = {"MI-XBID": audit_xbid}
+DAY_AUDITS = {"MI-XBID": audit_xbid, "imbalance": audit_imbalance}

@@ -105,6 +105,7 @@ NAVIGATION = (
             Entry(_("By zone"), "nominations:zones", operators_and_staff, days_ahead=1),
             Entry(_("Positions"), "positions:day", participants, days_ahead=1),
             Entry(_("Trades"), "positions:trades", operators_and_staff, days_ahead=1),
+            Entry(_("Imbalance"), "imbalance:page", participants),
         ),
     ),
     Group(

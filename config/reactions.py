@@ -10,6 +10,7 @@ from markets.positions.prices import ResultsReaction
 from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
 from markets.timetable.services.schedule import RulesReaction
 from nominations.services.lapsing import lapse_nominations
+from settlement.imbalance.services import settling as imbalance
 
 # MI-XBID comes last in each list: once its books are locked, every operator's orders wait.
 ON_CHANGE_OF_TITLE: tuple[TitleReaction, ...] = (
@@ -33,4 +34,10 @@ ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
 
 ON_RESULTS: tuple[ResultsReaction, ...] = (follow_results,)
 
-ON_CORRECTED_CHECK = ()
+ON_CORRECTED_CHECK = (imbalance.follow_corrected_check,)
+ON_RESULTS: tuple[ResultsReaction, ...] = (
+    imbalance.follow_day_ahead,
+    follow_results,
+)
+
+ON_PROGRAMMES = (imbalance.settle_later,)

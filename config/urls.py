@@ -25,6 +25,7 @@ urlpatterns = [
     path("timetable/", include("markets.timetable.urls")),
     path("auctions/", include("markets.auctions.urls")),
     path("balancing/", include("markets.balancing.urls")),
+    path("imbalance/", include("settlement.imbalance.urls")),
     path("positions/", include("markets.positions.urls")),
     path("gme/", include("markets.positions.gme.urls")),
     path("guarantees/", include("guarantees.cover.urls")),

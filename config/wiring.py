@@ -31,6 +31,7 @@ WIRING = Wiring(
     on_suspension=reactions.ON_SUSPENSION,
     on_results=reactions.ON_RESULTS,
     on_corrected_check=reactions.ON_CORRECTED_CHECK,
+    on_programmes=reactions.ON_PROGRAMMES,
     on_events=queue_deliveries,
     result_files=downloads.RESULT_FILES,
     own_figures=downloads.OWN_FIGURES,

@@ -4,7 +4,16 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import NamedTuple
 
-from config.demo import balancing, contracts, guarantees, nominating, quoting, registry, trading
+from config.demo import (
+    balancing,
+    contracts,
+    guarantees,
+    metering,
+    nominating,
+    quoting,
+    registry,
+    trading,
+)
 from config.demo.fleet import STAFF
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
@@ -47,6 +56,7 @@ def scenes(today: date) -> Iterator[Scene]:
         yield Scene(local_instant(eve, time(16, 10)), balancing.offer, day)
         yield Scene(local_instant(eve, time(17, 10)), balancing.send_needs, day)
         yield Scene(local_instant(day, time(8, 40)), balancing.command, day)
+    yield Scene(local_instant(today, time(8, 40)), metering.meter, yesterday)
     yield Scene(local_instant(today, time(8, 45)), quoting.quote, today)
     yield Scene(
         local_instant(today, time(8, 40)), registry.ask_for_a_delegation, tomorrow + ONE_DAY

@@ -10,6 +10,7 @@ Integers: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
 MW_DECIMALS = 3
+MWH_DECIMALS = 6
 PRICE_DECIMALS = 6
 CENT_DECIMALS = 2
 CENT = Decimal("0.01")
@@ -19,6 +20,8 @@ MICRO_PER_CENT = 10 ** (PRICE_DECIMALS - CENT_DECIMALS)
 
 # The product of two such values still fits 64 bits, which pro rata needs.
 MAX_KW = 1_000_000_000
+# An hour at that power.
+MAX_WH = MAX_KW * 1000
 
 # Stands in an integer array where there is no value, since 0 is a nomination and a price.
 EMPTY = int(np.iinfo(np.int64).min)

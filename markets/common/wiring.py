@@ -61,6 +61,8 @@ class Wiring:
     on_results: Sequence[ResultsReaction]
     # The flow day, the BRPs whose final values or balances changed, and the instant.
     on_corrected_check: Sequence[Callable[[date, Collection[str], datetime], None]] = ()
+    # With the flow day, after a final check or a change in what balancing moved.
+    on_programmes: Sequence[Callable[[date], None]] = ()
     on_events: Callable[[Sequence[Event], datetime], None]
 
     # What the download area offers.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from markets.common.wiring import wiring
 from markets.registry.queries.fleet import all_units
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.jobs import Commit
@@ -36,6 +37,8 @@ def run_check(run: Run, gate: Gate) -> Commit:
         header.save()
         store_results(header, results)
         post_check_notices(header, news)
+        for react in wiring().on_programmes if is_final else ():
+            react(run.day)
         return {
             "units": len(units),
             "periods": len(periods),

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from markets.balancing.models import BalancingCommand, SecondaryUse, UnitResult, UnitStatement
 from markets.balancing.rules.pay import settle
 from markets.balancing.rules.values import Command, Statement
+from markets.common.wiring import wiring
 from markets.registry.queries.fleet import narrowed
 
 
@@ -49,3 +50,5 @@ def restate(day: date, results: Collection[UnitResult], at: datetime) -> None:
         version.received_at = at
     UnitStatement.objects.supersede(replaced, at)
     UnitStatement.objects.bulk_create(versions)
+    for react in wiring().on_programmes if versions else ():
+        react(day)

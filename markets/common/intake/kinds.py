@@ -13,6 +13,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
+from django.conf import settings
 from django.db.models import QuerySet
 
 from markets.common.actors import Actor, require_registry_keeper, require_staff, require_trader
@@ -33,21 +34,29 @@ class Senders(Enum):
     TRADERS_AND_STAFF = auto()
     STAFF = auto()
     ANYONE = auto()
+    # In a sandbox these let a manager in too. The kind holds it to its own operator's rows.
+    STAFF_OR_SANDBOX = auto()
+    TERNA_AND_STAFF_OR_SANDBOX = auto()
 
     def include(self, actor: Actor) -> bool:
+        rehearses = settings.CONGRUA_SANDBOX and actor.may_manage and not actor.is_terna
         return {
             Senders.TRADERS: actor.may_trade,
             Senders.TERNA_AND_STAFF: actor.keeps_registry,
             Senders.TRADERS_AND_STAFF: actor.may_trade or actor.is_staff,
             Senders.STAFF: actor.is_staff,
             Senders.ANYONE: True,
+            Senders.STAFF_OR_SANDBOX: actor.is_staff or rehearses,
+            Senders.TERNA_AND_STAFF_OR_SANDBOX: actor.keeps_registry or rehearses,
         }[self]
 
     def require(self, actor: Actor) -> None:
         if not self.include(actor):
             refusals = {
                 Senders.TERNA_AND_STAFF: require_registry_keeper,
+                Senders.TERNA_AND_STAFF_OR_SANDBOX: require_registry_keeper,
                 Senders.STAFF: require_staff,
+                Senders.STAFF_OR_SANDBOX: require_staff,
             }
             refusals.get(self, require_trader)(actor)
 

@@ -57,6 +57,7 @@ HELPER_HEADERS: dict[Helper, tuple[str, ...]] = {
 }
 
 # They name the value of a series that has only one, as a bare `MW` does.
-VALUE_HEADERS = ("quantity", "quantità", "value", "valore", "power", "potenza")
+POWER_HEADERS = ("power", "potenza")
+VALUE_HEADERS = ("quantity", "quantità", "value", "valore", *POWER_HEADERS)
 # Only with their measure, since `Energia` alone may be MWh as well as kWh.
 ENERGY_HEADERS = ("energy", "energia")

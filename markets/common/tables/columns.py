@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict, Unpack
 
-from markets.common.quantities import MAX_KW, MW_DECIMALS
+from markets.common.quantities import MAX_KW, MAX_WH, MW_DECIMALS, MWH_DECIMALS
 from markets.common.tables.kinds import Kind
 from markets.common.tables.measures import BY_WORD, Measure
-from markets.common.tables.numeric import LARGEST, Integer, Number
+from markets.common.tables.numeric import LARGEST, Energy, Integer, Number
 from markets.common.tables.temporal import Day, Instant
 from markets.common.tables.words import Code, Flag, Keyword, Text
 
@@ -28,8 +28,15 @@ class Column:
         return self.blank or not self.required
 
     @property
+    def is_in_wh(self) -> bool:
+        """An energy that a series keeps as energy, where it keeps all else as a mean power."""
+        return isinstance(self.kind, Energy)
+
+    @property
     def measure(self) -> Measure | None:
         """That of a power or an energy, which its name ends in."""
+        if self.is_in_wh:
+            return Measure.MWH
         ending = self.name.rpartition("_")[2]
         is_in_kw = type(self.kind) is Number and self.kind.decimals == MW_DECIMALS
         return BY_WORD[ending] if is_in_kw and ending in ("mw", "mwh") else None
@@ -85,6 +92,12 @@ def number(
 def megawatts(name: str, low: int = -MAX_KW, **options: Unpack[Options]) -> Column:
     """MW in the file, kW in the frame: `min_mw` is read into `min_kw`."""
     return number(name, MW_DECIMALS, low, MAX_KW, name.replace("_mw", "_kw"), **options)
+
+
+def megawatt_hours(name: str, **options: Unpack[Options]) -> Column:
+    """MWh in the file, Wh in the frame. A row that covers several periods is shared among them."""
+    kind = Energy(MWH_DECIMALS, -MAX_WH, MAX_WH)
+    return Column(name, name.replace("_mwh", "_wh"), kind, **options)
 
 
 def day(name: str, **options: Unpack[Options]) -> Column:

@@ -24,6 +24,12 @@ class Measure(StrEnum):
         size = Fraction(1, 1000) if self in (Measure.KW, Measure.KWH) else Fraction(1)
         return size * Fraction(HOUR_MINUTES, minutes) if self.is_energy else size
 
+    def in_megawatt_hours(self, minutes: int) -> Fraction:
+        """The energy that one of this measure is, in a row that lasts so many minutes."""
+        if self.is_energy:
+            return self.in_megawatts(HOUR_MINUTES)
+        return self.in_megawatts(minutes) * Fraction(minutes, HOUR_MINUTES)
+
 
 BY_WORD = {measure.lower(): measure for measure in Measure}
 

@@ -33,6 +33,13 @@ _AS_ENERGY = gettext_noop(
     "Values in %(measure)s were read as the energy of %(minutes)s minutes, and converted to"
     " %(own)s."
 )
+_AS_POWER = gettext_noop(
+    "Values in %(measure)s were read as the mean power of %(minutes)s minutes, and converted to"
+    " %(own)s."
+)
+_UNNAMED = gettext_noop(
+    "The table names no measure. Each value was read as the MWh of the time that it covers."
+)
 
 
 def take_measures(
@@ -73,6 +80,8 @@ def complete_measures(header: Header, layout: Layout, findings: Findings) -> Non
 
     if layout.series and valued and not header.measures and Helper.MEASURE not in header.helpers:
         alike = {Measure.MW, *([Measure.MWH] if layout.series.minutes == HOUR_MINUTES else [])}
+        if any(column.is_in_wh for column in layout.columns):
+            alike = {Measure.MWH}
         for measure in sorted(header.in_title - alike)[:1]:
             findings.add(
                 Fault("measure_in_title", _ONLY_IN_TITLE, {"measure": measure}, header.row)
@@ -96,6 +105,13 @@ class Measuring:
         if not own or (set(named.values()) <= {own} and not own.is_energy and MEASURE not in rows):
             return self.converter.convert(column, source, labels)
 
+        if (
+            column.is_in_wh
+            and not named
+            and MEASURE not in rows
+            and self.converter.notation.grouped
+        ):
+            self.notes.append(Fault("measure_assumed", _UNNAMED))
         by_place = pl.col(PLACE) if is_spread else pl.lit(places[0])
         source = source.with_row_index().with_columns(
             named=by_place.replace_strict(
@@ -108,7 +124,8 @@ class Measuring:
         self._refuse(column, at_odds, "two_measures", _TWO_MEASURES)
         source = source.with_columns(measure=pl.coalesce("measure", "named", pl.lit(str(own))))
         is_energy = pl.col("measure").is_in([str(each) for each in Measure if each.is_energy])
-        source = source.with_columns(minutes=pl.when(is_energy).then("minutes").otherwise(0))
+        needs_length = ~is_energy if column.is_in_wh else is_energy
+        source = source.with_columns(minutes=pl.when(needs_length).then("minutes").otherwise(0))
 
         values = pl.repeat(None, rows.height, dtype=pl.Int64, eager=True).alias(column.into)
         for (measure, minutes), part in source.group_by("measure", "minutes", maintain_order=True):
@@ -120,10 +137,12 @@ class Measuring:
         return values
 
     def _in_measure(self, column: Column, own: Measure, measure: Measure, minutes: int) -> Column:
-        factor = measure.in_megawatts(minutes)
+        factor = (measure.in_megawatt_hours if column.is_in_wh else measure.in_megawatts)(minutes)
         facts: dict[str, str | int] = {"measure": str(measure), "own": str(own)}
         if measure.is_energy and not own.is_energy:
             note = Fault("measure_converted", _AS_ENERGY, facts | {"minutes": minutes})
+        elif column.is_in_wh and not measure.is_energy:
+            note = Fault("measure_converted", _AS_POWER, facts | {"minutes": minutes})
         else:
             note = Fault("measure_converted", _CONVERTED, facts)
         if measure != own and note not in self.notes:

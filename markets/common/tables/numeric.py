@@ -55,10 +55,13 @@ class Number(Kind):
             return scaled
         if self.decimals == 0:
             raise Unreadable("not_an_integer", gettext_noop("%(value)s is not a whole number."))
+        raise self._too_fine(scaled)
+
+    def _too_fine(self, scaled: int) -> Unreadable:
         if self.factor != 1:
-            raise TooFine(scaled, gettext_noop("%(value)s doesn't make a whole number of kW."))
+            return TooFine(scaled, gettext_noop("%(value)s doesn't make a whole number of kW."))
         message = gettext_noop("%(value)s has too many decimals: the most is %(decimals)s.")
-        raise TooFine(scaled, message, decimals=self.decimals)
+        return TooFine(scaled, message, decimals=self.decimals)
 
     def read_plain(self, cells: pl.Series, notation: Notation) -> pl.Series | None:
         whole_digits = _DIGITS_IN_A_FLOAT - self.decimals
@@ -96,6 +99,14 @@ class Integer(Number):
         # `7.0` means seven under either decimal mark.
         whole = _WHOLE_WITH_ZEROS.fullmatch(cell) if notation.grouped else None
         return super().read(whole[1] if whole else cell, notation)
+
+
+class Energy(Number):
+    """Whole Wh, for all the time that its row covers. It is never offered for rounding."""
+
+    def _too_fine(self, scaled: int) -> Unreadable:
+        message = gettext_noop("%(value)s doesn't make a whole number of Wh.")
+        return Unreadable("too_many_decimals", message)
 
 
 def _times(value: Decimal, factor: Fraction) -> Decimal:

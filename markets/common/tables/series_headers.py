@@ -8,10 +8,12 @@ from markets.common.tables.aliases import (
     COMMON_HEADERS,
     ENERGY_HEADERS,
     HELPER_HEADERS,
+    POWER_HEADERS,
     QUARTER_HEADERS,
     VALUE_HEADERS,
 )
 from markets.common.tables.cells import with_point
+from markets.common.tables.columns import Column
 from markets.common.tables.header import Header, Helper
 from markets.common.tables.layout import DAY, PERIOD, Layout
 from markets.common.tables.measures import HOUR_MINUTES, Measure, split_measure
@@ -54,7 +56,7 @@ def match_series(header: Header, layout: Layout) -> None:
         if layout.series and not header.periods:
             _match_times(header)
     if layout.series and not header.spread:
-        _match_bare_value(header, layout.wide)
+        _match_bare_value(header, layout[layout.wide])
 
 
 def may_be_turned(header: Header, layout: Layout) -> bool:
@@ -193,8 +195,8 @@ def _match_times(header: Header) -> None:
     header.unknown = [place for place in header.unknown if place not in header.times]
 
 
-def _match_bare_value(header: Header, name: str) -> None:
-    others = []
+def _match_bare_value(header: Header, column: Column) -> None:
+    name, others = column.name, []
     for place in header.unknown:
         word = bare(header.cells[place][:LONGEST_HEADER])
         if word not in _VALUES or "/" in header.cells[place]:
@@ -202,7 +204,8 @@ def _match_bare_value(header: Header, name: str) -> None:
         elif header.columns.setdefault(name, place) != place:
             header.object_to_repeat(place, header.columns[name])
         else:
-            _name_measure(header, place, _VALUES[word])
+            is_power = column.is_in_wh and word in POWER_HEADERS
+            _name_measure(header, place, Measure.MW if is_power else _VALUES[word])
     header.unknown = others
 
 

@@ -118,8 +118,12 @@ class Timing:
         if limited:
             limits.check_series_values(total)
         steps = counts.select(pl.int_ranges(0, pl.first())).to_series().alias("_step")
+        step, parts = pl.col("_step"), (span // length).fill_null(1)
+        energies = (pl.col(column.into) for column in self.layout.columns if column.is_in_wh)
+        # Differences of the running total, so that the shares add up to the row's Wh.
+        shares = [wh * (step + 1) // parts - wh * step // parts for wh in energies]
         return (
-            rows.with_columns(steps).explode("_step").with_columns(pl.col(PERIOD) + pl.col("_step"))
+            rows.with_columns(steps).explode("_step").with_columns(pl.col(PERIOD) + step, *shares)
         )
 
     def doubts(self, rows: pl.DataFrame) -> list[Fault]:

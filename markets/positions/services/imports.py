@@ -1,4 +1,4 @@
-"""Staff's import of the positions that a desk has on the real market."""
+"""The import of the positions that a desk has on the real market."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
@@ -93,11 +93,11 @@ def _unwrap(sending: Sending, document: Document) -> Document | Table:
 
 def _batches(sending: Sending, table: Table) -> list[_Batch]:
     chosen, session = sending.day, sending.options.get("session", DAY_AHEAD_SESSION).upper()
-    findings = table.findings()
+    actor, findings = sending.actor, table.findings()
     batches = []
     for flow_day, rows in by_day(table.frame, chosen, findings):
         timetable = market_day(flow_day)
-        units = all_units(flow_day)
+        units = [u for u in all_units(flow_day) if actor.is_staff or u.holder == actor.operator]
         rows = rows.with_columns(
             pl.col("session").fill_null(session),
             pl.col("minutes").fill_null(timetable.rules.nominations.minutes),
@@ -256,13 +256,14 @@ POSITION_TABLE = DocumentKind(
         "A second import corrects the first for the periods that it names, by a reversal."
     ),
     description=(
-        "Imports the positions that desks have on the real market. For staff. "
+        "Imports the positions that desks have on the real market. For staff and, in a sandbox, "
+        "for a manager on the portfolios that its operator holds. "
         "A second import corrects the first for the periods that it names, by a reversal."
     ),
     layout=POSITIONS,
     unwrap=_unwrap,
     subject="portfolio",
-    senders=Senders.STAFF,
+    senders=Senders.STAFF_OR_SANDBOX,
     locks=lambda sending, table: ["positions"],
     check=_batches,
     store=_store,

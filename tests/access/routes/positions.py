@@ -1,5 +1,5 @@
 from markets.positions.models import Trade
-from tests.access.declaring import STAFF, read, write
+from tests.access.declaring import read, write
 from tests.market import DAY
 
 
@@ -15,6 +15,6 @@ def routes(market):
         read("positions:trade", DAY, trade, row=trade, shows="21.739"),
         read("api:positions", query=day, shows="21.739"),
         read("api:positions", query=day | {"portfolio": "A_SUN"}, row="A_SUN", shows="21.739"),
-        write("api:positions", query=day, data={"rows": rows}, by=STAFF, row="A_SUN"),
+        write("api:positions", query=day, data={"rows": rows}, row="A_SUN"),
         read("api:trades", query=day, shows="21.739"),
     ]

@@ -135,6 +135,8 @@ def _balancing():
 def _positions():
     for page in ("day", "trades", "traded_periods"):
         yield stop(f"positions:{page}", TODAY)
+    yield stop("imbalance:page")
+    yield stop("imbalance:page", by="terna", week=YESTERDAY)
     yield stop("positions:trade", TODAY, Trade.objects.filter(holder=BRP, session__day=TODAY)[0].pk)
 
 

@@ -13,6 +13,7 @@ from markets.positions.gme.queries import standing_figures
 from markets.positions.models import Trade
 from markets.registry.models import LinkLimit, Margins, Operator, Registration
 from nominations.models import Nomination
+from settlement.imbalance.models import ImbalancePrices, MeterReadings
 from tests.guarantees.accounts.desk import Desk
 from tests.market import DAY, EVE, Market, accepted, at
 from tests.markets.balancing.site.building import STEPS, Balancing
@@ -232,6 +233,16 @@ CASES = {
         f"{{code}},{DAY} 1{{slot}}:00,{DAY} 1{{slot}}:10,0,{{value}},STAI",
         *("A_FLEX", exported("balancing-commands", balancing.BalancingCommand.objects.current)),
         page=("balancing:terna-table", DAY, "commands"),
+    ),
+    "meter-readings": Case(
+        Market.small,
+        *("TERNA", "day,unit,period,energy_mwh", f"{DAY},{{code}},{{slot}},{{value}}", "A_GAS"),
+        exported("meter-readings", MeterReadings.objects.current),
+    ),
+    "imbalance-prices": Case(
+        Market.small,
+        *("TERNA", "day,macrozone,period,price", f"{DAY},{{code}},{{slot}},{{value}}", "NORD"),
+        exported("imbalance-prices", ImbalancePrices.objects.current),
     ),
     "secondary-energy": Case(
         dispatched,

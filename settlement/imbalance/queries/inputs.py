@@ -1,0 +1,166 @@
+"""What a day's imbalance rests on. These are for services, and take no actor."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
+from markets.balancing.models import UnitStatement
+from markets.balancing.rules.movement import moved_wh
+from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.quantities import EMPTY, Integers, empty_series
+from markets.common.vocabulary import GEOGRAPHIC_ZONES
+from markets.positions.prices import prices_of
+from markets.registry.queries.fleet import narrowed, units_of_brps
+from markets.timetable.queries import nomination_minutes
+from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
+from settlement.imbalance.models import ImbalancePrices, MeterReadings
+from settlement.imbalance.rules.imbalance import has_imbalance, macrozone_of, programme_of
+
+# A BRP and a zone.
+Place = tuple[str, str]
+
+
+class ZoneDay(NamedTuple):
+    """One BRP in one zone. The energies are units by quarter-hours."""
+
+    brp: str
+    zone: str
+    units: list[str]
+    is_balance: list[bool]
+    is_invented: list[bool]
+    programme_wh: Integers
+    metered_wh: Integers
+    price_micro_eur: Integers
+    mgp_price_micro_eur: Integers
+
+
+class DayPrices:
+    """Terna's and MGP's prices in a zone, by quarter-hours. They are public."""
+
+    def __init__(self, day: date) -> None:
+        rows = ImbalancePrices.objects.current().filter(day=day)
+        self.published = {row.macrozone: row for row in rows}
+        self._day_ahead = prices_of(day)
+        self._none = empty_series(period_count(day))
+
+    def of_imbalance(self, zone: str) -> Integers:
+        row = self.published.get(macrozone_of(zone))
+        return row.price_micro_eur if row else self._none
+
+    def of_mgp(self, zone: str) -> Integers:
+        return self._day_ahead.get(zone, self._none)
+
+    def are_invented(self, zone: str) -> bool:
+        row = self.published.get(macrozone_of(zone))
+        return bool(row and row.is_invented)
+
+
+def zone_days(day: date, brps: Collection[str]) -> Iterator[ZoneDay]:
+    """Of those BRPs that have any reading or, once the day has prices, of them all."""
+    registered = units_of_brps(brps, day)
+    exempt = {unit.code for unit in registered if not has_imbalance(unit.zone, unit.type)}
+    units = [unit for unit in registered if unit.code not in exempt]
+    codes = [unit.code for unit in units]
+    sent = narrowed(MeterReadings.objects.current().filter(day=day), "unit", codes)
+    readings = {row[0]: row[1:] for row in sent.values_list("unit", "energy_wh", "is_invented")}
+    prices = DayPrices(day)
+    if not prices.published:
+        brps = {unit.brp for unit in units if unit.code in readings}
+
+    nothing = empty_series(period_count(day))
+    final_kw, balance_kw = _final_values(day, brps)
+    for unit in units:
+        if unit.brp in brps:
+            final_kw[unit.brp, unit.zone].setdefault(unit.code, nothing)
+    moved = _moved_wh(day, codes)
+    for (brp, zone), of_unit in sorted(final_kw.items()):
+        of_balance = {
+            name: kw for name, kw in balance_kw[brp, zone].items() if kw[kw != EMPTY].any()
+        }
+        if not (names := sorted({*of_unit, *of_balance} - exempt)):
+            continue
+        programmes, metered, invented = [], [], []
+        for name in names:
+            own_kw, extra_kw = of_unit.get(name), of_balance.get(name)
+            programmes.append(programme_of(_together(own_kw, extra_kw), moved.get(name, 0)))
+            unread = nothing if name in of_unit else np.zeros_like(nothing)
+            energy_wh, is_invented = readings.get(name, (unread, False))
+            metered.append(energy_wh)
+            invented.append(is_invented or prices.are_invented(zone))
+        yield ZoneDay(
+            brp,
+            zone,
+            names,
+            [name not in of_unit for name in names],
+            invented,
+            np.array(programmes),
+            np.array(metered),
+            prices.of_imbalance(zone),
+            prices.of_mgp(zone),
+        )
+
+
+def _together(*given: Integers | None) -> Integers:
+    """A balance unit that is a registered unit has both its own value and the balance."""
+    first, *others = (series for series in given if series is not None)
+    for other in others:
+        first = np.where(first == EMPTY, other, first + np.where(other == EMPTY, 0, other))
+    return first
+
+
+def _final_values(
+    day: date, brps: Collection[str]
+) -> tuple[dict[Place, dict[str, Integers]], dict[Place, dict[str, Integers]]]:
+    """The units' final nominations, and the balance nominations: kW by code and quarter-hours."""
+    units: dict[Place, dict[str, Integers]] = defaultdict(dict)
+    balances: dict[Place, dict[str, Integers]] = defaultdict(dict)
+    finals = CongruityCheck.objects.filter(day=day, is_final=True).order_by("at", "id")
+    if not brps or not (checks := dict(finals.values_list("id", "periods"))):
+        return units, balances
+    latest = {period: check for check, periods in checks.items() for period in periods}
+    width = nomination_minutes(day) // QUARTER_MINUTES
+    periods = period_count(day) // width
+
+    # A day's checks nearly always list the same codes, so each list has one array.
+    blocks: dict[tuple[bool, Place, str], Integers] = {}
+
+    def block(is_balance: bool, place: Place, codes: str) -> Integers:
+        if (key := (is_balance, place, codes)) not in blocks:
+            blocks[key] = empty_series(len(json.loads(codes)), periods)
+        return blocks[key]
+
+    results = CheckResult.objects.filter(
+        congruity_check__in=set(latest.values()), brp__in=brps, zone__in=GEOGRAPHIC_ZONES
+    )
+    columns = (Cast("units", TextField()), Cast("balance_units", TextField()))
+    rows = results.values_list(
+        "congruity_check", "brp", "zone", "unit_values", "group_values", *columns
+    )
+    for check, brp, zone, unit_values, group_values, unit_codes, balance_codes in rows:
+        of_units = block(False, (brp, zone), unit_codes)
+        of_balances = block(True, (brp, zone), balance_codes)
+        for column, period in enumerate(checks[check]):
+            if latest[period] == check:
+                of_units[:, period - 1] = unit_values[Plane.FINAL, :, column]
+                of_balances[:, period - 1] = group_values[GroupPlane.BALANCE, :, column]
+
+    for (is_balance, place, codes), values_kw in blocks.items():
+        found = (balances if is_balance else units)[place]
+        for name, series_kw in zip(json.loads(codes), values_kw.repeat(width, axis=1), strict=True):
+            found[name] = _together(found.get(name), series_kw)
+    return units, balances
+
+
+def _moved_wh(day: date, codes: list[str]) -> dict[str, Integers]:
+    rows = narrowed(UnitStatement.objects.current().filter(day=day), "unit", codes)
+    quarters = period_count(day)
+    return {
+        statement.unit: moved_wh(statement, quarters)
+        for statement in rows.values_list("statement", flat=True)
+    }
