@@ -32,12 +32,11 @@ ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)
 
 ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
 
-ON_RESULTS: tuple[ResultsReaction, ...] = (follow_results,)
-
-ON_CORRECTED_CHECK = (imbalance.follow_corrected_check,)
 ON_RESULTS: tuple[ResultsReaction, ...] = (
     imbalance.follow_day_ahead,
     follow_results,
 )
+
+ON_CORRECTED_CHECK = (imbalance.follow_corrected_check,)
 
 ON_PROGRAMMES = (imbalance.settle_later,)

@@ -2,18 +2,22 @@
 
 import codecs
 import re
+from collections import defaultdict
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import msgspec
 
+from markets.common.calendar import ROME
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import Document, Records, Upload, limits
 from markets.common.tables.cells import shown
 
 START, PRICE = "reference_date", "unbalance_price_EURxMWh"
 _IS_JSON = re.compile(rb"\s*(?:\{|\[\s*[{\]])")
+_IS_LOCAL = re.compile(r"[0-9-]{10}[T ][0-9:]{5,8}")
 _ITALY = ("Europe/Rome", "CET", "CEST")
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 
@@ -52,10 +56,33 @@ def terna_rows(items: list[Any]) -> list[Any]:
     """Empty unless they are Terna's. A row keeps its number."""
     if not any(map(_is_ternas, items)):
         return []
-    return [
+    rows = [
         _row(item, number) if isinstance(item, Mapping) else item
         for number, item in enumerate(items, 1)
     ]
+    _place_repeated_hour([row for row in rows if isinstance(row, dict)])
+    return rows
+
+
+def _place_repeated_hour(rows: list[dict[str, Any]]) -> None:
+    """The reader takes summer time first. In a list that runs backwards, it comes second."""
+    if not (_IS_LOCAL.fullmatch(first := str(rows[0][START])) and first > str(rows[-1][START])):
+        return
+    alike = defaultdict(list)
+    for row in rows:
+        alike[str(row[START]), str(row["macrozone"])].append(row)
+    for (start, _), same in alike.items():
+        if len(same) == 2 and _repeats(start):
+            same[0][START], same[1][START] = f"{start}+01:00", f"{start}+02:00"
+
+
+def _repeats(start: str) -> bool:
+    try:
+        local = datetime.fromisoformat(start)
+    except ValueError:
+        return False
+    early, late = (local.replace(tzinfo=ROME, fold=fold).timestamp() for fold in (0, 1))
+    return not local.tzinfo and early < late
 
 
 def _is_ternas(item: object) -> bool:
