@@ -140,8 +140,6 @@ CELERY_BEAT_SCHEDULE = {
         "options": {"expires": 4},
     },
     "imbalance": {"task": "imbalance.settle_pending", "schedule": 5.0, "options": {"expires": 5}},
-    "mail": {"task": "messaging.send_due_mail", "schedule": 10.0, "options": {"expires": 30}},
-    "webhooks": {"task": "webhooks.send_due", "schedule": 2.0, "options": {"expires": 10}},
     "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},
     "sessions": {"task": "operations.clear_sessions", "schedule": 3600.0},
 }
