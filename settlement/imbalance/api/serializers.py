@@ -1,14 +1,7 @@
 from rest_framework import serializers
 
-from markets.common.api.fields import CentsField, PriceField, ScaledField, SeriesField
-from markets.common.quantities import MWH_DECIMALS
-from markets.common.tables.numeric import LARGEST, Number
-
-
-class WattHourField(ScaledField):
-    """Wh inside, MWh outside."""
-
-    kind = Number(MWH_DECIMALS, -LARGEST, LARGEST)
+from markets.balancing.api.fields import WattHourField
+from markets.common.api.fields import CentsField, PriceField, SeriesField
 
 
 def _energies(source: str, help_text: str) -> SeriesField:

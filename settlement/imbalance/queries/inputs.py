@@ -1,14 +1,11 @@
 """What a day's imbalance rests on. These are for services, and take no actor."""
 
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import TextField
-from django.db.models.functions import Cast
 
 from markets.balancing.models import UnitStatement
 from markets.balancing.rules.movement import moved_wh
@@ -18,7 +15,7 @@ from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.prices import prices_of
 from markets.registry.queries.fleet import narrowed, units_of_brps
 from markets.timetable.queries import nomination_minutes
-from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
+from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane, Roster
 from settlement.imbalance.models import ImbalancePrices, MeterReadings
 from settlement.imbalance.rules.imbalance import has_imbalance, macrozone_of, programme_of
 
@@ -127,33 +124,31 @@ def _final_values(
     width = nomination_minutes(day) // QUARTER_MINUTES
     periods = period_count(day) // width
 
-    # A day's checks nearly always list the same codes, so each list has one array.
-    blocks: dict[tuple[bool, Place, str], Integers] = {}
-
-    def block(is_balance: bool, place: Place, codes: str) -> Integers:
-        if (key := (is_balance, place, codes)) not in blocks:
-            blocks[key] = empty_series(len(json.loads(codes)), periods)
-        return blocks[key]
-
+    # A day's checks nearly always list the same units, so each roster fills one pair of arrays.
+    blocks: dict[tuple[str, str, int], list[Integers]] = {}
     results = CheckResult.objects.filter(
         congruity_check__in=set(latest.values()), brp__in=brps, zone__in=GEOGRAPHIC_ZONES
     )
-    columns = (Cast("units", TextField()), Cast("balance_units", TextField()))
     rows = results.values_list(
-        "congruity_check", "brp", "zone", "unit_values", "group_values", *columns
+        "congruity_check", "brp", "zone", "roster", "unit_values", "group_values"
     )
-    for check, brp, zone, unit_values, group_values, unit_codes, balance_codes in rows:
-        of_units = block(False, (brp, zone), unit_codes)
-        of_balances = block(True, (brp, zone), balance_codes)
+    for check, brp, zone, roster, unit_values, group_values in rows:
+        if (key := (brp, zone, roster)) not in blocks:
+            blocks[key] = [empty_series(v.shape[1], periods) for v in (unit_values, group_values)]
+        of_units, of_balances = blocks[key]
         for column, period in enumerate(checks[check]):
             if latest[period] == check:
                 of_units[:, period - 1] = unit_values[Plane.FINAL, :, column]
                 of_balances[:, period - 1] = group_values[GroupPlane.BALANCE, :, column]
 
-    for (is_balance, place, codes), values_kw in blocks.items():
-        found = (balances if is_balance else units)[place]
-        for name, series_kw in zip(json.loads(codes), values_kw.repeat(width, axis=1), strict=True):
-            found[name] = _together(found.get(name), series_kw)
+    rosters = Roster.objects.in_bulk({roster for _, _, roster in blocks})
+    for (brp, zone, roster), (of_units, of_balances) in blocks.items():
+        for found, codes, values_kw in (
+            (units[brp, zone], rosters[roster].units, of_units),
+            (balances[brp, zone], rosters[roster].balance_units, of_balances),
+        ):
+            for code, series_kw in zip(codes, values_kw.repeat(width, axis=1), strict=True):
+                found[code] = _together(found.get(code), series_kw)
     return units, balances
 
 
