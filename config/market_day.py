@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from guarantees.accounts.services import audit as pce
 from guarantees.accounts.services import cet_check, closing, settlement
-from guarantees.cover.services.audit import audit_review
+from guarantees.cover.services.audit import audit_review, audit_weeks
 from guarantees.cover.services.review import review_guarantees
 from markets.auctions.services import jobs as auctions
 from markets.auctions.services.audit import audit_session as audit_auction
@@ -14,6 +14,8 @@ from markets.balancing.services.audit import audit_session
 from markets.balancing.services.sessions import run_session
 from markets.continuous.services import jobs as xbid
 from markets.continuous.services.audit import audit_day as audit_xbid
+from markets.ledger.audit import audit_lines, audit_totals
+from markets.positions.services.billing import audit_imported
 from markets.timetable.jobs import Job
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.programmes import hourly_programmes
@@ -81,6 +83,7 @@ JOBS = (
         label=_("MI-XBID ends"),
         at=GateKind.CONTINUOUS_CLOSE,
         work=xbid.settle_day,
+        audit=xbid.audit_settlement,
     ),
     Job(
         name="preliminary-check",
@@ -124,4 +127,11 @@ JOBS = (
 )
 
 # What trades between the gates has no run of its own, so the audit takes it by the day.
-DAY_AUDITS = {"MI-XBID": audit_xbid, "imbalance": audit_imbalance}
+DAY_AUDITS = {
+    "MI-XBID": audit_xbid,
+    "imported trades": audit_imported,
+    "imbalance": audit_imbalance,
+    "ledger": audit_lines,
+    "weekly totals": audit_totals,
+    "cover": audit_weeks,
+}

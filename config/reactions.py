@@ -7,6 +7,7 @@ from markets.auctions.services.lapsing import lapse_offers, revoke_offers_of_sus
 from markets.balancing.services.lapsing import lapse_balancing_offers, withdraw_balancing_offers
 from markets.continuous.services import reactions as xbid
 from markets.positions.prices import ResultsReaction
+from markets.positions.services.billing import follow_prices
 from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
 from markets.timetable.services.schedule import RulesReaction
 from nominations.services.lapsing import lapse_nominations
@@ -34,6 +35,7 @@ ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
 
 ON_RESULTS: tuple[ResultsReaction, ...] = (
     imbalance.follow_day_ahead,
+    follow_prices,
     follow_results,
 )
 

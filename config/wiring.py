@@ -6,6 +6,7 @@ from config.market_day import JOBS
 from config.remedies import REMEDIES
 from config.submission_kinds import SUBMISSION_KINDS
 from guarantees.cover.queries.vat import vat_rates
+from guarantees.cover.services.audit import missettled
 from guarantees.cover.services.markets import GuaranteedCover
 from markets.common.wiring import Wiring
 from markets.messaging.webhooks.services import queue_deliveries
@@ -25,6 +26,7 @@ WIRING = Wiring(
     last_traded_days=last_traded_days,
     codes_meant=codes_meant,
     vat_rates=vat_rates,
+    missettled=missettled,
     on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
     on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,

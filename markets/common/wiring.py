@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from markets.common.pipe.notifications import Results
     from markets.common.portal.contributions import ResultFileSource
     from markets.ledger.rules.amounts import VatRate
-    from markets.positions.cover import Cover
+    from markets.positions.cover import Cover, Settlement
     from markets.positions.gme.queries import FigureSource
     from markets.positions.prices import ResultsReaction
     from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
@@ -52,6 +52,8 @@ class Wiring:
     codes_meant: Callable[[Actor, str, Collection[str], Collection[date]], Iterable[str]]
     # By operator, then by side. Where it gives no rate, a line bears no VAT.
     vat_rates: Callable[[Collection[str]], Mapping[str, Mapping[str, VatRate]]] = lambda codes: {}
+    # For the audit: the operators whose cover bears other sums than these, for a day's session.
+    missettled: Callable[[date, str, Sequence[Settlement]], Sequence[str]] = lambda *settled: ()
 
     # Who hears of a change, in the transaction that makes it.
     on_change_of_limits: Sequence[LimitsReaction]

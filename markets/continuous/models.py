@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.actors import Door
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
 from markets.common.portal.formats import day_label, megawatts
-from markets.common.quantities import from_cents, to_decimal
+from markets.common.quantities import from_cents, to_cents, to_decimal
+from markets.common.vocabulary import TradeSide
 from markets.continuous import wording
+from markets.continuous.rules.exposure import to_euros
 from markets.continuous.rules.orders import Product, State
 from markets.registry.models import Operator
 
@@ -106,6 +108,12 @@ class Fill(models.Model):
 
     def __str__(self) -> str:
         return f"{self.order} · {megawatts(self.quantity_kw)} MW"
+
+    @property
+    def amount_eur(self) -> Decimal:
+        """Before VAT, to the cent. Positive is a credit. The ledger rounds only the day's sum."""
+        value = self.quantity_kw * self.order.minutes * self.price_micro_eur
+        return to_cents(to_euros(-TradeSide(self.order.side).sign * value))
 
 
 class Booking(models.Model):

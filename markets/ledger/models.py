@@ -50,7 +50,7 @@ class LedgerLine(models.Model):
     packed_periods = models.BinaryField()
 
     # What posted it. Each posting states all of a source's amounts for a day.
-    source = models.CharField(_("source"), max_length=32)
+    source = models.CharField(_("source"), max_length=48)
     posted_at = models.DateTimeField(_("posted at"))
     reverses = models.OneToOneField(
         "self", models.PROTECT, null=True, related_name="reversal", verbose_name=_("reverses")
@@ -61,7 +61,7 @@ class LedgerLine(models.Model):
         verbose_name_plural = _("ledger lines")
         indexes = [
             models.Index(fields=["operator", "day", "id"]),
-            models.Index(fields=["day", "source"]),
+            models.Index(fields=["day", "source", "unit"]),
         ]
 
     def __str__(self) -> str:
@@ -96,3 +96,27 @@ class LedgerLine(models.Model):
     @property
     def gross_eur(self) -> Decimal:
         return from_cents(self.gross_cents)
+
+
+class WeekTotal(models.Model):
+    """The running sum of a week's lines with GME, so that finding debts reads no history."""
+
+    operator = models.ForeignKey(Operator, models.PROTECT, related_name="+", db_index=False)
+    share = models.CharField(max_length=8, choices=SHARES)
+    week = models.DateField()
+    gross_cents = models.BigIntegerField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_total_per_week", fields=["operator", "week", "share"])
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.operator_id} {self.share} {self.week}"
+
+
+class Backlog(models.Model):
+    """Its one row says that results from before the ledger are still to be posted."""
+
+    def __str__(self) -> str:
+        return "Results to post"

@@ -1,5 +1,6 @@
 """Reads of the ledger. A total is always a sum of lines."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from markets.common.actors import Actor
 from markets.common.quantities import from_cents, to_decimal
 from markets.ledger.models import STANDING, LedgerLine
 from markets.ledger.rules.periods import WH_DECIMALS
+from markets.ledger.rules.rows import Row
 from markets.ledger.rules.terms import CHARGES
 
 _SUMS = {
@@ -53,3 +55,8 @@ def totals_by(lines: QuerySet[LedgerLine], *fields: str) -> dict[tuple[Any, ...]
 
 def _total(energy_wh: int, *amounts_cents: int) -> Total:
     return Total(to_decimal(energy_wh, WH_DECIMALS), *map(from_cents, amounts_cents))
+
+
+def stored_rows(lines: QuerySet[LedgerLine]) -> Iterator[tuple[int, Row]]:
+    for line_id, *columns in lines.order_by("id").values_list("id", *Row._fields):
+        yield line_id, Row(*columns)

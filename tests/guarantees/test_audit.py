@@ -9,6 +9,7 @@ from django.db import transaction
 
 from config.market_day import JOBS
 from guarantees.accounts.models import (
+    Acceptance,
     AccountDay,
     AccountOffer,
     AccountResult,
@@ -86,7 +87,7 @@ def test_a_changed_position_cut_or_result_fails_the_audit(desk):
     assert_found(offers(cut="cover"), "cet-check: the offers are not the 3")
 
     less = {"accepted_kw": np.array([9_000])}
-    assert_found(offers(cut="position"), "pce-results: the accepted quantity", **less)
+    assert_found(Acceptance.objects.all(), "pce-results: the accepted quantity", **less)
     results = AccountResult.objects.filter
     assert_found(results(account="injection"), "result of ALFA's injection", cct_on_sales_eur=-99)
     assert_found(results(account="withdrawal"), "result of ALFA's withdrawal", imbalance_sold_eur=1)

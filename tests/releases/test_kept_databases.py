@@ -3,6 +3,7 @@ import lzma
 import os
 import subprocess
 import sys
+from decimal import Decimal
 from urllib.parse import urlsplit
 
 import psycopg
@@ -24,6 +25,12 @@ def narrowed_to(then, now):
     if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         return list(map(narrowed_to, then, now))
     return now
+
+
+def take_weeks_of_markets(answers):
+    """Release 0.1.0 left PUN compensation out of these balances, so they are compared apart."""
+    (share,) = (each for each in answers["brp capacities/?"] if each["share"] == "markets")
+    return [Decimal(week.pop("balance_eur")) for week in share["weeks"]]
 
 
 @pytest.fixture
@@ -64,6 +71,12 @@ def test_what_a_release_stored_is_migrated_passes_the_audit_and_reads_the_same(
         answers = answers.replace(words, b"")
     now = json.loads(answers)
     then = json.loads(lzma.decompress(answered.read_bytes()))
+    # Yesterday is the only day of its week. Today's compensation is in no answer that was kept.
+    gained_eur = take_weeks_of_markets(now)[0] - take_weeks_of_markets(then)[0]
+    statement = then[f"brp auction-statements/?day={YESTERDAY}"]
+    compensation_eur = sum(Decimal(line["compensation_eur"]) for line in statement)
+    missed_eur = compensation_eur * Decimal("1.22") if release == "0.1.0" else 0
+    assert abs(gained_eur - missed_eur) <= Decimal("0.02")
     assert [route for route in then if narrowed_to(then[route], now[route]) != then[route]] == []
 
 

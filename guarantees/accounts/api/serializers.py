@@ -166,6 +166,7 @@ class PceStatementSerializer(serializers.Serializer):
     cct_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
     estimate_eur = EurosField(read_only=True, help_text="For the days that MGP hasn't cleared.")
     adjustments_eur = EurosField(read_only=True)
+    charges_eur = EurosField(read_only=True, help_text="Fees, penalties and interest.")
     imbalance_eur = EurosField(read_only=True, help_text="Paid with MGP and MI.")
     paid_eur = EurosField(read_only=True)
     due_eur = EurosField(read_only=True, help_text="Left to pay, with VAT.")

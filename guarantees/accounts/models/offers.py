@@ -6,7 +6,8 @@ from guarantees.accounts.wording import ACCOUNTS, DIRECTIONS
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
 from markets.common.portal.formats import day_label
-from markets.common.versioning import Versioned
+from markets.common.quantities import Integers
+from markets.common.versioning import CURRENT, Versioned, VersionQuerySet
 from markets.common.vocabulary import TradeSide
 from markets.registry.models import Operator
 
@@ -15,6 +16,15 @@ CUTS = {
     Cut.POSITION.value: _("Cut to the net position"),
     Cut.COVER.value: _("Rejected for lack of cover"),
 }
+
+
+class Offers(models.Manager["AccountOffer"]):
+    """Reads each offer's `accepted_kw` with it, so that it can be filtered by like a column."""
+
+    def get_queryset(self) -> VersionQuerySet["AccountOffer"]:
+        standing = Acceptance.objects.current().filter(offer=models.OuterRef("pk"))
+        offers: VersionQuerySet[AccountOffer] = VersionQuerySet(self.model, using=self._db)
+        return offers.annotate(accepted_kw=models.Subquery(standing.values("accepted_kw")))
 
 
 class AccountOffer(Versioned):
@@ -41,8 +51,8 @@ class AccountOffer(Versioned):
     cut = models.CharField(_("cut"), max_length=8, choices=CUTS, blank=True)
     zone = models.CharField(_("zone"), max_length=CODE_LENGTH, blank=True)
     of_injection_portfolio = models.BooleanField(default=False)
-    # What MGP took.
-    accepted_kw = IntegerArrayField(null=True)
+
+    objects = Offers.from_queryset(VersionQuerySet)()
 
     class Meta:
         verbose_name = _("CET offer")
@@ -51,6 +61,23 @@ class AccountOffer(Versioned):
 
     def __str__(self) -> str:
         return f"{self.holder_id} · {self.portfolio} · {day_label(self.day)}"
+
+    @property
+    def accepted_kw(self) -> Integers | None:
+        """What MGP took, by its results as they stand. Setting it stores nothing."""
+        if not hasattr(self, "_accepted_kw"):
+            standing = self.acceptances.filter(CURRENT).first() if self.pk else None
+            self._accepted_kw = standing.accepted_kw if standing else None
+        return self._accepted_kw
+
+    @accepted_kw.setter
+    def accepted_kw(self, accepted_kw: Integers | None) -> None:
+        self._accepted_kw = accepted_kw
+
+    @property
+    def accepted_quarters_kw(self) -> Integers:
+        taken_kw = self.accepted_kw
+        return (0 * self.quantity_kw if taken_kw is None else taken_kw).repeat(self.terms.width)
 
     @property
     def code_in_mgp(self) -> str:
@@ -68,3 +95,20 @@ class AccountOffer(Versioned):
             self.price_micro_eur,
             bool(self.block),
         )
+
+
+class Acceptance(Versioned):
+    """What MGP took of a CET offer. A correction of its results supersedes it."""
+
+    offer = models.ForeignKey(AccountOffer, models.CASCADE, related_name="acceptances")
+    accepted_kw = IntegerArrayField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_acceptance_per_offer", fields=["offer"], condition=CURRENT
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"CET-{self.offer_id}"

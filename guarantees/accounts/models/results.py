@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -41,6 +42,11 @@ class SettledDay(models.Model):
         return str(self.day)
 
 
+class StandingResults(models.Manager["AccountResult"]):
+    def get_queryset(self) -> models.QuerySet["AccountResult"]:
+        return super().get_queryset().filter(CURRENT)
+
+
 class AccountResult(models.Model):
     """What MGP made of an account's day. Amounts are before VAT, and positive is a credit."""
 
@@ -57,13 +63,21 @@ class AccountResult(models.Model):
     # A sale left open is bought at the PUN Index, and a purchase left open is sold.
     imbalance_bought_eur = ExactField()
     imbalance_sold_eur = ExactField()
+    received_at = models.DateTimeField(_("received at"), default=timezone.now, editable=False)
+    # A correction of MGP's results supersedes it.
+    superseded_at = models.DateTimeField(_("superseded at"), null=True, editable=False)
+
+    objects = StandingResults()
+    versions = models.Manager["AccountResult"]()
 
     class Meta:
         verbose_name = _("account result")
         verbose_name_plural = _("account results")
         constraints = [
             models.UniqueConstraint(
-                name="one_result_per_account_and_day", fields=["operator", "day", "account"]
+                name="one_result_per_account_and_day",
+                fields=["operator", "day", "account"],
+                condition=CURRENT,
             )
         ]
 

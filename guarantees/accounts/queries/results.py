@@ -63,7 +63,7 @@ def _results(
         cct_eur = dict.fromkeys(TradeSide, ZERO)
         for offer in offers[position.operator_id, position.account]:
             terms = offer.terms
-            quarters_kw = offer.accepted_kw.repeat(terms.width)
+            quarters_kw = offer.accepted_quarters_kw
             accepted_kw[terms.quarters] += quarters_kw * terms.direction.sign
             if offer.zone in spreads and cct.offer_bears_cct(
                 offer.account, terms.direction, offer.of_injection_portfolio, every_account

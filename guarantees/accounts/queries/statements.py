@@ -1,22 +1,27 @@
 """An operator's weekly statements: Monday to Sunday, settled in the next week."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from guarantees.accounts.models import AccountResult
 from guarantees.accounts.queries.own import own_code
-from guarantees.accounts.rules.cct import ESTIMATE_SOURCES, SOURCES
+from guarantees.accounts.rules.cct import ESTIMATE_SOURCES
 from guarantees.cover.models import Exposure, Payment, Share
-from guarantees.cover.queries.dues import due_eur
 from guarantees.cover.rules.weeks import ZERO, monday_of, settled_by, sunday_of
 from markets.common.actors import Actor
+from markets.ledger.queries import lines_of, totals_by
+from markets.ledger.rules.terms import Item, Market
 
 
 @dataclass(frozen=True)
 class Statement:
-    """Positive is a credit, but in the last two, which are what the operator pays, with VAT."""
+    """Sums of the ledger's lines, before VAT, where positive is a credit.
+
+    `paid_eur` and `due_eur` are what the operator pays, with VAT.
+    """
 
     monday: date
     results: list[AccountResult]
@@ -25,6 +30,8 @@ class Statement:
     adjustments_eur: Decimal
     paid_eur: Decimal
     due_eur: Decimal
+    # By day, account and item.
+    lines_eur: Mapping[tuple[date, str, str], Decimal] = field(default_factory=dict)
 
     @property
     def sunday(self) -> date:
@@ -36,12 +43,22 @@ class Statement:
 
     @property
     def cct_eur(self) -> Decimal:
-        return sum((result.cct_eur for result in self.results), ZERO)
+        return self._sum_eur(Item.CCT)
 
     @property
     def imbalance_eur(self) -> Decimal:
         """It is paid with MGP and MI, so it has no part in `due_eur`."""
-        return sum((result.imbalance_eur for result in self.results), ZERO)
+        return self._sum_eur(Item.PROGRAMME_IMBALANCE)
+
+    @property
+    def charges_eur(self) -> Decimal:
+        return self._sum_eur(Item.FEE, Item.PENALTY, Item.LATE_INTEREST)
+
+    def of_result_eur(self, result: AccountResult, item: Item) -> Decimal:
+        return self.lines_eur.get((result.day, result.account, item), ZERO)
+
+    def _sum_eur(self, *items: Item) -> Decimal:
+        return sum((eur for (*_, item), eur in self.lines_eur.items() if item in items), ZERO)
 
 
 def statements_of(actor: Actor, week: date | None = None) -> list[Statement]:
@@ -55,22 +72,26 @@ def statements_of(actor: Actor, week: date | None = None) -> list[Statement]:
             results[monday_of(result.day)].append(result)
 
     estimates_eur: dict[date, Decimal] = defaultdict(Decimal)
+    exposure = Exposure.objects.filter(operator=code, share=Share.PCE, day__range=span)
+    for row in exposure.filter(source__in=ESTIMATE_SOURCES).defer("packed_lines"):
+        estimates_eur[monday_of(row.day)] += sum(row.totals)
+
+    lines_eur: dict[date, dict[tuple[date, str, str], Decimal]] = defaultdict(dict)
     adjustments_eur: dict[date, Decimal] = defaultdict(Decimal)
-    unpaid = set()
-    lines = Exposure.objects.filter(operator=code, share=Share.PCE, day__range=span)
-    for row in lines.defer("packed_lines"):
-        monday = monday_of(row.day)
-        if row.source in ESTIMATE_SOURCES:
-            estimates_eur[monday] += sum(row.totals)
-        elif row.source not in SOURCES:
-            adjustments_eur[monday] += sum(row.totals)
-        if not row.payment_id:
-            unpaid.add(monday)
+    billed_eur: dict[date, Decimal] = defaultdict(Decimal)
+    lines = lines_of(actor, *span).filter(operator=code, market=Market.PCE)
+    sums = totals_by(lines, "week", "share", "day", "reference", "item")
+    for (monday, share, day, account, item), total in sums.items():
+        lines_eur[monday][day, account, item] = total.net_eur
+        if item == Item.ADJUSTMENT:
+            adjustments_eur[monday] += total.net_eur
+        if share == Share.PCE:
+            billed_eur[monday] += total.gross_eur
 
     paid_eur: dict[date, Decimal] = defaultdict(Decimal)
     for payment in Payment.objects.filter(operator=code, share=Share.PCE, monday__range=span):
         paid_eur[payment.monday] += payment.amount_eur
-    mondays = {span[0]} if week else {*results, *unpaid, *paid_eur}
+    mondays = {span[0]} if week else {*results, *estimates_eur, *lines_eur, *paid_eur}
     return [
         Statement(
             monday=monday,
@@ -78,7 +99,8 @@ def statements_of(actor: Actor, week: date | None = None) -> list[Statement]:
             estimate_eur=estimates_eur[monday],
             adjustments_eur=adjustments_eur[monday],
             paid_eur=paid_eur[monday],
-            due_eur=due_eur(code, Share.PCE, monday) if monday in unpaid else ZERO,
+            due_eur=ZERO - billed_eur[monday] - paid_eur[monday],
+            lines_eur=lines_eur[monday],
         )
         for monday in sorted(mondays, reverse=True)
     ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from guarantees.accounts.rules.accounts import QUARTERS_PER_HOUR, Account
 from guarantees.accounts.rules.positions import furthest
+from guarantees.cover.rules import sources
 from markets.common.quantities import (
     CENT,
     EMPTY,
@@ -20,7 +21,7 @@ from markets.common.quantities import (
 from markets.common.vocabulary import TradeSide
 
 # The sources of the exposure lines: cases a and b, case c, and cases i to iii.
-POSITIONS, OFFERS, CCT = SOURCES = ("pce-positions", "pce-offers", "pce-cct")
+POSITIONS, OFFERS, CCT = SOURCES = (*sources.ESTIMATES, sources.CCT)
 ESTIMATE_SOURCES = (POSITIONS, OFFERS)
 
 ESTIMATE_DAYS = 30

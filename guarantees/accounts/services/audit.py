@@ -14,6 +14,7 @@ from guarantees.accounts.models import (
     SettledDay,
     Transaction,
 )
+from guarantees.accounts.queries.amounts import SOURCE, amounts_of
 from guarantees.accounts.queries.results import IMBALANCE_SESSION, outcome_of
 from guarantees.accounts.rules.cct import SOURCES
 from guarantees.accounts.services import cet_check
@@ -21,6 +22,7 @@ from guarantees.accounts.services.postings import cct_postings
 from guarantees.accounts.services.totals import Ledger, totals_in
 from guarantees.cover.models import Cause, Recalculation, Share
 from guarantees.cover.services.audit import misposted, missettled
+from markets.ledger import audit as ledger_audit
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
 
@@ -97,6 +99,7 @@ def audit_results(run: Run, gate: Gate) -> Iterator[str]:
     for code, account in sorted(expected.keys() | stored.keys()):
         if _differ(expected.get((code, account)), stored.get((code, account)), RESULT_FIGURES):
             yield f"the result of {code}'s {account} account is not what its inputs give"
+    yield from ledger_audit.misposted(day, SOURCE, amounts_of(day, outcome))
     for code in misposted(Share.PCE, day, SOURCES, cct_postings(day, outcome.results)):
         yield f"the exposure of {code} is not its CCT"
     for code in missettled(day, IMBALANCE_SESSION, outcome.imbalances):

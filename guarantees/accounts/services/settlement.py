@@ -1,8 +1,16 @@
 """Stores a day's CCT and programme imbalance, and posts them in place of the estimates."""
 
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
-from guarantees.accounts.models import AccountDay, AccountOffer, AccountResult, SettledDay
+from guarantees.accounts.models import (
+    Acceptance,
+    AccountDay,
+    AccountOffer,
+    AccountResult,
+    SettledDay,
+)
+from guarantees.accounts.queries.amounts import SOURCE, amounts_of
 from guarantees.accounts.queries.results import IMBALANCE_SESSION, outcome_of
 from guarantees.accounts.services.estimates import refresh_default
 from guarantees.accounts.services.postings import cct_postings
@@ -10,6 +18,7 @@ from guarantees.accounts.services.validity import gate_of
 from guarantees.cover.models import Cause, Share
 from guarantees.cover.services.exposure import post_exposure
 from markets.auctions.queries.sessions import is_imported
+from markets.ledger.services.posting import post
 from markets.positions.cover import cover
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.positions.prices import prices_of
@@ -39,16 +48,33 @@ def _settle(day: date, at: datetime) -> int:
         return 0
     # A new default estimate bears on everyone, an operator that is making its first request too.
     lock_every_operator()
-    settled, offers, results, imbalances = outcome_of(day)
+    settled, offers, results, imbalances = outcome = outcome_of(day)
     settled.save()
-    AccountOffer.objects.bulk_create(
-        offers, update_conflicts=True, unique_fields=["id"], update_fields=["accepted_kw"]
-    )
+    _keep_acceptances(day, offers, at)
     if results:
-        AccountResult.objects.filter(day=day).delete()
-        AccountResult.objects.bulk_create(results)
+        _keep_results(day, results, at)
+        post(day, SOURCE, amounts_of(day, outcome), at)
         reference = f"{DAY_AHEAD_SESSION} {day}"
         post_exposure(Share.PCE, cct_postings(day, results), Cause.RESULTS, at, reference=reference)
         cover().settle(day, IMBALANCE_SESSION, imbalances, at)
     refresh_default(at)
     return len(results)
+
+
+def _keep_acceptances(day: date, offers: Iterable[AccountOffer], at: datetime) -> None:
+    standing = {row.offer_id: row for row in Acceptance.objects.current().filter(offer__day=day)}
+    changed = [
+        Acceptance(offer=offer, accepted_kw=offer.accepted_kw, received_at=at)
+        for offer in offers
+        if offer.pk not in standing or (standing[offer.pk].accepted_kw != offer.accepted_kw).any()
+    ]
+    replaced = (standing[row.offer_id].pk for row in changed if row.offer_id in standing)
+    Acceptance.objects.supersede(replaced, at)
+    Acceptance.objects.bulk_create(changed)
+
+
+def _keep_results(day: date, results: Sequence[AccountResult], at: datetime) -> None:
+    AccountResult.objects.filter(day=day).update(superseded_at=at)
+    for result in results:
+        result.received_at = at
+    AccountResult.objects.bulk_create(results)

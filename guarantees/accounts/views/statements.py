@@ -11,6 +11,7 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import PortalView
+from markets.ledger.rules.terms import Item
 from markets.positions.views.energy import energy_mwh
 
 
@@ -68,9 +69,9 @@ class StatementView(PortalView):
                 "day": result.day,
                 "account": result.account,
                 "accepted_mwh": energy_mwh(result.accepted_kw, QUARTER_MINUTES),
-                "cct_eur": result.cct_eur,
+                "cct_eur": statement.of_result_eur(result, Item.CCT),
                 "imbalance_mwh": energy_mwh(result.imbalance_kw, QUARTER_MINUTES),
-                "imbalance_eur": result.imbalance_eur,
+                "imbalance_eur": statement.of_result_eur(result, Item.PROGRAMME_IMBALANCE),
             }
             for result in statement.results
         )

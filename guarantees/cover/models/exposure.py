@@ -28,6 +28,8 @@ class Payment(models.Model):
     left_eur = ExactField(_("left to pay (€)"))
     reference = models.CharField(_("reference"), max_length=100, blank=True)
     recorded_at = models.DateTimeField(_("recorded at"))
+    # The highest id among the week's lines in the ledger, at that instant.
+    last_line = models.BigIntegerField(default=0, editable=False)
 
     class Meta:
         verbose_name = _("payment")

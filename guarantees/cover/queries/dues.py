@@ -1,19 +1,43 @@
 """What a week still owes."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import date, timedelta
 from decimal import Decimal
-from itertools import takewhile
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Max, Q, QuerySet
 
-from guarantees.cover.models import Exposure, Payment, Share
+from guarantees.cover.models import Exposure, Payment
 from guarantees.cover.models.exposure import UNPAID
-from guarantees.cover.queries.capacity import books_of, terms_of
+from guarantees.cover.rules.sources import HELD
 from guarantees.cover.rules.weeks import ZERO, Week, monday_of, sunday_of
-from markets.common.quantities import to_cents
+from markets.common.quantities import from_cents
+from markets.ledger.models import LedgerLine, WeekTotal
+from markets.ledger.queries import total
 
-# Starts the source of cover that is set aside for offers or orders. Nobody pays that.
-HELD = "hold:"
+
+class OpenWeek(NamedTuple):
+    """With VAT. `billed_eur` is the sum of its lines, so there positive is a credit."""
+
+    operator: str
+    share: str
+    monday: date
+    billed_eur: Decimal
+    paid_eur: Decimal
+
+    @property
+    def due_eur(self) -> Decimal:
+        return -self.billed_eur - self.paid_eur
+
+
+def billed(operator: str, share: str, monday: date) -> QuerySet[LedgerLine]:
+    week = (monday, sunday_of(monday))
+    return LedgerLine.objects.filter(operator=operator, share=share, day__range=week)
+
+
+def last_line(operator: str, share: str, monday: date) -> int:
+    return billed(operator, share, monday).aggregate(last=Max("id", default=0))["last"]
 
 
 def payable(operator: str, share: str, monday: date) -> QuerySet[Exposure]:
@@ -23,29 +47,35 @@ def payable(operator: str, share: str, monday: date) -> QuerySet[Exposure]:
 
 
 def due_eur(operator: str, share: str, monday: date) -> Decimal:
-    """In cents, VAT included, less the part paid. Negative is a credit."""
-    vat = terms_of([operator])[operator].vat
-    rows = payable(operator, share, monday).defer("packed_lines")
-    billed_eur = to_cents(-sum((row.totals.with_vat_eur(vat) for row in rows), ZERO))
-    latest_first = Payment.objects.filter(operator=operator, share=share, monday=monday)
-    parts = takewhile(lambda payment: payment.left_eur, latest_first)
-    return billed_eur - sum(payment.amount_eur for payment in parts)
+    """What the week's lines come to with VAT, less all that was paid. Negative is a credit."""
+    payments = Payment.objects.filter(operator=operator, share=share, monday=monday)
+    paid_eur = sum(payments.values_list("amount_eur", flat=True), ZERO)
+    return -total(billed(operator, share, monday)).gross_eur - paid_eur + 0
+
+
+def open_weeks(
+    operators: Collection[str] | None = None, last_day: date = date.max
+) -> list[OpenWeek]:
+    """The weeks that owe or are owed something, oldest first, up to the one that has `last_day`."""
+    own = Q() if operators is None else Q(operator__in=operators)
+    totals = WeekTotal.objects.filter(own, week__lte=last_day)
+    sums = totals.values_list("week", "operator", "share", "gross_cents")
+    billed_eur = {(monday, code, share): from_cents(cents) for monday, code, share, cents in sums}
+    paid_eur: dict[tuple[date, str, str], Decimal] = defaultdict(Decimal)
+    payments = Payment.objects.filter(own, monday__lte=last_day)
+    for monday, code, share, eur in payments.values_list(
+        "monday", "operator", "share", "amount_eur"
+    ):
+        paid_eur[monday, code, share] += eur
+    weeks = (
+        OpenWeek(*key[1:], key[0], billed_eur.get(key, ZERO), paid_eur[key])
+        for key in sorted({*billed_eur, *paid_eur})
+    )
+    return [week for week in weeks if week.due_eur]
 
 
 def overdue_weeks(operator: str, today: date, most: int) -> list[tuple[Week, Decimal]]:
     """The oldest weeks that still owe something after their date, each with what it owes."""
     last_sunday_due = monday_of(today) - timedelta(days=8)
-    unpaid = Exposure.objects.filter(UNPAID, operator=operator, day__lte=last_sunday_due)
-    if not unpaid.exists():
-        return []
-    owing = [
-        Week(share, monday, balance_eur)
-        for share in Share
-        for monday, balance_eur in books_of([operator], share, today)[operator]
-        .capacity()
-        .weeks.items()
-        if monday < last_sunday_due and balance_eur < 0
-    ]
-    owing.sort(key=lambda week: week.monday)
-    dues = ((week, due_eur(operator, week.share, week.monday)) for week in owing[:most])
-    return [(week, eur) for week, eur in dues if eur > 0]
+    owing = [week for week in open_weeks([operator], last_sunday_due) if week.due_eur > 0]
+    return [(Week(each.share, each.monday, each.billed_eur), each.due_eur) for each in owing[:most]]

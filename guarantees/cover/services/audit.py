@@ -6,14 +6,16 @@ from datetime import date
 
 from guarantees.cover.models import AdjustmentRequest, Exposure, Guarantee, Recalculation, Share
 from guarantees.cover.queries.capacity import Book, books_of, latest_recalculations
+from guarantees.cover.queries.reconciliation import reconcile
 from guarantees.cover.rules.capacity import Capacity
 from guarantees.cover.rules.deadline import deadline
-from guarantees.cover.rules.weeks import Line, Totals
+from guarantees.cover.rules.weeks import Line, Totals, monday_of, sunday_of
 from guarantees.cover.services.deadlines import awaits_review, was_short
 from guarantees.cover.services.exposure import Posting
 from guarantees.cover.services.markets import TRADED, GuaranteedCover, trade_postings
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, flow_day, local_instant
+from markets.ledger.models import LedgerLine
 from markets.positions.cover import Settlement, cover
 from markets.registry.models import Operator
 from markets.timetable.models import Run
@@ -30,6 +32,20 @@ def audit_review(run: Run, gate: Gate) -> Iterator[str]:
         yield from _deadlines(gate)
         for share in Share:
             yield from _standing_capacities(share)
+
+
+def audit_weeks(day: date) -> Iterator[str]:
+    """In the week of this day, the cover differs from the ledger only by what can be listed."""
+    monday = monday_of(day)
+    week = {"day__range": (monday, sunday_of(monday))}
+    tables = (Exposure.objects.filter(**week), LedgerLine.objects.filter(**week).exclude(share=""))
+    places = {
+        place for rows in tables for place in rows.values_list("operator", "share").distinct()
+    }
+    for code, share in sorted(places):
+        # It takes no lock, so a posting may have come between its reads: then it looks again.
+        if not any(reconcile(code, share, monday).is_explained for _ in range(2)):
+            yield f"the {Share(share).label} week of {code} is not what the ledger gives"
 
 
 def misposted(

@@ -12,11 +12,13 @@ from guarantees.cover.models import Cause, Exposure
 from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.queries.capacity import Book, books_of
 from guarantees.cover.rules.capacity import Capacity, Lapse, lapse_behind, missing_eur, up_to_cent
+from guarantees.cover.rules.sources import adjustments, is_adjustment, source_in_ledger
 from guarantees.cover.rules.weeks import Line, Totals, VatSide
 from guarantees.cover.services.recalculation import keep, lock_operators
 from markets.common.bulk import insert_rows
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.ledger.services.posting import post
 
 
 class Posting(NamedTuple):
@@ -100,7 +102,15 @@ def post_exposure(
         if missing := {code: e.missing_eur for code, e in effects.items() if e.missing_eur}:
             raise Uncovered(missing, effects)
     _store(share, lines)
+    bill_adjustments(share, postings, at)
     return keep(after, share, cause, at, reference)
+
+
+def bill_adjustments(share: str, postings: Sequence[Posting], at: datetime) -> None:
+    for operator, day, source, lines in postings:
+        if is_adjustment(source):
+            amounts = adjustments(operator, share, lines)
+            post(day, source_in_ledger(share, source), amounts, at, operators=[operator])
 
 
 def preview_exposure(share: str, postings: Sequence[Posting], at: datetime) -> dict[str, Effect]:

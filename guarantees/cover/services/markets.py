@@ -7,14 +7,12 @@ from django.db import transaction
 
 from guarantees.cover.models import Cause, Exposure, Share, Terms
 from guarantees.cover.queries.capacity import books_of, latest_recalculations
-from guarantees.cover.queries.dues import HELD
+from guarantees.cover.rules.sources import HELD, TRADED
 from guarantees.cover.rules.weeks import ZERO, Line, VatSide
 from guarantees.cover.services.exposure import Posting, post_exposure
 from markets.common import clock
 from markets.common.faults import gettext_noop
 from markets.positions.cover import Allowance, Hold, Settlement
-
-TRADED = "trades:"
 
 
 class GuaranteedCover:

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 from guarantees.cover.models import Cause, Payment
 from guarantees.cover.queries.capacity import books_of
-from guarantees.cover.queries.dues import due_eur, payable
+from guarantees.cover.queries.dues import due_eur, last_line, payable
+from guarantees.cover.rules.sources import ESTIMATES
 from guarantees.cover.rules.weeks import monday_of, sunday_of
 from guarantees.cover.services.recalculation import keep
 from markets.common import journal
@@ -37,9 +38,12 @@ def record_payment(
             left_eur=owed_eur - amount_eur,
             reference=reference,
             recorded_at=now,
+            last_line=last_line(operator, share, monday),
         )
         journal.record(actor, "record payment", payment, now, amount_eur=f"{amount_eur:f}")
         if not payment.left_eur:
+            # An estimate is never billed, and once its week is paid it has nothing to stand for.
+            payable(operator, share, monday).filter(source__in=ESTIMATES).delete()
             payable(operator, share, monday).update(payment=payment)
             books = books_of([operator], share, flow_day(now))
             keep(books, share, Cause.PAYMENT, now, monday.isoformat())

@@ -6,7 +6,7 @@ from types import EllipsisType
 from django.db import transaction
 from stdnum import iban as ibans
 
-from guarantees.cover.models import Cause, Terms, VatCode
+from guarantees.cover.models import Cause, Payment, Share, Terms, VatCode
 from guarantees.cover.queries.capacity import terms_of
 from guarantees.cover.services.guarantees import require_keeper
 from guarantees.cover.services.recalculation import recalculate, recalculate_or_refuse
@@ -15,6 +15,8 @@ from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.stamps import receiving
+from markets.ledger.models import LedgerLine
+from markets.ledger.services.posting import tax_again
 from markets.registry.services.codes import refuse_twin
 from markets.registry.services.validation import validate
 
@@ -70,6 +72,10 @@ def set_vat_codes(
             terms.sale_vat = sale_vat
         validate(terms)
         terms.save()
+        payments = Payment.objects.filter(operator=operator)
+        for share in Share:
+            paid = {each.monday for each in payments.filter(share=share) if not each.left_eur}
+            tax_again(operator, LedgerLine.objects.filter(share=share).exclude(week__in=paid), now)
         recalculate([operator], Cause.VAT, now)
         codes = {"purchases": terms.purchase_vat_id, "sales": terms.sale_vat_id}
         journal.record(actor, "set VAT codes", operator, now, **codes)

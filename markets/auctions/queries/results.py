@@ -1,5 +1,6 @@
 """What the sessions published. Prices, flows, volumes and curves are public; outcomes aren't."""
 
+from collections import Counter
 from dataclasses import fields
 from datetime import date
 from decimal import Decimal
@@ -11,13 +12,21 @@ from django.db.models import QuerySet
 from markets.auctions.models import AuctionResult, OutcomeSheet
 from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.queries.sessions import auction_on
-from markets.auctions.rules.amounts import amounts_by
+from markets.auctions.rules.amounts import billed_amounts
 from markets.auctions.rules.congruity import CONGRUOUS
 from markets.auctions.rules.offers import BUY, OWNER, SELL, START, WIDTH, unpack
 from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.rules.publication import Publication
 from markets.common.actors import Actor
-from markets.common.quantities import to_cents
+from markets.common.quantities import KW_MINUTES_PER_MWH
+from markets.ledger.models import STANDING
+from markets.ledger.queries import lines_of, totals_by
+from markets.ledger.rules.amounts import Amount
+from markets.ledger.rules.terms import Item
+from markets.positions.models import Session, Trade
+from markets.positions.valuation import fee_on, standing_trades
+
+NO_EUR = Decimal("0.00")
 
 
 class Step(NamedTuple):
@@ -93,22 +102,44 @@ def curves_of(result: AuctionResult, quarter: int, zone: str = "") -> Curves:
 
 
 def statement_of(actor: Actor, day: date) -> list[StatementLine]:
-    """A line per session, portfolio and side, each rounded once. Staff get every operator's."""
+    """The ledger's lines by session, portfolio and side. Staff get every operator's."""
     lines = []
-    key = ("operator", "portfolio", "zone", "side", "is_cet")
     for result in versions_of(day).filter(superseded_at=None).order_by("session_id"):
-        offers = outcomes_in(_sheets_of(actor, result))
-        offers = offers.with_columns(is_cet=pl.col("source") == "cet")
-        for (operator, portfolio, zone, side, is_cet), amounts in amounts_by(offers, key):
-            lines.append(
-                StatementLine(
-                    *(result.session.name, operator, portfolio, zone, side, is_cet),
-                    energy_mwh=amounts.energy_mwh.quantize(Decimal("0.00001")),
-                    value_eur=to_cents(amounts.value_eur),
-                    compensation_eur=to_cents(amounts.compensation_eur),
-                )
-            )
+        session = result.session
+        zones = dict(_sheets_of(actor, result).values_list("portfolio", "zone"))
+        billed = lines_of(actor, day, day).filter(STANDING, source=session.name)
+        sums = totals_by(billed, "operator", "portfolio", "side", "item")
+        figures = _cet_figures(actor, session)
+        for (operator, portfolio, side, item), total in sums.items():
+            if item in (Item.SALE, Item.PURCHASE):
+                refund = sums.get((operator, portfolio, side, Item.PUN_COMPENSATION))
+                money = (total.net_eur, refund.net_eur if refund else NO_EUR)
+                figures[operator, portfolio, side, False] = (abs(total.energy_mwh), *money)
+        for (operator, portfolio, side, is_cet), (energy_mwh, *eur) in sorted(figures.items()):
+            place = (session.name, operator, portfolio, zones[portfolio], side, is_cet)
+            lines.append(StatementLine(*place, energy_mwh.quantize(Decimal("0.00001")), *eur))
     return lines
+
+
+def amounts_of(result: AuctionResult) -> list[Amount]:
+    """What the ledger should hold while this result is in force."""
+    day, name = result.session.day, result.session.name
+    return billed_amounts(name, outcomes_in(result.sheets.all()), fee_on(day, name))
+
+
+def _cet_figures(
+    actor: Actor, session: Session
+) -> dict[tuple[str, str, str, bool], tuple[Decimal, Decimal, Decimal]]:
+    """CET offers have energy, but the market doesn't pay for it, so the ledger has no line."""
+    trades = standing_trades(session).filter(origin=Trade.Origin.CET)
+    energies: Counter[tuple[str, str, str, bool]] = Counter()
+    for trade in trades if actor.is_staff else trades.filter(holder=actor.operator):
+        bought = int(trade.quantity_kw.sum()) * trade.minutes
+        energies[trade.holder_id, trade.portfolio, BUY if bought > 0 else SELL, True] += abs(bought)
+    return {
+        key: (Decimal(energy) / KW_MINUTES_PER_MWH, NO_EUR, NO_EUR)
+        for key, energy in energies.items()
+    }
 
 
 def outcomes_in(sheets: QuerySet[OutcomeSheet]) -> pl.DataFrame:

@@ -8,6 +8,8 @@ import polars as pl
 
 from markets.auctions.rules.book import MICRO
 from markets.auctions.rules.offers import IS_CET, IS_SALE
+from markets.ledger.rules.amounts import Amount
+from markets.ledger.rules.trades import TRADED, trade_amounts
 
 KW_MINUTES_PER_MWH = 60 * 1000
 
@@ -35,3 +37,15 @@ def amounts_by(offers: pl.DataFrame, key: Sequence[str]) -> Iterator[tuple[tuple
         scale = Decimal(KW_MINUTES_PER_MWH)
         money = (amount / (scale * MICRO) for amount in (value, compensation))
         yield tuple(labels), Amounts(power / scale, *money)
+
+
+def billed_amounts(session: str, offers: pl.DataFrame, fee_eur: Decimal) -> list[Amount]:
+    """For the ledger. CET offers are paid on the PCE."""
+    accepted = pl.col("accepted_kw").cast(pl.Int64)
+    traded = offers.filter(accepted > 0, ~IS_CET).select(
+        *("operator", "portfolio", "period", "minutes"),
+        sold_kw=pl.when(IS_SALE).then(accepted).otherwise(-accepted),
+        price_micro_eur="cleared_micro_eur",
+        pun_micro_eur=pl.when("pays_pun").then("pun_micro_eur"),
+    )
+    return trade_amounts(session, traded.cast(TRADED), fee_eur)

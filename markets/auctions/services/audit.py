@@ -5,7 +5,7 @@ from datetime import datetime
 
 from markets.auctions.models import AuctionResult
 from markets.auctions.queries.inputs import grid_of, stakes_at_gate
-from markets.auctions.queries.results import outcomes_in, published, versions_of
+from markets.auctions.queries.results import amounts_of, outcomes_in, published, versions_of
 from markets.auctions.queries.sessions import auction_on, is_imported
 from markets.auctions.rules.audit import differences
 from markets.auctions.rules.changes import applied, changes_from
@@ -13,6 +13,7 @@ from markets.auctions.rules.session import Outcome
 from markets.auctions.services.entries import link_uses, price_lines, trades
 from markets.positions.audit import Ledger
 from markets.positions.models import LinkUse, Prices, Session, Trade
+from markets.positions.services.billing import misbilled
 from markets.positions.services.ledger import reversal_of
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
@@ -35,6 +36,8 @@ def audit_session(run: Run, gate: Gate) -> Iterator[str]:
     # Only sound results can say what the ledger should hold.
     ledger = Ledger(Session.objects.filter(day=gate.day, name=gate.name))
     yield from found or _in_ledger(ledger, results, outcomes)
+    if not found:
+        yield from misbilled(gate.day, gate.name, amounts_of(results[-1]) if results else [])
 
 
 def _in_result(result: AuctionResult, outcome: Outcome, end: datetime | None) -> Iterator[str]:

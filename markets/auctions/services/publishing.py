@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from datetime import date, datetime
-from decimal import Decimal
 
 import msgspec
 import polars as pl
@@ -11,19 +10,20 @@ import polars as pl
 from markets.auctions.models import AuctionResult, OutcomeSheet
 from markets.auctions.queries.results import published
 from markets.auctions.queries.sessions import Auction
-from markets.auctions.rules.amounts import amounts_by
+from markets.auctions.rules.amounts import billed_amounts
 from markets.auctions.rules.changes import Change
-from markets.auctions.rules.offers import BUY, IS_CET, SELL, pack
+from markets.auctions.rules.offers import pack
 from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.rules.publication import Publication
 from markets.auctions.rules.session import Outcome
 from markets.auctions.services.entries import link_uses, price_lines, trades
 from markets.auctions.services.notices import tell_results
 from markets.common.locks import STAMP_LOCK, lock
-from markets.positions.cover import Settlement, cover
 from markets.positions.models import DAY_AHEAD_SESSION, LinkUse, Session, Trade
 from markets.positions.prices import publish_prices, results_changed
+from markets.positions.services.billing import settle_session
 from markets.positions.services.ledger import open_session, reverse_trades
+from markets.positions.valuation import fee_on
 from markets.registry.services.locking import lock_every_operator
 
 
@@ -56,11 +56,12 @@ def publish(
     if publication:
         LinkUse.objects.bulk_create(link_uses(session, publication, at))
     publish_prices(session, price_lines(publication) if publication else {}, at)
-    settlements = _settlements(session, outcome)
+    fee_eur = fee_on(auction.day, auction.name)
+    amounts = billed_amounts(auction.name, outcome.offers, fee_eur) if outcome else []
     if auction.name == DAY_AHEAD_SESSION:
         # The cover needs those who traded, and the CCT that follows needs all: so all, at once.
         lock_every_operator()
-    cover().settle(auction.day, auction.name, settlements, at)
+    settle_session(auction.day, auction.name, amounts, at)
     tell_results(auction, result, outcome)
     results_changed(session, at)
     return result
@@ -95,20 +96,3 @@ def _sheets(result: AuctionResult, offers: pl.DataFrame) -> Iterator[OutcomeShee
             zone=zone,
             pays_pun=pays_pun,
         )
-
-
-def _settlements(session: Session, outcome: Outcome | None) -> list[Settlement]:
-    if outcome is None:
-        return []
-    by_side = amounts_by(outcome.offers.filter(~IS_CET), ("operator", "side"))
-    values = {key: amounts.value_eur for key, amounts in by_side}
-    return [
-        Settlement(
-            operator,
-            session.day,
-            session.name,
-            purchases_eur=values.get((operator, BUY), Decimal(0)),
-            sales_eur=values.get((operator, SELL), Decimal(0)),
-        )
-        for operator in sorted({operator for operator, _ in values})
-    ]

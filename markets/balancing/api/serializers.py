@@ -92,9 +92,9 @@ class BalancingStatementSerializer(serializers.Serializer):
     day = serializers.DateField()
     unit = serializers.CharField(source="unit_id")
     zone = serializers.CharField(source="statement.zone")
-    msd_eur = CentsField(source="statement.msd_cents")
-    mb_eur = CentsField(source="statement.mb_cents")
-    total_eur = CentsField(source="statement.total_cents")
+    msd_eur = CentsField(source="msd_cents")
+    mb_eur = CentsField(source="mb_cents")
+    total_eur = CentsField(source="total_cents")
     lines = BalancingLineSerializer(source="statement.lines", many=True)
 
 

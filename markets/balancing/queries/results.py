@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import BigIntegerField, F, Model, OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from markets.balancing.models import BalancingCommand, SessionResult, UnitResult, UnitStatement
 from markets.balancing.queries.sent import require_terna_or_staff
-from markets.balancing.rules.values import Line, Notice, Unmet
+from markets.balancing.rules.amounts import SOURCE
+from markets.balancing.rules.values import Line, Market, Notice, Unmet
 from markets.common.actors import Actor
+from markets.ledger.models import LedgerLine
 
 Row = TypeVar("Row", bound=Model)
 
@@ -79,7 +82,18 @@ def commands_seen(actor: Actor, day: date) -> QuerySet[BalancingCommand]:
 
 
 def statements_of(actor: Actor, day: date) -> QuerySet[UnitStatement]:
-    return _own(actor, UnitStatement.objects.current().filter(day=day)).order_by("unit_id")
+    """Each with its lines in the ledger added up: `msd_cents`, `mb_cents` and `total_cents`."""
+    rows = _own(actor, UnitStatement.objects.current().filter(day=day)).order_by("unit_id")
+    billed = rows.annotate(msd_cents=_billed_cents(Market.MSD), mb_cents=_billed_cents(Market.MB))
+    return billed.annotate(total_cents=F("msd_cents") + F("mb_cents"))
+
+
+def _billed_cents(market: Market) -> Coalesce:
+    lines = LedgerLine.objects.filter(
+        day=OuterRef("day"), source=SOURCE, unit=OuterRef("unit"), market=market.value
+    )
+    cents = lines.values("unit").annotate(cents=Sum("net_cents")).values("cents")
+    return Coalesce(Subquery(cents), 0, output_field=BigIntegerField())
 
 
 def statement_lines(rows: Iterable[UnitStatement]) -> Iterator[StatementLine]:

@@ -8,11 +8,13 @@ from django.db.models import Max
 from markets.balancing.models import BalancingCommand, SessionResult, UnitResult, UnitStatement
 from markets.balancing.queries.inputs import sessions_before
 from markets.balancing.queries.problems import Programmes, problem_at
+from markets.balancing.rules.amounts import SOURCE
 from markets.balancing.rules.commands import commands_of
 from markets.balancing.rules.days import record, resting_award
 from markets.balancing.rules.values import Market, Result, Session, UnitDay
 from markets.balancing.rules.verification import verify
-from markets.balancing.services.statements import settled
+from markets.balancing.services.statements import amounts_of, settled
+from markets.ledger.audit import misposted
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
 
@@ -62,3 +64,4 @@ def _statements(day: date) -> Iterator[str]:
     for code in sorted(expected.keys() | stored.keys()):
         if expected.get(code) != stored.get(code):
             yield f"the statement of {code} is not what its result and commands give"
+    yield from misposted(day, SOURCE, amounts_of(UnitStatement.objects.current().filter(day=day)))

@@ -16,7 +16,7 @@ from markets.balancing.rules.verification import verify_commands
 from markets.balancing.services.command_table import COMMANDS, MESSAGE_FIELDS, as_row, as_table
 from markets.balancing.services.intake import RESULTS_LOCK, Row
 from markets.balancing.services.notices import post_command_notices
-from markets.balancing.services.statements import commands_on, restate
+from markets.balancing.services.statements import commands_on, lock_payees, restate
 from markets.common.actors import Actor
 from markets.common.calendar import flow_day
 from markets.common.faults import Fault, gettext_noop
@@ -70,7 +70,9 @@ def _checked_days(
 
 def _store(sending: Sending, table: Table) -> Receipt:
     receipt, now = Receipt(unchanged=0), sending.at
-    for day, results, new in _checked_days(sending, table):
+    days = _checked_days(sending, table)
+    lock_payees([day for day, _results, _new in days])
+    for day, results, new in days:
         _issue(day, [_version(results[each.unit], each, now) for each in new], now)
         restate(day, results.values(), now)
         receipt.stored += len(new)

@@ -13,7 +13,7 @@ from markets.balancing.queries.inputs import latest_results
 from markets.balancing.rules.sessions import HOUR_MINUTES
 from markets.balancing.rules.values import Market, SecondaryEnergy
 from markets.balancing.services import intake
-from markets.balancing.services.statements import restate
+from markets.balancing.services.statements import lock_payees, restate
 from markets.common.actors import Actor
 from markets.common.calendar import local_instant
 from markets.common.faults import gettext_noop
@@ -73,7 +73,9 @@ def _checked_days(
 
 
 def _store(sending: Sending, table: Table) -> Receipt:
-    for each, rows, results in _checked_days(sending, table):
+    days = _checked_days(sending, table)
+    lock_payees([each for each, _rows, _results in days])
+    for each, rows, results in days:
         for (unit,), own in rows.group_by("unit", maintain_order=True):
             _store_unit(each, unit, own, sending.submission)
         restate(each, results.values(), sending.at)

@@ -18,7 +18,7 @@ from markets.balancing.services.intake import RESULTS_LOCK
 from markets.balancing.services.notices import post_session_notices
 from markets.balancing.services.statements import restate
 from markets.common.faults import Fault, Refused
-from markets.common.locks import lock
+from markets.common.locks import STAMP_LOCK, lock
 from markets.timetable.jobs import Commit
 from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
@@ -55,6 +55,7 @@ def run_session(programmes: Programmes, run: Run, gate: Gate) -> Commit:
     ]
 
     def commit() -> dict[str, object]:
+        lock(STAMP_LOCK, shared=True)
         lock(RESULTS_LOCK)
         header.save()
         for each in results:

@@ -1,13 +1,17 @@
 """Keeps each unit's statement in step with its results, commands and secondary energy."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 
 from markets.balancing.models import BalancingCommand, SecondaryUse, UnitResult, UnitStatement
+from markets.balancing.rules.amounts import SOURCE, pay_amounts
 from markets.balancing.rules.pay import settle
 from markets.balancing.rules.values import Command, Statement
+from markets.common.locks import lock_operators
 from markets.common.wiring import wiring
+from markets.ledger.rules.amounts import Amount
+from markets.ledger.services.posting import post
 from markets.registry.queries.fleet import narrowed
 
 
@@ -52,3 +56,15 @@ def restate(day: date, results: Collection[UnitResult], at: datetime) -> None:
     UnitStatement.objects.bulk_create(versions)
     for react in wiring().on_programmes if versions else ():
         react(day)
+    if versions:
+        post(day, SOURCE, amounts_of(versions), at, units=[each.unit_id for each in versions])
+
+
+def lock_payees(days: Collection[date]) -> None:
+    """Before restating several days, since the operators' locks are asked for all at once."""
+    results = UnitResult.objects.filter(session__day__in=days)
+    lock_operators(results.values_list("bsp", flat=True).distinct())
+
+
+def amounts_of(rows: Iterable[UnitStatement]) -> list[Amount]:
+    return [amount for row in rows for amount in pay_amounts(row.bsp_id, row.statement)]

@@ -104,9 +104,9 @@ class StatementTable(PortalTable):
 
     unit = UnitLink(_("Unit"), accessor="unit_id")
     zone = Choice(_("Zone"), accessor="statement__zone")
-    msd_eur = Cents("MSD", accessor="statement__msd_cents")
-    mb_eur = Cents("MB", accessor="statement__mb_cents")
-    total_eur = Cents(_("Total"), accessor="statement__total_cents")
+    msd_eur = Cents("MSD", accessor="msd_cents")
+    mb_eur = Cents("MB", accessor="mb_cents")
+    total_eur = Cents(_("Total"), accessor="total_cents")
 
 
 class LineTable(PortalTable):

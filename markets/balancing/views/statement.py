@@ -18,7 +18,8 @@ from markets.common.quantities import from_cents
 
 
 def pay_eur(rows: Iterable[UnitStatement]) -> dict[str, Decimal]:
-    statements = [row.statement for row in rows]
+    """By the ledger, for rows of `statements_of`. Any other row says what its own steps give."""
+    statements = [row if hasattr(row, "total_cents") else row.statement for row in rows]
     return {
         part: from_cents(sum(getattr(each, f"{part}_cents") for each in statements))
         for part in ("msd", "mb", "total")

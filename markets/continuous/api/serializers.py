@@ -2,7 +2,14 @@ from typing import Any
 
 from rest_framework import serializers
 
-from markets.common.api.fields import CodeField, DayField, InstantField, MegawattField, PriceField
+from markets.common.api.fields import (
+    CodeField,
+    DayField,
+    EurosField,
+    InstantField,
+    MegawattField,
+    PriceField,
+)
 from markets.common.api.serializers import FaultSerializer
 from markets.continuous import wording
 from markets.continuous.rules.hours import Phase
@@ -97,6 +104,7 @@ class XbidTradeSerializer(serializers.Serializer):
     period = serializers.IntegerField(source="order.period")
     quantity_mw = MegawattField(source="quantity_kw")
     price = PriceField(source="price_micro_eur")
+    amount_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
 
 
 class XbidLevelSerializer(serializers.Serializer):

@@ -55,3 +55,4 @@ class FillTable(PortalTable):
     side = columns.Choice(_("Side"), wording.SIDES, accessor="order__side")
     quantity_mw = Lots(_("Quantity"), accessor="quantity_kw")
     price = columns.Price(_("Price"), accessor="price_micro_eur")
+    amount_eur = columns.Euros(_("Amount"), orderable=False)

@@ -40,6 +40,8 @@ class Counterparty(StrEnum):
 
 # The shares of the guarantees, each of which has its own payment for a week.
 PCE_SHARE, MARKETS_SHARE = "pce", "markets"
+# Starts the source of a session whose trades were imported from the real market.
+IMPORTED = "imported:"
 TERNA_MARKETS = frozenset({Market.MSD, Market.MB, Market.IMBALANCE})
 # These are charged on energy that another line has traded, so a sum of MWh leaves them out.
 CHARGES = frozenset({Item.PUN_COMPENSATION, Item.CCT, Item.FEE})

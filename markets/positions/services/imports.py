@@ -37,6 +37,7 @@ from markets.common.tables import (
     number,
 )
 from markets.positions.models import CONTINUOUS_SESSION, DAY_AHEAD_SESSION, Session, Trade
+from markets.positions.services.billing import post_imported
 from markets.positions.services.ledger import open_session, reverse_trades
 from markets.registry.queries.fleet import all_units
 from markets.timetable.queries import MarketDay, market_day, nomination_minutes
@@ -118,6 +119,9 @@ def _store(sending: Sending, table: Table) -> Receipt:
     for flow_day, name, minutes, part, holders in _batches(sending, table):
         session = open_session(flow_day, name, imported=True)
         _book(session, minutes, part, holders, sending.submission, receipt)
+    booked = Trade.objects.filter(submission=sending.submission)
+    sessions = Session.objects.filter(pk__in=booked.values("session"))
+    post_imported(sessions, set(booked.values_list("holder", flat=True)), sending.at)
     return receipt
 
 

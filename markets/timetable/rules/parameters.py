@@ -1,6 +1,7 @@
 """What a rulebook can say. Code asks for these parameters, never for a rulebook's name."""
 
 from datetime import time
+from decimal import Decimal
 from typing import Annotated, Literal
 
 import msgspec
@@ -70,6 +71,20 @@ class PceRules(Parameters, frozen=True):
     cct_on_every_account: bool
 
 
+class FeeRules(Parameters, frozen=True):
+    """GME's fees, in euros for each MWh that is sold, bought or registered."""
+
+    day_ahead_eur: Decimal = Decimal(0)
+    # The auctions of MI, and MI-XBID.
+    intraday_eur: Decimal = Decimal(0)
+    pce_eur: Decimal = Decimal(0)
+
+    def __post_init__(self) -> None:
+        for name, fee in msgspec.structs.asdict(self).items():
+            if not (fee.is_finite() and 0 <= fee <= 100 and fee == round(fee, 6)):
+                raise ValueError(f"`{name}` must be from 0 to 100, with at most 6 decimals")
+
+
 class Rules(Parameters, frozen=True):
     timetable: Literal["current", "terna-2011"]
     # 1 is dispatched first.
@@ -78,3 +93,4 @@ class Rules(Parameters, frozen=True):
     pce: PceRules
     auctions: AuctionRules
     continuous: ContinuousRules
+    fees: FeeRules = FeeRules()

@@ -123,7 +123,8 @@ def test_correction_of_a_paid_week_weighs_by_its_difference(market, deposit):
     assert capacity_eur() == 485
     owe(110, side=VatSide.SALE)
     assert capacity_eur() == 474
-    assert pay(11).left_eur == 0
+    # The cover takes today's VAT code, but a correction is billed with that of its line.
+    assert pay("12.20").left_eur == 0
 
 
 def test_adjustments_add_up_without_vat(deposit):
