@@ -3,12 +3,15 @@
 from guarantees.accounts.services.closing import revoke_on_suspension
 from guarantees.accounts.services.estimates import follow_rules
 from guarantees.accounts.services.settlement import follow_results
+from guarantees.cover.services.adjustment_requests import follow_moved_deadline
 from markets.auctions.services.lapsing import lapse_offers, revoke_offers_of_suspended
 from markets.balancing.services.lapsing import lapse_balancing_offers, withdraw_balancing_offers
 from markets.continuous.services import reactions as xbid
+from markets.messaging.services import tell_of_move
 from markets.positions.prices import ResultsReaction
 from markets.positions.services.billing import follow_prices
 from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
+from markets.timetable.services.moves import MoveReaction
 from markets.timetable.services.schedule import RulesReaction
 from nominations.services.lapsing import lapse_nominations
 from settlement.imbalance.services import settling as imbalance
@@ -32,6 +35,8 @@ ON_SUSPENSION: tuple[SuspensionReaction, ...] = (
 ON_CHANGE_OF_LIMITS: tuple[LimitsReaction, ...] = (xbid.match_on_new_limits,)
 
 ON_CHANGE_OF_RULES: tuple[RulesReaction, ...] = (follow_rules,)
+
+ON_MOVE_OF_GATES: tuple[MoveReaction, ...] = (follow_moved_deadline, tell_of_move)
 
 ON_RESULTS: tuple[ResultsReaction, ...] = (
     imbalance.follow_day_ahead,

@@ -8,6 +8,7 @@ from config.submission_kinds import SUBMISSION_KINDS
 from guarantees.cover.queries.vat import vat_rates
 from guarantees.cover.services.audit import missettled
 from guarantees.cover.services.markets import GuaranteedCover
+from markets.auctions.queries.sessions import amended_results
 from markets.common.wiring import Wiring
 from markets.messaging.webhooks.services import queue_deliveries
 from markets.positions.queries import last_traded_days
@@ -24,12 +25,14 @@ WIRING = Wiring(
     cover=GuaranteedCover,
     programmes=hourly_programmes,
     last_traded_days=last_traded_days,
+    amended_results=amended_results,
     codes_meant=codes_meant,
     vat_rates=vat_rates,
     missettled=missettled,
     on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
     on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,
+    on_move_of_gates=reactions.ON_MOVE_OF_GATES,
     on_suspension=reactions.ON_SUSPENSION,
     on_results=reactions.ON_RESULTS,
     on_corrected_check=reactions.ON_CORRECTED_CHECK,

@@ -11,6 +11,7 @@ from markets.common.models import Submission
 from markets.common.versioning import CURRENT, Versioned
 from markets.registry.models import Operator, Unit, User, Zone
 from markets.timetable.models import Run
+from nominations.rules.corrections import Correction, InputChange
 
 
 class Nomination(Versioned):
@@ -117,22 +118,41 @@ class FindingPlace(NamedTuple):
 
 
 class CongruityCheck(models.Model):
-    """One run of the check. Insert-only, like its results."""
+    """One run of the check, or staff's correction of a final one. Insert-only, like its results."""
 
-    run = models.OneToOneField(Run, models.PROTECT, related_name="+", verbose_name=_("run"))
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+", verbose_name=_("run"))
     day = models.DateField(_("flow day"), db_index=True)
-    at = models.DateTimeField(_("gate"))
+    # Its gate; for a correction, when that was published.
+    at = models.DateTimeField(_("time"))
     is_final = models.BooleanField(_("final"))
     # The numbers of the periods that it checked, rising.
     periods = models.JSONField(_("periods"))
+    corrects = models.OneToOneField(
+        "self", models.PROTECT, null=True, related_name="corrected_by", verbose_name=_("corrects")
+    )
+    # The rest is of corrections. It may name an operator's units, so it isn't public.
+    reason = models.CharField(_("reason"), max_length=200, blank=True, default="")
+    changes = models.JSONField(_("corrected inputs"), default=list)
+    positions_at = models.DateTimeField(_("trades as of"), null=True)
 
     class Meta:
         verbose_name = _("congruity check")
         verbose_name_plural = _("congruity checks")
         ordering = ["at", "is_final", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_check_per_run", fields=["run"], condition=models.Q(corrects=None)
+            )
+        ]
 
     def __str__(self) -> str:
-        return str(self.run)
+        return f"{self.run} #{self.pk}" if self.corrects_id else str(self.run)
+
+    @property
+    def correction(self) -> Correction | None:
+        if self.positions_at is None:
+            return None
+        return Correction(self.positions_at, [InputChange(**each) for each in self.changes])
 
 
 class Plane(IntEnum):

@@ -26,6 +26,7 @@ from markets.common.quantities import (
     from_cents,
     to_mw,
 )
+from markets.timetable.rules.order import written
 
 
 class SessionForm(forms.Form):
@@ -35,6 +36,7 @@ class SessionForm(forms.Form):
 
 class ReopeningForm(SessionForm):
     at = InstantField(label=_("New gate"))
+    take_along = forms.BooleanField(label=_("Take the gates in its way along"), required=False)
 
 
 def _megawatts(label: Any, **options: Any) -> NumberField:
@@ -124,8 +126,9 @@ def _correct(actor: Actor, proposal: Proposal) -> dict[str, Any]:
 
 def _reopen(actor: Actor, proposal: Proposal) -> dict[str, Any]:
     until = datetime.fromisoformat(proposal.arguments["at"])
-    reopen_session(actor, *_session(proposal), until, proposal.reason)
-    return {"gate": until.isoformat()}
+    take_along = proposal.arguments.get("take_along", False)
+    move = reopen_session(actor, *_session(proposal), until, proposal.reason, take_along)
+    return {"gate": until.isoformat()} | {gate.name: written(to) for gate, to in move.along}
 
 
 AUCTION_REMEDIES = (

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from markets.positions.prices import ResultsReaction
     from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
     from markets.timetable.jobs import Job
+    from markets.timetable.queries import Amendment
+    from markets.timetable.services.moves import MoveReaction
     from markets.timetable.services.schedule import RulesReaction
 
 SHIPPED = "config.wiring.WIRING"
@@ -49,6 +51,7 @@ class Wiring:
     cover: Callable[[], Cover]
     programmes: Programmes
     last_traded_days: Callable[[Collection[str] | None, date], dict[str, date]]
+    amended_results: Callable[[date, date], Sequence[Amendment]] = lambda first, last: ()
     codes_meant: Callable[[Actor, str, Collection[str], Collection[date]], Iterable[str]]
     # By operator, then by side. Where it gives no rate, a line bears no VAT.
     vat_rates: Callable[[Collection[str]], Mapping[str, Mapping[str, VatRate]]] = lambda codes: {}
@@ -59,6 +62,7 @@ class Wiring:
     on_change_of_limits: Sequence[LimitsReaction]
     on_change_of_rules: Sequence[RulesReaction]
     on_change_of_title: Sequence[TitleReaction]
+    on_move_of_gates: Sequence[MoveReaction] = ()
     on_suspension: Sequence[SuspensionReaction]
     on_results: Sequence[ResultsReaction]
     # The flow day, the BRPs whose final values or balances changed, and the instant.

@@ -1,7 +1,7 @@
 """Puts a notice into words, in the active language."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
@@ -9,6 +9,8 @@ from django.utils.translation import gettext
 from markets.common.faults import in_language
 from markets.common.models import Notice
 from markets.timetable.jobs import job_label
+from markets.timetable.rules.gates import GateKind
+from markets.timetable.wording import label_of
 
 
 @dataclass(frozen=True)
@@ -33,5 +35,18 @@ def _typed(key: str, value: object) -> object:
         return in_language(key, value, gettext)
     if key == "job":
         return job_label(str(value))
+    if key == "moves" and isinstance(value, list):
+        return [_move(**each) for each in value]
     is_day = key == "day" or key.endswith(("_day", "_from"))
     return date.fromisoformat(value) if is_day and isinstance(value, str) else value
+
+
+def _move(
+    day: str, gate: str, kind: str, period: int | None, previous_at: str, at: str
+) -> dict[str, object]:
+    return {
+        "day": date.fromisoformat(day),
+        "label": label_of(GateKind(kind), gate, period),
+        "previous_at": datetime.fromisoformat(previous_at),
+        "at": datetime.fromisoformat(at),
+    }

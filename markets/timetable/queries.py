@@ -1,8 +1,9 @@
 """Rulebooks and gates are public, so their reads take no actor. Runs are for staff."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -13,7 +14,8 @@ from markets.common.faults import Refused
 from markets.common.models import MarketClock
 from markets.common.probes import built_once
 from markets.timetable.models import GateMove, Rulebook, Run
-from markets.timetable.rules.gates import Gate, GateKind, gates_of
+from markets.timetable.rules.gates import Gate, GateKind, gates_of, with_moves
+from markets.timetable.rules.order import dependencies
 from markets.timetable.rules.parameters import Rules
 from markets.timetable.rules.rulebooks import no_rulebook
 
@@ -28,6 +30,16 @@ class MarketDay:
     def of_kind(self, *kinds: GateKind) -> list[Gate]:
         """In the timetable's order, which for the gates of single periods is the periods'."""
         return [gate for gate in self.gates.values() if gate.kind in kinds]
+
+
+class Amendment(NamedTuple):
+    """What staff made of the result of an auction's gate."""
+
+    day: date
+    gate: str
+    is_annulled: bool
+    at: datetime
+    reason: str
 
 
 def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
@@ -76,6 +88,22 @@ def gates_on(day: date) -> list[Gate]:
         return []
 
 
+def neighbours_of(gate: Gate) -> tuple[list[Gate], list[Gate]]:
+    """The gates that this one depends on, and those that depend on it: the nearest of each kind."""
+    days = (gate.day - ONE_DAY, gate.day, gate.day + ONE_DAY)
+    found = dependencies(each for day in days for each in gates_on(day))
+
+    def nearest(gates: Iterable[Gate]) -> list[Gate]:
+        farthest_first = sorted(gates, key=lambda each: abs(each.at - gate.at), reverse=True)
+        by_kind = {each.kind: each for each in farthest_first}
+        return sorted(by_kind.values(), key=lambda each: each.at)
+
+    return (
+        nearest(earlier for earlier, later in found if later == gate),
+        nearest(later for earlier, later in found if earlier == gate),
+    )
+
+
 def runs_of(actor: Actor) -> QuerySet[Run]:
     require_staff(actor)
     return Run.objects.all()
@@ -98,8 +126,6 @@ def _moves(day: date, as_of: datetime | None) -> QuerySet[GateMove]:
 
 def _under(rulebook: Rulebook, day: date, moves: Iterable[GateMove]) -> MarketDay:
     rules = rulebook.rules
-    gates = {gate.name: gate for gate in gates_of(day, rules)}
-    for move in moves:
-        if move.day == day and move.gate in gates:
-            gates[move.gate] = replace(gates[move.gate], at=move.at)
+    own = {move.gate: (move.at, move.reason) for move in moves if move.day == day}
+    gates = {gate.name: gate for gate in with_moves(gates_of(day, rules), own)}
     return MarketDay(day, rulebook.name, rules, gates)

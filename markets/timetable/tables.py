@@ -56,4 +56,5 @@ class GateTable(PortalTable):
     delivery = columns.Text(_("Delivery"))
     opens_at = columns.Instant(_("Opens"), accessor="gate__opens_at")
     kind = columns.Choice(_("Kind"), KIND_LABELS, accessor="gate__kind")
+    moved_from = columns.Instant(_("Moved from"), accessor="gate__moved_from")
     moved_because = columns.Prose(_("Moved because"))

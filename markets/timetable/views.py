@@ -13,7 +13,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.portal.formats import instant_label
 from markets.common.portal.forms import faults_on
 from markets.common.portal.views import ActionView, DayView
-from markets.timetable.queries import market_day, reasons_for_moves
+from markets.timetable.queries import market_day
 from markets.timetable.services.dispatch import run_due
 from markets.timetable.services.sandbox import advance_clock
 from markets.timetable.tables import GateRow, GateTable
@@ -35,12 +35,13 @@ class Timetable(DayView):
 
     def page(self) -> dict[str, Any]:
         timetable, now = market_day(self.day), clock.now()
-        reasons = reasons_for_moves(self.day)
         gates = sorted(timetable.gates.values(), key=lambda gate: gate.at)
-        rows = [GateRow(gate, now, reasons.get(gate.name, "")) for gate in gates]
-        unused = [] if reasons else ["moved_because"]
+        rows = [GateRow(gate, now, gate.moved_because) for gate in gates]
+        moved = [row for row in rows if row.gate.moved_from]
+        unused = [] if moved else ["moved_from", "moved_because"]
         return {
             "timetable": timetable,
+            "moved": moved,
             "table": GateTable(rows, self.request, exclude=unused),
             "clock_form": ClockForm(initial={"to": now}),
         }

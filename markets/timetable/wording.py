@@ -70,14 +70,18 @@ def _summed_up(value: object) -> str:
 
 
 def gate_label(gate: Gate) -> str:
-    if gate.period:
-        facts = {"kind": KIND_LABELS[gate.kind], "period": gate.period}
+    return label_of(gate.kind, gate.name, gate.period)
+
+
+def label_of(kind: GateKind, name: str, period: int | None) -> str:
+    if period:
+        facts = {"kind": KIND_LABELS[kind], "period": period}
         return gettext("%(kind)s, period %(period)s") % facts
-    if gate.kind in (GateKind.CONTINUOUS_PAUSE, GateKind.CONTINUOUS_CLOSE):
-        return str(KIND_LABELS[gate.kind])
-    if gate.kind in (GateKind.PRELIMINARY_CHECK, GateKind.TECHNICAL_DATA, GateKind.MSD_OFFERS):
-        return str(KIND_LABELS[gate.kind])
-    return str(KIND_LABELS[gate.kind]) if gate.kind == GateKind.GUARANTEES else gate.name
+    if kind in (GateKind.CONTINUOUS_PAUSE, GateKind.CONTINUOUS_CLOSE):
+        return str(KIND_LABELS[kind])
+    if kind in (GateKind.PRELIMINARY_CHECK, GateKind.TECHNICAL_DATA, GateKind.MSD_OFFERS):
+        return str(KIND_LABELS[kind])
+    return str(KIND_LABELS[kind]) if kind == GateKind.GUARANTEES else name
 
 
 def delivery_label(gate: Gate) -> str:

@@ -102,12 +102,12 @@ class CheckAdmin(LedgerAdmin):
     list_select_related = ("run",)
     ordering = ("-at", "-id")
     date_hierarchy = "day"
-    detail_fields = ("run",)
+    detail_fields = ("run", "corrects", "reason", "positions_at", "changes")
 
     @admin.display(description=_("results"))
     def found(self, check: CongruityCheck) -> str:
         url = reverse("admin:nominations_checkresult_changelist")
-        summary = summary_label(check.run.summary)
+        summary = gettext("Corrected") if check.corrects_id else summary_label(check.run.summary)
         return format_html('<a href="{}?congruity_check={}">{}</a>', url, check.pk, summary)
 
 

@@ -116,7 +116,7 @@ class Findings(ListEndpoint):
         """
         now = clock.now()
         if is_open is None:
-            is_open = now < market_day(day).of_kind(GateKind.NOMINATIONS)[-1].at
+            is_open = any(now < gate.at for gate in market_day(day).of_kind(GateKind.NOMINATIONS))
         return (open_findings if is_open else closed_findings)(self.actor, day, now, brp)
 
     def complete(self, page: list[Finding]) -> list[Annotated]:

@@ -46,10 +46,15 @@ class RevocationSerializer(serializers.Serializer):
 
 class CongruityCheckSerializer(serializers.ModelSerializer):
     periods = serializers.ListField(child=serializers.IntegerField())
+    corrects = serializers.IntegerField(
+        source="corrects_id",
+        allow_null=True,
+        help_text="The final check that staff replaced with this one, which holds from its `at`.",
+    )
 
     class Meta:
         model = CongruityCheck
-        fields = read_only_fields = ("id", "day", "at", "is_final", "periods")
+        fields = read_only_fields = ("id", "day", "at", "is_final", "periods", "corrects")
 
 
 class StepSerializer(serializers.Serializer):

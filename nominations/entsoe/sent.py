@@ -30,8 +30,9 @@ class SentSchedules:
         own = ScheduleRevision.objects.filter(operator=operator).order_by("id")
         self._checks = list(checks_of(day).order_by("at"))
         documents = []
-        if self._checks:
-            read = own.filter(day=day, submission__received_at__lt=self._checks[-1].at)
+        # A correction reads no document that its gate did not.
+        if read_at := [check.at for check in self._checks if not check.corrects_id]:
+            read = own.filter(day=day, submission__received_at__lt=read_at[-1])
             documents = list(read.select_related("submission"))
         self.latest = documents[-1] if documents else None
         newest = self.latest or own.only("sender_eic").last()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -169,6 +170,6 @@ def findings_in(outcome: DayOutcome, now: datetime, *, is_open: bool = True) -> 
         else:
             unit = outcome.units[problem.place]
             brp, zone, name = unit.brp, unit.zone, unit.code
-        gate_at = gates[int((problem.signed_kw != 0).argmax())]
+        gate_at = min(compress(gates, problem.signed_kw.tolist()), default=gates[0])
         found.append(Finding(outcome, problem, brp, zone, name, gate_at, is_open, prices.get(zone)))
     return sorted(found, key=lambda each: (each.gate_at, -each.energy_mwh, each.key))

@@ -15,6 +15,7 @@ from markets.timetable.queries import MarketDay
 from markets.timetable.rules.parameters import Rules
 from nominations.models import Nomination
 from nominations.rules.congruity import Inputs, Units
+from nominations.rules.corrections import Correction
 from nominations.rules.split import split_position
 
 
@@ -39,6 +40,7 @@ def check_inputs(
     units: Sequence[UnitOnDay],
     as_of: datetime | None = None,
     periods: Sequence[int] | None = None,
+    correction: Correction | None = None,
 ) -> Inputs:
     """For these periods, or the whole day. `units` must hold all the units of their portfolios."""
     rules = timetable.rules.nominations
@@ -47,21 +49,30 @@ def check_inputs(
     min_kw, max_kw = (
         limit[:, columns] for limit in limits_of(timetable.day, units, as_of, rules.minutes)
     )
+    nomination_kw = registered(timetable, codes, as_of)[:, columns]
+    registered_at = None
+    if rules.within_tier == "latest-first":
+        registered_at = registered(timetable, codes, as_of, "registered_at")[:, columns]
+    positions_at = as_of
+    if correction:
+        positions_at = correction.positions_at
+        min_kw = correction.applied(min_kw, codes, "min_kw")
+        max_kw = correction.applied(max_kw, codes, "max_kw")
+        nomination_kw = correction.applied(nomination_kw, codes, "registered_kw")
+        if registered_at is not None:
+            # What staff put in counts as registered at the gate, and so last.
+            registered_at[correction.renominated(codes)] = microseconds(as_of or positions_at)
     portfolios = {code: row for row, code in enumerate(dict.fromkeys(u.portfolio for u in units))}
     portfolio_of = np.array([portfolios[unit.portfolio] for unit in units], dtype=np.int64)
-    quarters_kw = commercial_positions(timetable.day, list(portfolios), as_of)
+    quarters_kw = commercial_positions(timetable.day, list(portfolios), positions_at)
     # No product is shorter than a nomination period, so its first quarter-hour speaks for it.
     position_kw = quarters_kw[:, :: rules.minutes // QUARTER_MINUTES][:, columns]
     return Inputs(
         position_kw=split_position(position_kw, portfolio_of, codes, min_kw, max_kw),
-        nomination_kw=registered(timetable, codes, as_of)[:, columns],
+        nomination_kw=nomination_kw,
         min_kw=min_kw,
         max_kw=max_kw,
-        registered_at=(
-            registered(timetable, codes, as_of, "registered_at")[:, columns]
-            if rules.within_tier == "latest-first"
-            else None
-        ),
+        registered_at=registered_at,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,9 +16,13 @@ from markets.timetable.rules.gates import Gate, GateKind
 from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
 from nominations.queries.inputs import check_inputs, check_units
 from nominations.rules.congruity import Inputs, Outcome, check
+from nominations.rules.corrections import Correction
 from nominations.rules.groups import NO_GROUP
 from nominations.services.notices import news_by_operator, post_check_notices
 from nominations.services.rosters import Result, store_results
+
+# By BRP and zone.
+Results: TypeAlias = dict[tuple[str, str], Result]
 
 
 def run_check(run: Run, gate: Gate) -> Commit:
@@ -26,7 +30,8 @@ def run_check(run: Run, gate: Gate) -> Commit:
     timetable, periods, units = _scope(gate)
     if not units or not periods:
         return lambda: {"units": len(units), "periods": len(periods)}
-    inputs, outcome = _checked(timetable, units, gate, periods)
+    inputs = check_inputs(timetable, units, gate.at, periods)
+    outcome = _outcome(timetable, units, inputs)
 
     is_final = gate.kind == GateKind.NOMINATIONS
     header = CongruityCheck(run=run, day=run.day, at=run.due_at, is_final=is_final, periods=periods)
@@ -50,19 +55,50 @@ def run_check(run: Run, gate: Gate) -> Commit:
 
 
 def audit_check(run: Run, gate: Gate) -> Iterator[str]:
+    """Each version of the run's check, on its own inputs."""
+    versions = list(CongruityCheck.objects.filter(run=run).order_by("id"))
+    for version in versions or [None]:
+        stored = stored_results(version) if version else {}
+        correction = version.correction if version else None
+        places = differing(computed_results(gate, correction), stored)
+        if places and version in versions[:-1]:
+            # It may have been corrected for the very reason that it missed an auction's trades.
+            places = differing(computed_results(gate, correction, positions_of=stored), stored)
+        for brp, zone in places:
+            name = "the corrected result" if correction else "the result"
+            yield f"{name} of {brp} in {zone} is not what its inputs give"
+        periods = _periods(market_day(gate.day, gate.at), gate)
+        if version and (version.periods != periods or not (correction or version.at == gate.at)):
+            yield "the check names other periods, or another gate"
+
+
+def computed_results(
+    gate: Gate, correction: Correction | None, positions_of: Results | None = None
+) -> Results:
+    """What the gate's check gives; with `positions_of`, on the positions in those results."""
     timetable, periods, units = _scope(gate)
-    results = (
-        _results(units, *_checked(timetable, units, gate, periods)) if units and periods else ()
-    )
-    expected = {(result.brp, result.zone): result for result in results}
-    rows = CheckResult.objects.filter(congruity_check__run=run)
-    stored = {(row[0], row[1]): row for row in rows.values_list(*Result._fields)}
-    for brp, zone in sorted(expected.keys() | stored.keys()):
-        ours, theirs = expected.get((brp, zone)), stored.get((brp, zone))
-        if not (ours and theirs and _are_equal(ours, theirs)):
-            yield f"the result of {brp} in {zone} is not what its inputs give"
-    if CongruityCheck.objects.filter(run=run).exclude(periods=periods, at=gate.at).exists():
-        yield "the check names other periods, or another gate"
+    if not units or not periods:
+        return {}
+    inputs = check_inputs(timetable, units, gate.at, periods, correction)
+    row_of = {unit.code: row for row, unit in enumerate(units)}
+    for result in (positions_of or {}).values():
+        rows = [row_of[code] for code in result.units]
+        inputs.position_kw[rows] = result.unit_values[Plane.POSITION]
+    results = _results(units, inputs, _outcome(timetable, units, inputs))
+    return {(result.brp, result.zone): result for result in results}
+
+
+def stored_results(version: CongruityCheck) -> Results:
+    rows = CheckResult.objects.filter(congruity_check=version).values_list(*Result._fields)
+    return {(result.brp, result.zone): result for result in map(Result._make, rows)}
+
+
+def differing(ours: Results, theirs: Results) -> list[tuple[str, str]]:
+    return [
+        place
+        for place in sorted(ours.keys() | theirs.keys())
+        if not (place in ours and place in theirs and _are_equal(ours[place], theirs[place]))
+    ]
 
 
 def _are_equal(ours: Iterable[Any], theirs: Iterable[Any]) -> bool:
@@ -71,16 +107,17 @@ def _are_equal(ours: Iterable[Any], theirs: Iterable[Any]) -> bool:
 
 def _scope(gate: Gate) -> tuple[MarketDay, list[int], list[UnitOnDay]]:
     timetable = market_day(gate.day, gate.at)
+    return timetable, _periods(timetable, gate), all_units(gate.day, gate.at)
+
+
+def _periods(timetable: MarketDay, gate: Gate) -> list[int]:
     still_open = [g for g in timetable.of_kind(GateKind.NOMINATIONS) if g.at > gate.at]
     gates = [gate] if gate.kind == GateKind.NOMINATIONS else still_open
-    return timetable, [g.period for g in gates if g.period], all_units(gate.day, gate.at)
+    return [g.period for g in gates if g.period]
 
 
-def _checked(
-    timetable: MarketDay, units: Sequence[UnitOnDay], gate: Gate, periods: Sequence[int]
-) -> tuple[Inputs, Outcome]:
-    inputs = check_inputs(timetable, units, gate.at, periods)
-    return inputs, check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
+def _outcome(timetable: MarketDay, units: Sequence[UnitOnDay], inputs: Inputs) -> Outcome:
+    return check(check_units(units, timetable.rules), inputs, timetable.rules.nominations)
 
 
 def _results(units: Sequence[UnitOnDay], inputs: Inputs, outcome: Outcome) -> Iterator[Result]:

@@ -64,12 +64,13 @@ class Results(DayView):
         checks = list(checks_of(self.day))
         check = self._chosen(checks)
         day = stored_outcome(self.actor, self.day, self.request.GET.get("brp", "").strip(), check)
+        finals = sorted((each for each in checks if each.is_final), key=lambda each: each.periods)
         table = ResultTable(day, self.request)
         return {
             "preliminary_checks": [each for each in checks if not each.is_final],
-            "final_checks": [
-                (each, day.labels[each.periods[0] - 1]) for each in checks if each.is_final
-            ],
+            "final_checks": [(each, day.labels[each.periods[0] - 1]) for each in finals],
+            "replaced_ids": {each.corrects_id for each in finals},
+            "corrected_periods": sorted({each.periods[0] for each in finals if each.corrects_id}),
             "check": check,
             "table": table,
             "detail": self._detail(table),

@@ -37,7 +37,7 @@ RESULT_FIGURES = (
 def audit_expiry(run: Run, gate: Gate) -> Iterator[str]:
     """After this gate the day's net positions are those of its confirmed transactions."""
     due = Transaction.objects.filter(first_day__lte=gate.day)
-    for deal in due.filter(state=State.PENDING).order_by("id"):
+    for deal in due.filter(state=State.PENDING, first_day=gate.day).order_by("id"):
         yield f"the request {deal} should have expired"
     for deal in due.filter(state=State.CONFIRMED, closed_at__gte=gate.at).order_by("id"):
         yield f"the transaction {deal} was confirmed after the gate"

@@ -30,7 +30,7 @@ LAPSES = {
 
 def expire_requests(run: Run, gate: Gate) -> Commit:
     """The job at the transactions' gate. A request lapses whole at the gate of its first day."""
-    due = Transaction.objects.filter(first_day__lte=gate.day)
+    due = Transaction.objects.filter(first_day=gate.day)
     return lambda: {"expired": _lapse(due, State.EXPIRED, gate.at)}
 
 

@@ -130,7 +130,7 @@ def require_open(gate: Gate, now: datetime, column: str | None = None) -> None:
 
 
 def require_unsettled(first_day: date) -> None:
-    """Staff may have moved MGP's gate before the PCE's."""
+    """A gate that release 0.1.0 let staff move can have put MGP before the PCE's."""
     if SettledDay.objects.filter(day=first_day).exists():
         message = gettext_noop("These days are past, or have their real CCT already.")
         raise _bad("gate_closed", message, "first_day")

@@ -6,9 +6,9 @@ from datetime import date
 
 from guarantees.cover.models import AdjustmentRequest, Exposure, Guarantee, Recalculation, Share
 from guarantees.cover.queries.capacity import Book, books_of, latest_recalculations
+from guarantees.cover.queries.deadlines import deadline_in_force
 from guarantees.cover.queries.reconciliation import reconcile
 from guarantees.cover.rules.capacity import Capacity
-from guarantees.cover.rules.deadline import deadline
 from guarantees.cover.rules.weeks import Line, Totals, monday_of, sunday_of
 from guarantees.cover.services.deadlines import awaits_review, was_short
 from guarantees.cover.services.exposure import Posting
@@ -97,7 +97,7 @@ def _deadlines(gate: Gate) -> Iterator[str]:
     for request in requests.order_by("id"):
         name = f"adjustment request {request.pk} of {request.operator_id}"
         closed_in_time = request.closed_at and request.closed_at < request.due_at
-        if request.due_at != deadline(flow_day(request.opened_at)):
+        if request.due_at != deadline_in_force(flow_day(request.opened_at)):
             yield f"{name} is not due on the third working day"
         elif not (request.judged_at or closed_in_time or awaits_review(request)):
             yield f"{name} passed its deadline unjudged"

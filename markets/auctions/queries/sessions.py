@@ -9,7 +9,7 @@ from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.cells import shown
 from markets.positions.models import DAY_AHEAD_SESSION, Session
-from markets.timetable.queries import market_day
+from markets.timetable.queries import Amendment, market_day
 from markets.timetable.rules.gates import Gate, GateKind
 from markets.timetable.rules.parameters import Rules
 
@@ -77,3 +77,15 @@ def states_on(day: date, now: datetime) -> dict[str, str]:
         else:
             states[name] = known.get(name, "closed")
     return states
+
+
+def amended_results(first_day: date, last_day: date) -> list[Amendment]:
+    """The sessions of these days that stand annulled or corrected."""
+    results = AuctionResult.objects.current().filter(session__day__range=(first_day, last_day))
+    rows = results.exclude(state=AuctionResult.State.CLEARED).order_by("session__day", "id")
+    return [
+        Amendment(day, name, state == AuctionResult.State.ANNULLED, at, reason)
+        for day, name, state, at, reason in rows.values_list(
+            "session__day", "session__name", "state", "received_at", "reason"
+        )
+    ]

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from markets.auctions.models import AuctionResult
 from markets.auctions.queries.results import result_of
-from markets.auctions.queries.sessions import Auction, auction_on, auctions_on, is_imported
+from markets.auctions.queries.sessions import Auction, auction_on, is_imported
 from markets.auctions.rules.changes import Change, changes_from
 from markets.auctions.services.notices import tell_reopening
 from markets.auctions.services.publishing import publish, session_lock
@@ -18,6 +18,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock
 from markets.common.stamps import receiving
 from markets.timetable.rules.gates import GateKind
+from markets.timetable.rules.moves import Move
 from markets.timetable.services.reopening import reopen_gate, require_reopenable, stand_in_for_run
 
 State = AuctionResult.State
@@ -53,19 +54,18 @@ def correct_session(
 
 
 @transaction.atomic
-def reopen_session(actor: Actor, day: date, session: str, until: datetime, reason: str) -> None:
+def reopen_session(
+    actor: Actor, day: date, session: str, until: datetime, reason: str, take_along: bool = False
+) -> Move:
     """Annuls any result, and takes offers again until a new gate. Those that stood still stand."""
     auction = _closed(actor, day, session)
-    later = (each for each in auctions_on(day).values() if each.gate.at > auction.gate.at)
-    if any(each.gate.at <= until for each in later):
-        message = gettext_noop("The session must close again before the next auction does.")
-        raise Refused(Fault("bad_instant", message, column="at"))
-    require_reopenable(auction.gate, until, clock.now())
+    require_reopenable(auction.gate, until, clock.now(), take_along)
     with receiving(alone=True) as now:
-        reopen_gate(actor, auction.gate, until, reason, now)
+        move = reopen_gate(actor, auction.gate, until, reason, now, take_along)
         if (result := result_of(day, session)) and result.state != State.ANNULLED:
             publish(auction, None, now, State.ANNULLED, reason)
         tell_reopening(auction, until, reason, now)
+    return move
 
 
 def _closed(actor: Actor, day: date, session: str) -> Auction:

@@ -26,6 +26,7 @@ class Action(forms.Form):
     slug: ClassVar[str]
     title: ClassVar["StrOrPromise"]
     explanation: ClassVar["StrOrPromise"] = ""
+    page_template: ClassVar[str] = "admin/common/action.html"
     # What `perform` returns is then shown once, and kept out of the messages' cookie.
     returns_secret: ClassVar[bool] = False
 

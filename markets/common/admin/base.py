@@ -169,7 +169,7 @@ class LedgerAdmin(admin.ModelAdmin):
                     return redirect(way_back)
             except Forbidden as refusal:
                 form.add_error(None, [fault.describe(gettext) for fault in refusal.faults])
-        return self.page(request, "admin/common/action.html", form=form, **context)
+        return self.page(request, action.page_template, form=form, **context)
 
 
 class VersionFilter(admin.SimpleListFilter):

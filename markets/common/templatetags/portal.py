@@ -1,5 +1,7 @@
 """`{% load portal %}`: figures, instants and faults in the reader's language."""
 
+from typing import Any
+
 from django import template
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
@@ -8,6 +10,8 @@ from markets.common.calendar import clock_label
 from markets.common.faults import Fault
 from markets.common.portal import formats
 from markets.common.quantities import Integers
+from markets.common.spans import Span
+from markets.common.wiring import wiring
 
 register = template.Library()
 
@@ -41,3 +45,10 @@ def mw_cells(series_kw: Integers) -> SafeString:
     return SafeString(
         "".join(f'<td class="mw{"" if kw else " zero"}">{text}</td>' for kw, text in cells)
     )
+
+
+@register.simple_tag
+def annulments(view: Any) -> list[Any]:
+    """The auctions that stand annulled on a page's day or span."""
+    span = getattr(view, "span", None) or Span.of_day(view.day)
+    return [each for each in wiring().amended_results(*span.ends) if each.is_annulled]

@@ -2,6 +2,7 @@ from rest_framework import serializers
 
 from markets.common.api.fields import InstantField
 from markets.common.api.paging import MAX_LIMIT
+from markets.messaging.services import SUBJECT_LENGTH, TEXT_LENGTH
 
 
 class NoticeSerializer(serializers.Serializer):
@@ -20,3 +21,12 @@ class ReadingSerializer(serializers.Serializer):
 
 class MarkedSerializer(serializers.Serializer):
     marked_count = serializers.IntegerField(help_text="Those that were unread until now.")
+
+
+class AnnouncementSerializer(serializers.Serializer):
+    subject = serializers.CharField(max_length=SUBJECT_LENGTH)
+    text = serializers.CharField(max_length=TEXT_LENGTH)
+
+
+class AnnouncedSerializer(serializers.Serializer):
+    operator_count = serializers.IntegerField(help_text="Those that it was sent to.")

@@ -5,6 +5,7 @@ from markets.messaging.api import changes, tables, views
 urlpatterns = [
     path("notices/", views.Notices.as_view(), name="notices"),
     path("notices/read/", views.ReadNotices.as_view(), name="read_notices"),
+    path("announcements/", views.Announcements.as_view(), name="announcements"),
     path("submissions/", views.Submissions.as_view(), name="submissions"),
     path("submissions/<int:id>/", views.OneSubmission.as_view(), name="submission"),
     path(

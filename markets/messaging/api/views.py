@@ -1,3 +1,4 @@
+from http import HTTPStatus
 from typing import Any
 
 from django.db.models import QuerySet
@@ -8,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, ChoiceField
 
-from markets.common.actors import Door
+from markets.common.actors import Door, require_staff
 from markets.common.api.fields import CodeField, InstantField
 from markets.common.api.files import XML, file_answers
 from markets.common.api.serializers import AcknowledgementSerializer
@@ -17,7 +18,7 @@ from markets.common.models import Notice, Submission
 from markets.messaging import downloads
 from markets.messaging.api import serializers
 from markets.messaging.queries import notices_of, submissions_of
-from markets.messaging.services import mark_read
+from markets.messaging.services import announce, mark_read
 from markets.messaging.wording import in_words
 
 
@@ -45,6 +46,19 @@ class ReadNotices(Endpoint):
         """Marks notices as read, for the whole operator."""
         ids = self.body(serializers.ReadingSerializer)["ids"]
         return self.answer({"marked_count": mark_read(self.actor, ids)})
+
+
+class Announcements(Endpoint):
+    serializer_class = serializers.AnnouncedSerializer
+
+    @extend_schema(
+        request=serializers.AnnouncementSerializer, responses={201: serializers.AnnouncedSerializer}
+    )
+    def post(self, request: Request) -> Response:
+        """Sends a notice to every operator. For staff."""
+        require_staff(self.actor)
+        count = announce(self.actor, **self.body(serializers.AnnouncementSerializer))
+        return self.answer({"operator_count": count}, HTTPStatus.CREATED)
 
 
 class Submissions(ListEndpoint):

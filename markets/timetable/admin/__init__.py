@@ -1,3 +1,3 @@
-from markets.timetable.admin import rulebooks, runs
+from markets.timetable.admin import moves, rulebooks, runs
 
-__all__ = ["rulebooks", "runs"]
+__all__ = ["moves", "rulebooks", "runs"]

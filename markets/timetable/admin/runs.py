@@ -1,4 +1,4 @@
-"""The board, with the sandbox clock and the moves of gates."""
+"""The board, with the sandbox clock."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -15,21 +16,25 @@ from markets.common.admin import (
     InstantField,
     LedgerAdmin,
     RowAction,
-    VersionedAdmin,
     admin_actor,
     display,
 )
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import DayField
+from markets.common.wiring import wiring
 from markets.timetable.admin import board
+from markets.timetable.admin.moves import GateMoveAdmin, MoveGate
 from markets.timetable.jobs import job_label
-from markets.timetable.models import GateMove, Run
+from markets.timetable.models import Run
 from markets.timetable.queries import gates_on, runs_of
 from markets.timetable.services.runs import rerun
 from markets.timetable.services.sandbox import advance_clock
-from markets.timetable.services.schedule import move_gate
 from markets.timetable.wording import summary_label
+
+__all__ = ["AdvanceClock", "DayForm", "GateMoveAdmin", "MoveGate", "Rerun", "RunAdmin"]
+
+ANNOUNCE = "admin:common_notice_announce"
 
 
 class Rerun(RowAction):
@@ -82,19 +87,23 @@ class RunAdmin(LedgerAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         runs, now, form = runs_of(admin_actor(request)), clock.now(), DayForm(request.GET)
         day = (form.is_valid() and form.cleaned_data["day"]) or flow_day(now)
+        amendments = wiring().amended_results(day, day)
+        lines = list(board.lines(gates_on(day), runs.filter(day=day), now, amendments))
         return self.page(
             request,
             "admin/timetable/board.html",
             title=gettext("Board of gates and runs"),
             subtitle=day_label(day),
-            buttons=self.buttons(),
+            buttons=[*self.buttons(), (reverse(ANNOUNCE), _("Send a notice to the market"))],
             day=day,
             day_errors=form.errors.get("day"),
             day_before=day - ONE_DAY,
             day_after=day + ONE_DAY,
             is_catching_up=clock.is_catching_up(),
             failed=runs.filter(state=Run.State.FAILED),
-            lines=list(board.lines(gates_on(day), runs.filter(day=day), now)),
+            lines=lines,
+            shown=lines if "all" in request.GET else board.folded(lines),
+            is_unfolded="all" in request.GET,
         )
 
     @admin.display(description=_("state"))
@@ -104,23 +113,3 @@ class RunAdmin(LedgerAdmin):
     @admin.display(description=_("duration"))
     def duration(self, run: Run) -> str:
         return board.duration_label(run)
-
-
-class MoveGate(Action):
-    slug, title = "move", _("Move a gate")
-    explanation = _("Only a gate that is still to come moves, and never beyond its delivery.")
-
-    day = DayField(label=_("Flow day"))
-    gate = forms.CharField(label=_("Gate"), help_text=_("Such as MGP or nominations-41."))
-    at = InstantField(label=_("To"))
-    reason = forms.CharField(label=_("Reason"), max_length=200)
-
-    def perform(self) -> None:
-        given = self.cleaned_data
-        move_gate(self.actor, given["day"], given["gate"], given["at"], given["reason"])
-
-
-@admin.register(GateMove)
-class GateMoveAdmin(VersionedAdmin):
-    list_display = ("gate", "day", "at", "reason")
-    staff_actions = (MoveGate,)

@@ -27,6 +27,8 @@ class GateSerializer(serializers.Serializer):
     kind = serializers.ChoiceField(GATE_KINDS)
     opens_at = InstantField(allow_null=True)
     at = InstantField(help_text="What is received at or after this instant is late.")
+    moved_from = InstantField(allow_null=True, help_text="The rulebook's instant, if it was moved.")
+    moved_because = serializers.CharField(allow_blank=True)
     period = serializers.IntegerField(allow_null=True)
     first_quarter = serializers.SerializerMethodField()
     last_quarter = serializers.SerializerMethodField()
@@ -36,6 +38,31 @@ class GateSerializer(serializers.Serializer):
 
     def get_last_quarter(self, gate: Gate) -> int:
         return gate.quarters[-1]
+
+
+class ProposedGateMoveSerializer(serializers.Serializer):
+    day = DayField()
+    gate = serializers.CharField(max_length=32, help_text="Its `name`.")
+    at = InstantField(allow_null=True, help_text="Null gives it its rulebook's instant again.")
+
+
+class NewGateMoveSerializer(ProposedGateMoveSerializer):
+    reason = serializers.CharField(max_length=200, help_text="Every operator is told.")
+    take_along = serializers.BooleanField(
+        default=False, help_text="Also moves the gates in its way. Otherwise they refuse the move."
+    )
+
+
+class MovedGateSerializer(serializers.Serializer):
+    day = DayField(source="gate.day")
+    gate = serializers.CharField(source="gate.name")
+    previous_at = InstantField(source="gate.at")
+    at = InstantField(source="to")
+
+
+class GateMoveSerializer(serializers.Serializer):
+    moved = MovedGateSerializer(source="shift")
+    along = MovedGateSerializer(many=True, help_text="The gates in its way, and where they go.")
 
 
 class RunSerializer(serializers.ModelSerializer):

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from http import HTTPStatus
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -9,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField
 
 from markets.common import clock
+from markets.common.actors import require_staff
 from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.calendar import flow_day
@@ -18,6 +20,7 @@ from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import market_day, runs_of
 from markets.timetable.rules.gates import Gate
 from markets.timetable.services.dispatch import run_due
+from markets.timetable.services.moves import make_move, preview_move, require_whole
 from markets.timetable.services.runs import rerun
 from markets.timetable.services.sandbox import advance_clock
 
@@ -43,6 +46,34 @@ class Gates(ListEndpoint):
     def rows(self, day: date) -> list[Gate]:
         """The gates of a flow day, soonest first."""
         return list(market_day(day).gates.values())
+
+
+class GateMoves(Endpoint):
+    serializer_class = serializers.GateMoveSerializer
+
+    @extend_schema(
+        request=serializers.NewGateMoveSerializer, responses={201: serializers.GateMoveSerializer}
+    )
+    def post(self, request: Request) -> Response:
+        """Moves a gate that is still to come, or undoes its move. For staff."""
+        require_staff(self.actor)
+        given = self.body(serializers.NewGateMoveSerializer)
+        move = make_move(self.actor, name=given.pop("gate"), to=given.pop("at"), **given)
+        return self.answer(move, HTTPStatus.CREATED)
+
+
+class GateMovePreviews(Endpoint):
+    serializer_class = serializers.GateMoveSerializer
+    replays = False
+
+    @extend_schema(request=serializers.ProposedGateMoveSerializer)
+    def post(self, request: Request) -> Response:
+        """The gates that a move would have to take along. It changes nothing. For staff."""
+        require_staff(self.actor)
+        given = self.body(serializers.ProposedGateMoveSerializer)
+        move = preview_move(self.actor, given["day"], given["gate"], given["at"])
+        require_whole(move, take_along=True)
+        return self.answer(move)
 
 
 class Runs(ListEndpoint):

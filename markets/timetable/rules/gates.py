@@ -1,7 +1,7 @@
 """The gates of one flow day, as instants."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
@@ -34,6 +34,13 @@ class Gate:
     quarters: range
     # Set where each period has a gate of its own.
     period: int | None = None
+    # Where staff have moved it: the rulebook's instant, and their reason.
+    moved_from: datetime | None = None
+    moved_because: str = ""
+
+    @property
+    def planned_at(self) -> datetime:
+        return self.moved_from or self.at
 
     def is_open(self, now: datetime) -> bool:
         return self.opens_at is not None and self.opens_at <= now < self.at
@@ -50,6 +57,25 @@ def gates_of(day: date, rules: Rules) -> list[Gate]:
         *_continuous_gates(day, rules.continuous),
         *_nomination_gates(day, rules.nominations),
     ]
+
+
+def with_moves(gates: Sequence[Gate], moves: Mapping[str, tuple[datetime, str]]) -> list[Gate]:
+    """One day's gates, given the new instant and the reason of each that was moved.
+
+    MI-XBID trades the room that MGP leaves on the links, so its opening waits for a late MGP.
+    """
+    moved = list(gates)
+    if not moves:
+        return moved
+    for place, gate in enumerate(gates):
+        if gate.name in moves:
+            at, reason = moves[gate.name]
+            moved[place] = replace(gate, at=at, moved_from=gate.at, moved_because=reason)
+    for auction in [gate for gate in moved if gate.moved_from and gate.kind == GateKind.DAY_AHEAD]:
+        for place, gate in enumerate(moved):
+            if gate.kind == GateKind.CONTINUOUS and gate.opens_at and gate.opens_at < auction.at:
+                moved[place] = replace(gate, opens_at=auction.at)
+    return moved
 
 
 def _on_day(gate: FixedGate, day: date) -> Gate:

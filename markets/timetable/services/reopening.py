@@ -4,13 +4,12 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from markets.common import journal
 from markets.common.actors import Actor
-from markets.common.calendar import period_start
 from markets.common.faults import Fault, Refused, gettext_noop
-from markets.timetable.models import GateMove, Run
+from markets.timetable.models import Run
 from markets.timetable.rules.gates import Gate
-from markets.timetable.services.planning import replan_from
+from markets.timetable.rules.moves import Move
+from markets.timetable.services.moves import move_in_timetable, require_whole, store_move
 
 _UNDER_WAY = Fault("run_under_way", gettext_noop("The gate's run is under way. Wait for its end."))
 
@@ -30,15 +29,18 @@ def stand_in_for_run(actor: Actor, gate: Gate, job: str) -> None:
         raise Refused(_UNDER_WAY)
 
 
-def require_reopenable(gate: Gate, to: datetime, now: datetime) -> None:
-    if not now < to <= period_start(gate.day, gate.quarters[0]):
-        message = gettext_noop("The new gate must lie between now and the start of delivery.")
-        raise Refused(Fault("bad_instant", message, column="at"))
+def require_reopenable(gate: Gate, to: datetime, now: datetime, take_along: bool = False) -> Move:
+    """A gate can't reopen once one that depends on it has closed."""
+    move = move_in_timetable(gate, to, now)
+    require_whole(move, take_along)
+    return move
 
 
-def reopen_gate(actor: Actor, gate: Gate, to: datetime, reason: str, now: datetime) -> None:
+def reopen_gate(
+    actor: Actor, gate: Gate, to: datetime, reason: str, now: datetime, take_along: bool = False
+) -> Move:
     """Moves a gate that has closed, and plans all its runs afresh."""
-    require_reopenable(gate, to, now)
+    move = require_reopenable(gate, to, now, take_along)
     runs = Run.objects.filter(day=gate.day, gate=gate.name)
     runs.exclude(state=Run.State.RUNNING).update(
         state=Run.State.WAITING,
@@ -50,9 +52,5 @@ def reopen_gate(actor: Actor, gate: Gate, to: datetime, reason: str, now: dateti
     )
     if runs.exclude(due_at=to).exists():
         raise Refused(_UNDER_WAY)
-    GateMove.objects.current().filter(day=gate.day, gate=gate.name).update(superseded_at=now)
-    move = GateMove.objects.create(
-        day=gate.day, gate=gate.name, at=to, reason=reason, received_at=now
-    )
-    replan_from(gate.day)
-    journal.record(actor, "reopen gate", move, now, to=to, reason=reason)
+    store_move(actor, "reopen gate", move, reason, now)
+    return move

@@ -1,20 +1,24 @@
-"""Staff's changes to what is still to come: rulebooks and moved gates."""
+"""Staff schedule and withdraw rulebooks for the days still to come."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
 from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
-from markets.common.calendar import LATEST_DAY, period_start
+from markets.common.calendar import LATEST_DAY, ONE_DAY, days_between, period_count
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.stamps import receiving
 from markets.common.wiring import wiring
 from markets.timetable.models import GateMove, Rulebook
-from markets.timetable.queries import gates_on, market_day
+from markets.timetable.queries import gates_on
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
+from markets.timetable.rules.order import DAY_AFTER_DAY, faults_in_order
 from markets.timetable.rules.rulebooks import BUILT_IN, amended
+from markets.timetable.services.moves import FAULTS_SHOWN, move_gate
 from markets.timetable.services.planning import replan_from
+
+__all__ = ["RulesReaction", "move_gate", "schedule_rulebook", "withdraw_rulebook"]
 
 # From this flow day on, another rulebook may hold; the instant of the change.
 RulesReaction: TypeAlias = Callable[[date, datetime], None]
@@ -34,6 +38,8 @@ def schedule_rulebook(
     rules = amended(base, overrides or {})
     new_gates = list(gates_of(first_day, rules))
     _require_not_begun(first_day, clock.now(), [*gates_on(first_day), *new_gates])
+    for day in (first_day, *_unusual_days(first_day)):
+        _require_no_faults(gates_of(day, rules), "overrides")
     with receiving(alone=True) as now:
         _require_not_begun(first_day, now, [*gates_on(first_day), *new_gates])
         Rulebook.objects.current().filter(first_day=first_day).update(superseded_at=now)
@@ -56,44 +62,33 @@ def withdraw_rulebook(actor: Actor, rulebook: Rulebook) -> None:
         journal.record(actor, "withdraw rulebook", rulebook, now)
 
 
-def move_gate(actor: Actor, day: date, name: str, to: datetime, reason: str) -> GateMove:
-    require_staff(actor)
-    _require_movable(day, name, to, reason, clock.now())
-    with receiving(alone=True) as now:
-        _require_movable(day, name, to, reason, now)
-        GateMove.objects.current().filter(day=day, gate=name).update(superseded_at=now)
-        move = GateMove.objects.create(day=day, gate=name, at=to, reason=reason, received_at=now)
-        replan_from(day)
-        journal.record(actor, "move gate", move, now, to=to, reason=reason)
-    return move
-
-
 def _rules_changed(from_day: date, at: datetime) -> None:
+    _require_in_order(from_day)
     replan_from(from_day)
     for react in wiring().on_change_of_rules:
         react(from_day, at)
 
 
-def _require_movable(day: date, name: str, to: datetime, reason: str, now: datetime) -> None:
-    if fault := _fault_in_move(market_day(day).gates.get(name), to, reason, now):
-        raise Refused(fault)
+def _require_in_order(first_day: date) -> None:
+    """On each day that can differ from the others: where a rulebook starts, or a gate was moved."""
+    starts = Rulebook.objects.current().filter(first_day__gte=first_day)
+    moved = GateMove.objects.current().filter(day__gte=first_day)
+    days = {first_day, *starts.values_list("first_day", flat=True)}
+    for day in sorted({*days, *moved.values_list("day", flat=True)}):
+        # Of the days around it only the order across days is this rulebook's business.
+        around = [*gates_on(day - ONE_DAY), *gates_on(day + ONE_DAY)]
+        _require_no_faults([*gates_on(day), *(g for g in around if g.kind in DAY_AFTER_DAY)], None)
 
 
-def _fault_in_move(gate: Gate | None, to: datetime, reason: str, now: datetime) -> Fault | None:
-    if gate is None:
-        return Fault("unknown_code", gettext_noop("That day has no such gate."), column="gate")
-    if gate.at <= now:
-        return Fault("gate_closed", gettext_noop("The gate has already closed."), column="gate")
-    if to <= max(now, gate.opens_at or now):
-        message = gettext_noop("A gate can move only to an instant in the future, after it opens.")
-        return Fault("bad_instant", message, column="at")
-    last = gate.quarters[0 if gate.opens_at else -1]
-    if to > period_start(gate.day, last):
-        message = gettext_noop("A gate can't move beyond the start of its delivery.")
-        return Fault("bad_instant", message, column="at")
-    if not reason.strip():
-        return Fault("missing_value", gettext_noop("Give a reason."), column="reason")
-    return None
+def _require_no_faults(gates: Sequence[Gate], column: str | None) -> None:
+    if faults := faults_in_order(gates, column):
+        raise Refused(faults[:FAULTS_SHOWN])
+
+
+def _unusual_days(first_day: date) -> list[date]:
+    """The next two on which the clocks change."""
+    year = days_between(first_day, first_day + 371 * ONE_DAY)
+    return [day for day in year if period_count(day, 60) != 24][:2]
 
 
 def _require_not_begun(day: date, now: datetime, gates: Iterable[Gate]) -> None:

@@ -1,6 +1,6 @@
 from markets.messaging.queries import notices_of
 from markets.registry.services.margins import submit_margins
-from tests.access.declaring import OWNER, read, write
+from tests.access.declaring import OWNER, STAFF, read, write
 from tests.market import DAY, at, upload
 
 
@@ -28,6 +28,7 @@ def routes(market):
         read("api:submission-fa", sent, row=sent),
         read("api:submission-document", sent, row=sent, shows="A_LOAD"),
         read("messaging:results", DAY),
+        write("api:announcements", data={"subject": "Works", "text": "Tonight"}, by=STAFF),
         read("api:notices", shows="A_FARM"),
         write("api:read_notices", data={"ids": [notice]}, row=notice),
         read("api:submissions", shows="secret-plan"),

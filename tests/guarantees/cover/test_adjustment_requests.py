@@ -11,9 +11,14 @@ from guarantees.cover.models import AdjustmentRequest
 from guarantees.cover.services.confirmation import reject_guarantee
 from guarantees.cover.services.deadlines import enforce_deadlines
 from markets.common.intake.arrival import arriving
+from markets.common.models import Notice
 from markets.messaging.mail import send_due_mail
+from markets.messaging.wording import in_words
 from markets.registry.models import Operator
 from markets.registry.services.operators import reinstate
+from markets.timetable.audit import differences
+from markets.timetable.models import Run
+from markets.timetable.services.moves import move_gate
 from tests.guarantees.cover.stories import confirm, declare, owe, review_until
 from tests.guarantees.funding import fund
 from tests.market import DAY, STAFF, at
@@ -130,3 +135,26 @@ def test_a_declaration_is_judged_by_its_arrival(market, seconds_ago, is_in_time)
     with transaction.atomic():
         enforce_deadlines(DUE)
     assert is_suspended() != is_in_time
+
+
+@pytest.mark.parametrize("hour", [9, 15])
+def test_the_deadline_moves_with_its_gate(market, hour):
+    moved = at(THURSDAY, hour)
+    move_gate(STAFF, THURSDAY, "adjustments", moved, "Banks are down")
+    assert request().due_at == moved
+    notice = Notice.objects.get(kind="cover/adjustment_request")
+    assert f"before {hour:02}:00 on" in in_words(notice).body
+    review_until(market, moved - MINUTE)
+    assert not is_suspended()
+    review_until(market, moved)
+    assert is_suspended()
+    assert not list(differences(Run.objects.get(day=THURSDAY, gate="adjustments")))
+
+
+def test_a_new_request_falls_due_at_the_gate_in_force(market):
+    move_gate(STAFF, FRIDAY, "adjustments", at(FRIDAY, 15), "Banks are down")
+    assert request().due_at == DUE
+    owe(485)
+    market.jump(at(DAY, 12))
+    owe(500)
+    assert AdjustmentRequest.objects.first().due_at == at(FRIDAY, 15)

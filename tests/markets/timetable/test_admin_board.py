@@ -3,11 +3,13 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
+from markets.auctions.services.remedies import annul_session
 from markets.common import clock
 from markets.timetable.models import Rulebook, Run
 from markets.timetable.queries import market_day
 from tests.admin_client import AdminClient, refusals
-from tests.market import DAY, EVE, at
+from tests.market import DAY, EVE, STAFF, Market, at
+from tests.markets.auctions.site.offering import split_market
 
 
 @pytest.fixture
@@ -69,3 +71,32 @@ def test_a_rulebook_is_scheduled_for_days_to_come_and_can_be_withdrawn(staff):
     assert market_day(day).rules.nominations.gate_lead_minutes == 30
     staff.act("timetable_rulebook_withdraw", Rulebook.objects.get(name="late"))
     assert market_day(day).rulebook == "tide"
+
+
+def test_routine_periods_fold_into_a_line_and_a_failed_one_stands_out(staff):
+    Run.objects.filter(day=DAY, gate="nominations-7").update(state="failed", error="OSError: full")
+    shown = board(staff, DAY).context["shown"]
+    assert [line.label for line in shown if line.gate.period] == [
+        "MI-XBID, 96 periods",
+        "Nominations, 95 periods",
+        "Nominations, period 7",
+    ]
+    unfolded = staff.get(reverse("admin:timetable_run_changelist"), {"day": DAY, "all": ""})
+    assert "Nominations, period 96" in unfolded.text
+
+
+def test_an_annulled_auction_is_not_done_and_the_days_pages_say_why(db):
+    market = Market.small(at(EVE, 11, 45))
+    split_market(market)
+    market.advance(at(EVE, 12, 5))
+    annul_session(STAFF, DAY, "MGP", "Wrong limits")
+    lines = board(AdminClient(market.user(None)), DAY).context["shown"]
+    mgp = [line for line in lines if line.gate.name == "MGP"]
+    assert all("Annulled" in line.state and "Wrong limits" in line.result for line in mgp)
+    assert len(mgp) == 2
+    trader = AdminClient(market.user("DELTA"))
+    for page in ("positions:day", "nominations:results", "accounts:day", "messaging:results"):
+        assert "Reason: Wrong limits" in trader.get(reverse(page, args=[DAY])).text
+        assert "Wrong limits" not in trader.get(reverse(page, args=[EVE])).text
+    own_page = trader.get(reverse("auctions:outcomes", args=[DAY, "MGP"]))
+    assert own_page.text.count("Wrong limits") == 1
