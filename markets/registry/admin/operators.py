@@ -29,6 +29,13 @@ class AddOperator(OperatorForm):
 
     operator = forms.CharField(label=_("Code"))
 
+    def clean_operator(self) -> str:
+        """The service checks again, under its lock."""
+        code = self.cleaned_data["operator"]
+        if Operator.objects.filter(code=code).exists():
+            raise forms.ValidationError(gettext("An operator has that code already."))
+        return code
+
     def perform(self) -> str:
         raise_on_fields(operators.import_operators(self.actor, self.as_table_row(), only_new=True))
         message = gettext("The operator %(operator)s is added. Add its first manager under Users.")
