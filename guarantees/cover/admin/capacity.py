@@ -1,9 +1,12 @@
+from typing import Any
+
 from django import forms
 from django.contrib import admin
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from guarantees.cover.admin.parts import OperatorAction, euro_column
+from guarantees.cover.admin.parts import OperatorAction, capacities_label, euro_column
 from guarantees.cover.forms import EurosField
 from guarantees.cover.models import AdjustmentRequest, Payment, Recalculation, Share
 from guarantees.cover.services.adjustments import post_adjustment
@@ -12,6 +15,7 @@ from guarantees.cover.wording import REQUEST_TONES
 from markets.common.admin import LedgerAdmin, display
 from markets.common.portal import formats
 from markets.common.portal.forms import DayField
+from markets.ledger.rules.terms import Item
 
 
 class RecordPayment(OperatorAction):
@@ -39,8 +43,9 @@ class PostAdjustment(OperatorAction):
     amount_eur = EurosField(min_value=None)
     reason = forms.CharField(label=_("Reason"), max_length=100)
 
-    def perform(self) -> None:
+    def perform(self) -> str:
         post_adjustment(self.actor, **self.cleaned_data)
+        return f"{self.summary()}. {capacities_label(self.cleaned_data['operator'])}"
 
 
 @admin.register(Payment)
@@ -57,6 +62,10 @@ class PaymentAdmin(LedgerAdmin):
     list_filter = ("share",)
     search_fields = ("operator__code", "reference")
     staff_actions = (RecordPayment, PostAdjustment)
+
+    def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
+        posted = f"{reverse('admin:ledger_ledgerline_changelist')}?item__exact={Item.ADJUSTMENT}"
+        return [*super().buttons(row), *([] if row else [(posted, _("Posted adjustments"))])]
 
 
 @admin.register(Recalculation)

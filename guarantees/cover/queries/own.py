@@ -23,6 +23,8 @@ from guarantees.cover.rules.weeks import ZERO, Totals, Week, monday_of, sunday_o
 from markets.common.actors import Actor, require
 from markets.common.calendar import flow_day
 from markets.common.faults import gettext_noop
+from markets.ledger.models import LedgerLine
+from markets.ledger.rules.terms import Item
 
 
 @dataclass(frozen=True)
@@ -134,3 +136,9 @@ def adjustment_requests_of(actor: Actor) -> QuerySet[AdjustmentRequest]:
 
 def payments_of(actor: Actor) -> QuerySet[Payment]:
     return Payment.objects.filter(operator=own_code(actor))
+
+
+def adjustments_of(actor: Actor) -> QuerySet[LedgerLine]:
+    """What staff have added to the operator's weeks, newest first."""
+    lines = LedgerLine.objects.filter(operator=own_code(actor), item=Item.ADJUSTMENT)
+    return lines.defer("packed_periods").order_by("-id")

@@ -66,6 +66,9 @@ class HistoryView(PortalView):
         return {
             "table": tables.HistoryTable(own.recalculations_of(self.actor), self.request),
             "requests": tables.RequestTable(requests, self.request, prefix="requests"),
+            "adjustments": tables.AdjustmentTable(
+                own.adjustments_of(self.actor), self.request, prefix="adjustments"
+            ),
         }
 
 

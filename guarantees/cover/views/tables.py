@@ -86,6 +86,21 @@ class HistoryTable(PortalTable):
     capacity_eur = ExactEuros(_("Capacity"), accessor="capacity_eur")
 
 
+class AdjustmentTable(PortalTable):
+    title = _("Posted adjustments")
+    file_name = "adjustments"
+    when_empty = _("Staff have posted no adjustment.")
+
+    posted_at = columns.Instant(_("Recorded"))
+    day = columns.Day(
+        _("Flow day"),
+        linkify=lambda record: reverse("cover:week", args=[record.share, record.week]),
+    )
+    share = columns.Choice(_("Share"), Share.choices)
+    reference = columns.Text(_("Reason"))
+    gross_eur = columns.Euros(_("Amount"), order_by="gross_cents")
+
+
 class RequestTable(PortalTable):
     title = _("Adjustment requests")
     file_name = "adjustment-requests"

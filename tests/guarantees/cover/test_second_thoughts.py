@@ -95,3 +95,22 @@ def test_extending_the_sureties_leaves_exactly_what_the_lapse_says():
             assert missing_eur(*change(lapse.settled_by)) == lapse.still_missing_eur
             assert lapse.still_missing_eur < missing_eur(*change(date.min))
     assert seen > 50
+
+
+def test_a_posted_adjustment_is_named_and_listed_for_staff_and_its_operator(market):
+    fund(market, "ALFA", 1000)
+    staff = AdminClient(market.user(None))
+    given = {"operator": "ALFA", "share": "pce", "day": DAY, "reason": "Meter fault"}
+    page = staff.get(staff.act("cover_payment_adjust", amount_eur="-85.50", **given).url)
+    (said,) = map(str, page.context["messages"])
+    assert all(
+        part in said for part in ("ALFA", "-85.50", "10 Mar 2026", "now 399.50 € on the PCE")
+    )
+    (listed,) = (url for url, title in page.context["buttons"] if title == "Posted adjustments")
+    assert "Meter fault" in staff.get(listed).text
+
+    def history(operator):
+        page = AdminClient(market.user(operator)).get(reverse("cover:history"))
+        return [(row.reference, row.gross_eur) for row in page.context["adjustments"].data]
+
+    assert (history("ALFA"), history("BETA")) == ([("Meter fault", Decimal("-85.50"))], [])
