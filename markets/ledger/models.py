@@ -62,6 +62,12 @@ class LedgerLine(models.Model):
         indexes = [
             models.Index(fields=["operator", "day", "id"]),
             models.Index(fields=["day", "source", "unit"]),
+            # So that listing the few adjustments reads none of the other lines.
+            models.Index(
+                name="ledger_adjustments",
+                fields=["operator", "-id"],
+                condition=models.Q(item="adjustment"),
+            ),
         ]
 
     def __str__(self) -> str:
