@@ -48,7 +48,8 @@ def test_a_form_sent_twice_acts_once_and_a_fresh_one_acts_again(market):
     staff.post(url, form)
     # A browser drops the first answer of a double click, and its cookie with it.
     del staff.cookies["messages"]
-    assert told(staff.post(url, form, follow=True)) == ["Post an adjustment: done.", REPEAT]
+    done, repeated = told(staff.post(url, form, follow=True))
+    assert (done.startswith("Post an adjustment: done. Operator: "), repeated) == (True, REPEAT)
     assert Exposure.objects.count() == 1
 
     staff.post(url, form_on(staff, url, **DEBIT))
