@@ -21,6 +21,8 @@ SUITES = (
     "balancing",
     "limits",
     "pipe",
+    "age",
+    "history",
     "deliveries",
 )
 

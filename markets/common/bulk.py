@@ -23,8 +23,16 @@ def insert_rows(
 
     in_all = prepared(shared, shared.values())
     whole_rows = [prepared(names, row) + in_all for row in rows]
+    insert_prepared(model, [by_name[name] for name in (*names, *shared)], whole_rows)
+
+
+def insert_prepared(
+    model: type[Model], fields: Sequence[Field], whole_rows: Sequence[Sequence[Any]]
+) -> None:
+    """The values are as the database takes them."""
+    connection = connections[router.db_for_write(model)]
     quote = connection.ops.quote_name
-    columns = [quote(str(by_name[name].column)) for name in (*names, *shared)]
+    columns = [quote(str(field.column)) for field in fields]
     table = f"{quote(model._meta.db_table)} ({', '.join(columns)})"
     with connection.cursor() as cursor:
         if connection.vendor != "postgresql":

@@ -229,3 +229,26 @@ class Notice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.operator} {self.kind} {self.key}".strip()
+
+
+class ArchivedMonth(models.Model):
+    """A month whose days are in a file, or on their way to it or back. It takes no input."""
+
+    class State(models.TextChoices):
+        LEAVING = "leaving"
+        ARCHIVED = "archived"
+        RETURNING = "returning"
+
+    # Its first day.
+    month = models.DateField(unique=True)
+    state = models.CharField(max_length=9, choices=State, default=State.LEAVING)
+    closed_at = models.DateTimeField()
+    # These are set once the file is whole.
+    file = models.TextField(blank=True)
+    digest = models.CharField("SHA-256", max_length=64, blank=True)
+    row_count = models.PositiveBigIntegerField(default=0)
+    # By model, the highest id in the file, which no new row may take.
+    last_ids = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}"

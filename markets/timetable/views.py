@@ -31,6 +31,7 @@ class ClockForm(forms.Form):
 
 
 class Timetable(DayView):
+    outlives_archive = True
     template_name = "timetable/day.html"
 
     def page(self) -> dict[str, Any]:

@@ -76,6 +76,7 @@ class Statements(ListEndpoint):
 
 
 class Estimates(ListEndpoint):
+    outlives_archive = True
     serializer_class = serializers.CctEstimateSerializer
     parameters = DAY_OR_TODAY
     ordering = ("day",)

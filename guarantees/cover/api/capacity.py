@@ -50,6 +50,7 @@ class Recalculations(ListEndpoint):
 
 
 class Outlook(Endpoint):
+    outlives_archive = True
     serializer_class = serializers.CapacityOutlookSerializer
     parameters = SHARE | {
         "side": ChoiceField([VatSide.SALE.value, VatSide.PURCHASE.value]),

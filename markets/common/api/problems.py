@@ -16,6 +16,7 @@ from rest_framework.response import Response
 
 from markets.common import storage
 from markets.common.api.serializers import ProblemSerializer
+from markets.common.archived import Archived
 from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable, gettext_noop
 
 logger = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ class InProgress(Unavailable):
 
 
 _STATUSES = {
+    Archived: HTTPStatus.GONE,
     Malformed: HTTPStatus.BAD_REQUEST,
     Forbidden: HTTPStatus.FORBIDDEN,
     InProgress: HTTPStatus.CONFLICT,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from http import HTTPStatus
 from typing import Any, cast
@@ -28,6 +29,7 @@ from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.throttling import OperatorThrottle
+from markets.common.archived import refuse_archived
 from markets.common.intake import arrival, originals
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
@@ -50,6 +52,8 @@ class Endpoint(APIView):
     replays = True
     # On where even a small request is much work. An operator may have few of those at once.
     heavy = False
+    # On where what it reads stays in the database when its month is archived.
+    outlives_archive = False
 
     @property
     def actor(self) -> Actor:
@@ -92,12 +96,21 @@ class Endpoint(APIView):
         if has_span(arguments):
             others = {name: value for name, value in self.arguments.items() if name not in SPAN}
             self.arguments = {"span": span_in(self.query) or self.default_span(), **others}
+        if method in SAFE_METHODS and not self.outlives_archive and (days := self._days(kwargs)):
+            refuse_archived(*days.ends)
         if self.replays and method not in SAFE_METHODS and idempotency.HEADER in request.headers:
             setattr(self, method.lower(), partial(self._once, getattr(self, method.lower())))
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         # JSON is all there is, whatever the client prefers.
         return super().perform_content_negotiation(request, force=True)
+
+    def _days(self, url: dict[str, Any]) -> Span | None:
+        """Those that the request names itself."""
+        day = url.get("day") or self.arguments.get("day")
+        if "day" in url or (day and "day" in self.request.query_params):
+            return Span.of_day(day) if isinstance(day, date) else None
+        return span_in(self.query) if has_span(self.query_fields("GET")[0]) else None
 
     def _once(self, handler: Callable[..., Response], request: Request, **url: Any) -> HttpResponse:
         def act() -> Response:

@@ -10,6 +10,8 @@ from typing import Any
 from django.db import transaction
 
 from markets.common.actors import Actor
+from markets.common.archived import refuse_archived
+from markets.common.calendar import flow_day
 from markets.common.faults import Fault, Forbidden, Refused, Unavailable
 from markets.common.intake import acknowledging, arrival
 from markets.common.intake.changes import watching
@@ -117,6 +119,8 @@ def _receiving(sending: Sending, table: Table) -> AbstractContextManager[datetim
 def _attempt(sending: Sending, seen: datetime | None, table: Table) -> Receipt:
     sending.kind.under_suspension(sending.actor.operator)
     stamp = sending.at
+    for span in sending.submission.day_spans if sending.kind.is_dated else ():
+        refuse_archived(*span, today=flow_day(stamp))
     try:
         watch = watching(sending, table, seen)
         receipt = sending.kind.store(sending, table)

@@ -17,6 +17,7 @@ from django.views.generic import TemplateView
 
 from markets.common import clock
 from markets.common.actors import Actor, Door
+from markets.common.archived import Archived, refuse_archived
 from markets.common.faults import Forbidden, Refused, TooMany, Unavailable
 from markets.common.intake import arrival
 from markets.common.intake.kinds import DocumentKind
@@ -56,6 +57,8 @@ def refusal_page(request: HttpRequest, refusal: Refused, **context: Any) -> Http
         status = HTTPStatus.TOO_MANY_REQUESTS
     elif isinstance(refusal, Unavailable):
         status = HTTPStatus.SERVICE_UNAVAILABLE
+    elif isinstance(refusal, Archived):
+        template, status = "common/archived.html", HTTPStatus.GONE
     elif [fault.code for fault in refusal.faults] == ["no_rulebook"]:
         template, status = "common/no_rulebook.html", HTTPStatus.NOT_FOUND
     response = render(request, template, context | {"faults": refusal.faults}, status=status)
@@ -73,6 +76,8 @@ class PortalView(TemplateView):
     heavy = False
     # Off where a post changes nothing, so that no gate and no colleague waits for it.
     stores = True
+    # On where what it shows stays in the database when its month is archived.
+    outlives_archive = False
 
     @cached_property
     def actor(self) -> Actor:
@@ -80,6 +85,9 @@ class PortalView(TemplateView):
 
     def authorise(self) -> None:
         """For a page that isn't for every role: raises `Forbidden`."""
+
+    def days_shown(self) -> Span | None:
+        return Span.of_day(self.kwargs["day"]) if "day" in self.kwargs else None
 
     def page(self) -> dict[str, Any]:
         return {}
@@ -94,6 +102,8 @@ class PortalView(TemplateView):
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
             self.authorise()
+            if not self.outlives_archive and (days := self.days_shown()):
+                refuse_archived(*days.ends)
             if not self.stores:
                 arrival.stores_nothing()
             if self.heavy:
@@ -164,6 +174,9 @@ class SpanView(PortalView):
             return redirect(request.path)
         self.span = form.span or self.default_span()
         return super().dispatch(request, *args, **kwargs)
+
+    def days_shown(self) -> Span:
+        return self.span
 
     @cached_property
     def span_picker(self) -> SpanPicker:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import QuerySet
 
+from markets.common.archived import refuse_archived
 from markets.common.bulk import insert_rows
+from markets.common.calendar import flow_day
 from markets.common.locks import lock_operators
 from markets.common.wiring import wiring
 from markets.ledger.models import STANDING, LedgerLine, WeekTotal
@@ -40,6 +42,7 @@ def post(
 
     It takes the operators' locks. The caller keeps out any other posting of the same source.
     """
+    refuse_archived(day, day, today=flow_day(at))
     wanted = rows_of(amounts)
     operators, units = (None if each is None else set(each) for each in (operators, units))
     lines = standing(day, source)

@@ -73,6 +73,7 @@ class Acknowledgement(Endpoint):
 
 
 class Acknowledgements(Endpoint):
+    outlives_archive = True
     parameters = {"day": DayField(default=clock.today, help_text="Of receipt; today by default.")}
 
     @file_answers(ZIP)

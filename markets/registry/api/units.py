@@ -63,6 +63,7 @@ class MarginsSerializer(serializers.Serializer):
 
 
 class Units(ListEndpoint, TableEndpoint):
+    outlives_archive = True
     takes = UNIT_TABLE
     serializer_class = UnitSerializer
     parameters = DAY_OR_TODAY
@@ -93,6 +94,7 @@ class Units(ListEndpoint, TableEndpoint):
 
 
 class Portfolios(ListEndpoint):
+    outlives_archive = True
     serializer_class = PortfolioSerializer
     parameters = DAY_OR_TODAY
     filters = {name: CodeField() for name in ("code", "zone", "brp", "holder")}

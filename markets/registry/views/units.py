@@ -40,6 +40,7 @@ class UnitTable(PortalTable):
 
 
 class UnitsView(DayView, UploadView):
+    outlives_archive = True
     takes = UNIT_TABLE
     template_name = "registry/units.html"
 
@@ -67,6 +68,7 @@ class PortfolioTable(PortalTable):
 
 
 class PortfoliosView(DayView):
+    outlives_archive = True
     template_name = "registry/portfolios.html"
 
     def page(self) -> dict[str, Any]:

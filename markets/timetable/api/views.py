@@ -38,6 +38,7 @@ class Rulebooks(ListEndpoint):
 
 
 class Gates(ListEndpoint):
+    outlives_archive = True
     serializer_class = serializers.GateSerializer
     parameters = DAY_OR_TODAY
     filters = {"kind": ChoiceField(serializers.GATE_KINDS)}

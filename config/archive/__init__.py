@@ -1,0 +1,1 @@
+"""Moves settled months from the database to files, and back."""

@@ -1,0 +1,37 @@
+"""A month is settled when nothing more is to happen to any of its days."""
+
+from collections.abc import Iterator
+
+from guarantees.cover.models import Share
+from guarantees.cover.queries.dues import open_weeks
+from markets.common import clock
+from markets.common.spans import Span
+from markets.timetable.models import UNFINISHED, Run
+
+NAMED = 10
+
+
+def why_unsettled(month: Span) -> Iterator[str]:
+    if clock.today() <= month.last_day:
+        yield "it has not ended"
+        return
+    for reasons in (_runs, _weeks):
+        found = list(reasons(month))
+        yield from found[:NAMED]
+        if len(found) > NAMED:
+            yield f"and {len(found) - NAMED} more of that kind"
+
+
+def _runs(month: Span) -> Iterator[str]:
+    for run in Run.objects.filter(UNFINISHED, day__range=month.ends):
+        yield f"the run {run} is {run.state}"
+
+
+def _weeks(month: Span) -> Iterator[str]:
+    for week in open_weeks(last_day=month.last_day):
+        if Span.week_of(week.monday).last_day >= month.first_day:
+            verb = "owes" if week.due_eur > 0 else "is owed"
+            yield (
+                f"{week.operator} {verb} {abs(week.due_eur):,.2f} € "
+                f"on {Share(week.share).label} for the week of {week.monday}"
+            )
