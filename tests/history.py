@@ -59,7 +59,8 @@ class History:
     """Copies every table's rows of `day`, and a day's worth of each log."""
 
     def __init__(self, day):
-        self.day, self.length = day, 1
+        # Its eve is there already, as part of playing it.
+        self.day, self.length = day, 2
         models = filter(_is_copied, map(apps.get_model, (*ARCHIVED, *STAYING)))
         chosen = {model: list(_rows(model, day).values_list("pk", flat=True)) for model in models}
         self.chosen = {model: keys for model, keys in chosen.items() if keys}

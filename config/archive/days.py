@@ -11,8 +11,9 @@ from django.db.models import Exists, OuterRef, QuerySet
 from config.archive import rows
 from config.archive.rows import ArchiveError, Rows
 from config.archive.tables import ARCHIVED
-from markets.common.calendar import ONE_DAY, local_instant
+from markets.common.calendar import ONE_DAY, days_between, local_instant
 from markets.common.models import KeptDocument, Replacement, Submission
+from markets.common.spans import Span
 
 
 class Day(msgspec.Struct):
@@ -26,6 +27,14 @@ class Day(msgspec.Struct):
     @property
     def row_count(self) -> int:
         return sum(len(table.values) for table in (*self.tables, self.documents))
+
+
+def days_with_rows(month: Span) -> list[date]:
+    found = {day for day in days_between(*month.ends) if _received_on(day).exists()}
+    for label, lookup in ARCHIVED.items():
+        own = apps.get_model(label)._base_manager.filter(**{f"{lookup}__range": month.ends})
+        found.update(own.order_by().values_list(lookup, flat=True).distinct())
+    return sorted(found)
 
 
 def read_day(day: date) -> Day:

@@ -84,6 +84,12 @@ def verify(path: Path, month: date, digest: str) -> None:
         model_for(label, columns)
 
 
+def days_in(path: Path) -> list[date]:
+    """Those that had any row."""
+    with ZipFile(path) as archive:
+        return [date.fromisoformat(Path(n).stem) for n in archive.namelist() if n != MANIFEST]
+
+
 def read(path: Path, day: date) -> Day:
     try:
         with ZipFile(path) as archive:

@@ -19,7 +19,6 @@ from config.archive.rows import ArchiveError
 from config.archive.settled import why_unsettled
 from markets.common import journal
 from markets.common.actors import Actor, Door
-from markets.common.calendar import days_between
 from markets.common.locks import lock
 from markets.common.models import ArchivedMonth
 from markets.common.spans import Span
@@ -37,7 +36,7 @@ def archive(month: date, folder: Path) -> ArchivedMonth:
     files.verify(path, month, record.digest)
     with _holding(record) as row:
         row.update(state=State.LEAVING)
-    for day in _days_of(month):
+    for day in files.days_in(path):
         kept = files.read(path, day)
         with _holding(record, State.LEAVING):
             days.remove_day(kept)
@@ -56,7 +55,7 @@ def restore(month: date, file: Path | None = None) -> ArchivedMonth:
         files.verify(path, month, record.digest)
     with _holding(record) as row:
         row.update(state=State.RETURNING)
-    for day in _days_of(month) if record.digest else ():
+    for day in files.days_in(path) if record.digest else ():
         kept = files.read(path, day)
         with _holding(record, State.RETURNING):
             days.put_back_day(kept)
@@ -78,9 +77,10 @@ def lent(day: date, file: Path | None = None) -> Iterator[Path | None]:
         return
     path = file or Path(record.file)
     files.verify(path, record.month, record.digest)
-    kept = files.read(path, day)
+    kept = files.read(path, day) if day in files.days_in(path) else None
     with transaction.atomic():
-        days.put_back_tables(kept)
+        if kept:
+            days.put_back_tables(kept)
         yield path
         transaction.set_rollback(True)
 
@@ -122,7 +122,8 @@ def _write(record: ArchivedMonth, folder: Path) -> None:
         # Each archiving has its own name, as an older backup may still need an earlier file.
         name = f"congrua-{record}-{secrets.token_hex(4)}.zip"
         path = folder.resolve() / name
-        manifest = files.write(path, record.month, map(days.read_day, _days_of(record.month)))
+        with_rows = days.days_with_rows(Span.month_of(record.month))
+        manifest = files.write(path, record.month, map(days.read_day, with_rows))
     except (ArchiveError, OSError):
         ArchivedMonth.objects.filter(pk=record.pk, digest="").delete()
         raise
@@ -150,7 +151,3 @@ def _holding(record: ArchivedMonth, *states: str) -> Iterator[QuerySet[ArchivedM
         if not row.filter(state__in=states or State.values).exists():
             raise ArchiveError(f"Another command has taken over {record}.")
         yield row
-
-
-def _days_of(month: date) -> list[date]:
-    return list(days_between(*Span.month_of(month).ends))
