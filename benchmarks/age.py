@@ -25,6 +25,7 @@ from markets.common.chain import extend_chain
 from markets.common.spans import Span
 from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.services.dispatch import run_due
+from settlement.imbalance.services.settling import settle_pending
 from tests.history import settle_up
 from tests.releases.keeping import kept_files
 
@@ -63,10 +64,11 @@ def _catch_up(stopped_days: int) -> float:
 
 
 def _archive(month: Span) -> Result:
+    settle_pending()
     settle_up()
     before = [days.read_day(day) for day in days_between(*month.ends)]
     with TemporaryDirectory() as folder:
-        record = months.archive(month.first_day, Path(folder))
+        record = months.archive(month.first_day, Path(folder), with_gaps=True)
         size = Path(record.file).stat().st_size
         left = sum(len(days.read_day(kept.day).tables) for kept in before)
         for day in (TODAY - timedelta(1), TODAY, month.last_day):
@@ -105,6 +107,7 @@ def _storage() -> Result:
 
 
 def _bytes_in_use() -> int:
+    settle_pending()
     while extend_chain():
         pass
     with connection.cursor() as cursor:

@@ -1,6 +1,6 @@
 """Long histories, made by copying one played day into the past. SQLite only."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.apps import apps
@@ -41,6 +41,12 @@ INSTEAD = {
     "timetable.Run": {"state": "'done'"},
     "webhooks.Delivery": {"due_at": "NULL", "message_id": "message_id || '@{back}'"},
 }
+ADD_TO_WEEKS = """
+    INSERT INTO ledger_weektotal (operator_id, share, week, gross_cents)
+    SELECT operator_id, share, week, SUM(gross_cents) FROM ledger_ledgerline
+    WHERE day = %s AND share != '' GROUP BY 1, 2, 3
+    ON CONFLICT DO UPDATE SET gross_cents = gross_cents + excluded.gross_cents
+"""
 
 
 def leave_room_for_history():
@@ -76,6 +82,9 @@ class History:
             with transaction.atomic(), connection.cursor() as cursor:
                 for model in self.chosen:
                     cursor.execute(self._copy(model, back))
+                cursor.execute(ADD_TO_WEEKS, [day := self.day - timedelta(back)])
+                if day.isoweekday() == 7:
+                    settle_up(day)
         self.length = length
         settle_up()
 
@@ -135,15 +144,16 @@ def effort_of(work):
     return Effort(len(queries), 100 * len(hundreds))
 
 
-def settle_up():
-    """Pays every week that has ended."""
-    for week in open_weeks(last_day=clock.today() - timedelta(7)):
+def settle_up(last_day=date.max):
+    """Pays the weeks that have ended."""
+    for week in open_weeks(last_day=min(last_day, clock.today() - timedelta(7))):
         record_payment(STAFF, week.operator, week.share, week.monday, week.due_eur)
 
 
 def _is_copied(model):
     names = {field.name for field in model._meta.concrete_fields}
-    return model._meta.label in (*ARCHIVED, *LOGS) or "day" in names
+    is_dated = "day" in names and model._meta.label != "imbalance.PendingDay"
+    return is_dated or model._meta.label in (*ARCHIVED, *LOGS)
 
 
 def _rows(model, day):

@@ -28,10 +28,10 @@ State = ArchivedMonth.State
 ARCHIVIST = Actor("archive", Door.COMMAND, is_staff=True)
 
 
-def archive(month: date, folder: Path) -> ArchivedMonth:
-    record = ArchivedMonth.objects.filter(month=month).first() or _close(month, folder)
+def archive(month: date, folder: Path, with_gaps: bool = False) -> ArchivedMonth:
+    record = ArchivedMonth.objects.filter(month=month).first() or _close(month, folder, with_gaps)
     if not record.digest:
-        _write(record, folder)
+        _write(record, folder, with_gaps)
     path = Path(record.file)
     files.verify(path, month, record.digest)
     with _holding(record) as row:
@@ -105,19 +105,19 @@ def keep_ids_free() -> None:
                 )
 
 
-def _close(month: date, folder: Path) -> ArchivedMonth:
-    _refuse_unsettled(month)
+def _close(month: date, folder: Path, with_gaps: bool) -> ArchivedMonth:
+    _refuse_unsettled(month, with_gaps)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with receiving(alone=True) as now:
         record, _ = ArchivedMonth.objects.get_or_create(month=month, defaults={"closed_at": now})
     return record
 
 
-def _write(record: ArchivedMonth, folder: Path) -> None:
+def _write(record: ArchivedMonth, folder: Path, with_gaps: bool) -> None:
     """If it fails, nothing has left, and the month is open again."""
     try:
         # Something may have been posted before the month closed.
-        _refuse_unsettled(record.month)
+        _refuse_unsettled(record.month, with_gaps)
         files.drop_drafts(folder, f"congrua-{record}-*")
         # Each archiving has its own name, as an older backup may still need an earlier file.
         name = f"congrua-{record}-{secrets.token_hex(4)}.zip"
@@ -137,8 +137,8 @@ def _write(record: ArchivedMonth, folder: Path) -> None:
     record.refresh_from_db()
 
 
-def _refuse_unsettled(month: date) -> None:
-    if reasons := list(why_unsettled(Span.month_of(month))):
+def _refuse_unsettled(month: date, with_gaps: bool) -> None:
+    if reasons := list(why_unsettled(Span.month_of(month), with_gaps)):
         raise ArchiveError("\n- ".join([f"{month:%Y-%m} is not settled:", *reasons]))
 
 

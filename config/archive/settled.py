@@ -7,15 +7,17 @@ from guarantees.cover.queries.dues import open_weeks
 from markets.common import clock
 from markets.common.spans import Span
 from markets.timetable.models import UNFINISHED, Run
+from settlement.imbalance.queries.settled import gaps, pending_days
 
 NAMED = 10
 
 
-def why_unsettled(month: Span) -> Iterator[str]:
+def why_unsettled(month: Span, with_gaps: bool = False) -> Iterator[str]:
+    """`with_gaps` gives up waiting for the readings and prices that Terna has not sent."""
     if clock.today() <= month.last_day:
         yield "it has not ended"
         return
-    for reasons in (_runs, _weeks):
+    for reasons in (_runs, _weeks, _pending, *(() if with_gaps else (_gaps,))):
         found = list(reasons(month))
         yield from found[:NAMED]
         if len(found) > NAMED:
@@ -35,3 +37,13 @@ def _weeks(month: Span) -> Iterator[str]:
                 f"{week.operator} {verb} {abs(week.due_eur):,.2f} € "
                 f"on {Share(week.share).label} for the week of {week.monday}"
             )
+
+
+def _pending(month: Span) -> Iterator[str]:
+    for day in pending_days(month):
+        yield f"the imbalance of {day} is about to be settled again"
+
+
+def _gaps(month: Span) -> Iterator[str]:
+    for gap in gaps(None, month):
+        yield f"the imbalance of {gap.day} lacks readings or prices (--with-gaps accepts that)"

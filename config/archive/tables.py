@@ -27,12 +27,16 @@ ARCHIVED = {
     "balancing.BalancingCommand": "day",
     "balancing.UnitStatement": "day",
     "accounts.AccountOffer": "day",
+    "accounts.Acceptance": "offer__day",
     "nominations.Nomination": "day",
     "nominations.ScheduleRevision": "day",
     "nominations.FindingNote": "day",
     "nominations.CongruityCheck": "day",
     "nominations.CheckResult": "congruity_check__day",
     "nominations.InstructionReport": "day",
+    "imbalance.MeterReadings": "day",
+    "imbalance.ImbalancePrices": "day",
+    "imbalance.UnitImbalance": "day",
 }
 
 # Their rows are of no flow day. They leave with the day on which they were received.
@@ -41,6 +45,7 @@ BY_RECEIPT = ("common.KeptDocument", "common.Replacement")
 STAYING = (
     # The books: what is owed and paid is always worked out from all of them.
     "ledger.LedgerLine",
+    "ledger.WeekTotal",
     "accounts.AccountDay",
     "accounts.AccountResult",
     "accounts.CctEstimate",
@@ -79,6 +84,8 @@ STAYING = (
     "api.IdempotencyKey",
     "common.ArchivedMonth",
     "common.MarketClock",
+    "imbalance.PendingDay",
+    "ledger.Backlog",
     "messaging.ResetRequest",
     "timetable.CatchUp",
     "webhooks.Delivery",

@@ -221,6 +221,11 @@ class Notice(models.Model):
         indexes = [
             models.Index(fields=["operator", "-updated_at"]),
             models.Index(
+                name="unread_notices",
+                fields=["operator", "read_at", "-updated_at"],
+                condition=models.Q(read_at=None),
+            ),
+            models.Index(
                 name="notice_mail_due",
                 fields=["mail_due_at"],
                 condition=models.Q(mail_due_at__isnull=False),

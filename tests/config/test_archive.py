@@ -23,6 +23,7 @@ from markets.ledger.rules.amounts import Amount
 from markets.ledger.services.posting import post
 from markets.timetable.models import UNFINISHED, Run
 from nominations.models import CheckResult, Nomination, Plane
+from settlement.imbalance.models import PendingDay
 from tests.api import Api
 from tests.history import settle_up
 from tests.market import DAY, EVE, Market, accepted, at
@@ -41,6 +42,7 @@ def market(db):
     market.advance(at(EVE, 23, 4))
     Run.objects.filter(UNFINISHED).delete()
     market.jump(at(LATER, 9))
+    PendingDay.objects.all().delete()
     settle_up()
     chain_journal()
     return market
@@ -60,7 +62,7 @@ def everything():
 
 
 def archived(folder):
-    congrua("archive", MONTH, "--to", folder)
+    congrua("archive", MONTH, "--to", folder, "--with-gaps")
     return Path(ArchivedMonth.objects.get().file)
 
 
@@ -120,7 +122,7 @@ def test_after_a_kill_half_way_either_command_finishes(market, tmp_path, monkeyp
     with monkeypatch.context() as patch:
         patch.setattr(days, step, killed_on_the_day)
         with pytest.raises(KeyboardInterrupt):
-            months.restore(months.archive(DAY.replace(day=1), tmp_path).month)
+            months.restore(months.archive(DAY.replace(day=1), tmp_path, True).month)
     assert "No difference" in congrua("audit", DAY)
     if step != "put_back_day":
         archived(tmp_path)
@@ -167,7 +169,9 @@ def test_a_month_that_is_not_settled_stays_and_says_why(market, tmp_path):
     Run.objects.filter(gate="check-first").update(state="failed")
     penalty = Amount("ALFA", terms.Market.PCE, terms.Item.PENALTY, None, lump_eur=Decimal(-100))
     post(DAY, "test", [penalty], clock.now())
-    with pytest.raises(CommandError, match=r"(?s)check-first .* is failed.*ALFA owes 100.00 €"):
+    with pytest.raises(
+        CommandError, match=r"(?s)check-first .* is failed.*ALFA owes 100.00 €.*lacks"
+    ):
         congrua("archive", MONTH, "--to", tmp_path)
     assert not ArchivedMonth.objects.exists()
     assert not list(tmp_path.iterdir())
@@ -180,7 +184,7 @@ def test_a_full_disk_leaves_the_month_open(market, tmp_path, monkeypatch):
     before = everything()
     monkeypatch.setattr(files.os, "fsync", full)
     with pytest.raises(CommandError, match="No space left"):
-        congrua("archive", MONTH, "--to", tmp_path)
+        archived(tmp_path)
     assert (everything(), ArchivedMonth.objects.count()) == (before, 0)
     assert not list(tmp_path.iterdir())
 

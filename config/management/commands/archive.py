@@ -34,6 +34,9 @@ class Command(BaseCommand):
         way = parser.add_mutually_exclusive_group()
         way.add_argument("--to", type=Path, metavar="DIR", help="the folder to archive it in")
         way.add_argument("--restore", action="store_true", help="bring it back")
+        parser.add_argument(
+            "--with-gaps", action="store_true", help="though meter readings or prices are missing"
+        )
         parser.add_argument("--file", type=Path, help="with --restore: its file, if that has moved")
 
     def handle(
@@ -43,7 +46,7 @@ class Command(BaseCommand):
             raise CommandError("Give MONTH --to DIR, or MONTH --restore [--file FILE], or nothing.")
         try:
             if month and to:
-                record = months.archive(month, to)
+                record = months.archive(month, to, options["with_gaps"])
                 self.stdout.write(f"{record}: {record.row_count:,} rows are in {record.file}")
                 self.stdout.write("That is now their only copy. Back it up with the database.")
             elif month:
