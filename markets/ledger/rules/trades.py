@@ -25,7 +25,7 @@ TRADED = pl.Schema(
         "pun_micro_eur": pl.Int64(),
     }
 )
-_LINE = ("operator", "portfolio", "item", "side")
+_OWNER = ("operator", "portfolio")
 
 
 def trade_amounts(market: str, traded: pl.DataFrame, fee_eur: Decimal) -> list[Amount]:
@@ -35,34 +35,29 @@ def trade_amounts(market: str, traded: pl.DataFrame, fee_eur: Decimal) -> list[A
     """
     energy = pl.col("sold_kw") * (pl.col("minutes") // QUARTER_MINUTES * WH_PER_KW_QUARTER)
     price, pun = pl.col("price_micro_eur"), pl.col("pun_micro_eur")
-    sales, purchases = traded.filter(energy > 0), traded.filter(energy < 0)
+    # Numbers are grouped and sorted several times as fast as codes.
+    owners = traded.select(_OWNER).unique().sort(_OWNER)
+    numbered = traded.join(owners.with_row_index("owner"), on=_OWNER).drop(_OWNER)
+    codes = owners.rows()
 
-    def part(
-        rows: pl.DataFrame, item: Item, side: TradeSide, energy_wh: pl.Expr, at: pl.Expr
-    ) -> pl.DataFrame:
-        return rows.select(
-            *("operator", "portfolio", "period", "minutes"),
-            item=pl.lit(item.value),
-            side=pl.lit(side.value),
-            energy_wh=energy_wh,
-            price=at,
-        )
+    def amounts(
+        where: pl.Expr, item: Item, side: TradeSide, energy_wh: pl.Expr, at: pl.Expr
+    ) -> list[Amount]:
+        rows = numbered.filter(where).select("owner", "period", "minutes", wh=energy_wh, price=at)
+        return [
+            Amount(codes[owner][0], market, item, side, periods, codes[owner][1])
+            for owner, periods in _by_owner(rows)
+        ]
 
-    compensated = purchases.filter(pun.is_not_null())
-    parts = [
-        part(sales, Item.SALE, TradeSide.SELL, energy, price),
-        part(purchases, Item.PURCHASE, TradeSide.BUY, energy, price),
-        part(compensated, Item.PUN_COMPENSATION, TradeSide.BUY, -energy, price - pun),
-    ]
-    if fee_eur:
-        fee = pl.lit(fee_price(fee_eur), pl.Int64)
-        parts.append(part(traded.filter(energy != 0), Item.FEE, TradeSide.BUY, energy.abs(), fee))
-    amounts = _amounts(market, pl.concat(parts))
-    # Where the zone's price was the PUN Index all day, there is nothing to compensate.
+    is_compensated = (energy < 0) & pun.is_not_null()
+    refunds = amounts(is_compensated, Item.PUN_COMPENSATION, TradeSide.BUY, -energy, price - pun)
+    fee = pl.lit(fee_price(fee_eur), pl.Int64)
     return [
-        amount
-        for amount in amounts
-        if amount.item != Item.PUN_COMPENSATION or amount.periods.price_micro_eur.any()
+        *amounts(energy > 0, Item.SALE, TradeSide.SELL, energy, price),
+        *amounts(energy < 0, Item.PURCHASE, TradeSide.BUY, energy, price),
+        # Where the zone's price was the PUN Index all day, there is nothing to compensate.
+        *(refund for refund in refunds if refund.periods.price_micro_eur.any()),
+        *(amounts(energy != 0, Item.FEE, TradeSide.BUY, energy.abs(), fee) if fee_eur else ()),
     ]
 
 
@@ -71,13 +66,11 @@ def fee_price(fee_eur: Decimal) -> int:
     return -int(fee_eur.scaleb(PRICE_DECIMALS))
 
 
-def _amounts(market: str, rows: pl.DataFrame) -> Iterator[Amount]:
-    merged = rows.group_by(*_LINE, "period", "minutes", "price").agg(pl.sum("energy_wh"))
-    ordered = merged.sort(*_LINE, (pl.col("period") - 1) * pl.col("minutes"), "minutes", "price")
-    table = ordered.select("period", "minutes", "energy_wh", "price").to_numpy().T
+def _by_owner(rows: pl.DataFrame) -> Iterator[tuple[int, Periods]]:
+    merged = rows.group_by("owner", "period", "minutes", "price").agg(pl.sum("wh"))
+    ordered = merged.sort("owner", (pl.col("period") - 1) * pl.col("minutes"), "minutes", "price")
+    table = ordered.select("period", "minutes", "wh", "price").to_numpy().T
     start = 0
-    lines = ordered.group_by(_LINE, maintain_order=True).len()
-    for operator, portfolio, item, side, count in lines.iter_rows():
-        periods = Periods(*table[:, start : start + count])
-        yield Amount(operator, market, item, TradeSide(side), periods, portfolio)
+    for owner, count in ordered.group_by("owner", maintain_order=True).len().iter_rows():
+        yield owner, Periods(*table[:, start : start + count])
         start += count
