@@ -19,6 +19,7 @@ SUITES = (
     "auction",
     "pce",
     "balancing",
+    "imbalance",
     "limits",
     "pipe",
     "age",

@@ -7,7 +7,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from markets.balancing import models, resources
+from markets.balancing.forms import withdrawal_in_words
 from markets.balancing.rules.message import write_message
+from markets.balancing.services.commands import withdraw_command
 from markets.common.admin import (
     ExportMixin,
     ImportExportMixin,
@@ -15,6 +17,7 @@ from markets.common.admin import (
     VersionedAdmin,
     display,
 )
+from markets.common.admin.actions import RowAction
 from markets.common.faults import in_language
 from markets.common.portal.formats import euros, figure
 from markets.common.quantities import from_cents
@@ -84,13 +87,29 @@ class SecondaryUseAdmin(ImportExportMixin, SentAdmin):
     resource_classes = [resources.SecondaryResource]
 
 
+class WithdrawCommand(RowAction):
+    slug = "withdraw"
+    title = _("Withdraw the command")
+    explanation = _(
+        "The command that it had replaced, if any, stands again. The pay is worked out anew."
+    )
+
+    @classmethod
+    def is_offered(cls, row: models.BalancingCommand) -> bool:
+        return not row.session and not row.superseded_at
+
+    def perform(self) -> str:
+        return withdrawal_in_words(withdraw_command(self.actor, self.row))
+
+
 @admin.register(models.BalancingCommand)
 class CommandAdmin(ImportExportMixin, VersionedAdmin):
-    list_display = ("unit", "start", "bsp", "session", "received_at")
+    list_display = ("unit", "start", "bsp", "session", "is_correction", "received_at")
     ordering = ("-start", "-id")
     date_hierarchy = "day"
     search_fields = ("unit__code", "bsp__code")
-    detail_fields = ("message",)
+    detail_fields = ("is_withdrawn", "message")
+    staff_actions = (WithdrawCommand,)
     resource_classes = [resources.CommandResource]
 
     @admin.display(description=_("message"))

@@ -1,5 +1,6 @@
 """The admin's imports, and exports that those imports take back."""
 
+from markets.balancing.forms import CommandOptions
 from markets.balancing.services.commands import COMMAND_TABLE
 from markets.balancing.services.needs import NEED_TABLE
 from markets.balancing.services.offers import BALANCING_OFFER_TABLE
@@ -37,3 +38,4 @@ class SecondaryResource(TableResource):
 
 class CommandResource(TableResource):
     takes = COMMAND_TABLE
+    options = CommandOptions

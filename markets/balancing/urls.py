@@ -12,6 +12,7 @@ urlpatterns = [
     path("programmes/<day:day>/", statement.ProgrammesPage.as_view(), name="programmes"),
     path("statement/<day:day>/", statement.StatementPage.as_view(), name="statement"),
     path("commands/<int:pk>/message/", statement.MessageFile.as_view(), name="message"),
+    path("commands/<int:pk>/withdraw/", terna.WithdrawCommand.as_view(), name="withdraw-command"),
     path("totals/<day:day>/", totals.TotalsPage.as_view(), name="totals"),
     path("totals/<day:day>/<slug:market>/", totals.TotalsPage.as_view(), name="market-totals"),
     path("terna/<day:day>/", terna.SessionsPage.as_view(), name="terna"),

@@ -24,6 +24,7 @@ class BindingProgrammeSerializer(serializers.Serializer):
     tertiary_down_mw = SeriesField(source="tertiary_down_kw")
     binding_mw = SeriesField(source="binding_kw", help_text="PV, by quarter-hours.")
     commanded_mw = SeriesField(source="commanded_kw", help_text="With commands, by quarter-hours.")
+    warnings = FaultSerializer(many=True, help_text="Where a command holds the unit below PMIN.")
 
 
 class BalancingStepSerializer(serializers.Serializer):
@@ -69,10 +70,17 @@ class BalancingCommandSerializer(serializers.Serializer):
     continuation = one_of(Continuation, source="command.continuation")
     start_pv_mw = MegawattField(source="command.start_pv_kw")
     end_pv_mw = MegawattField(source="command.end_pv_kw")
+    correction = serializers.BooleanField(
+        source="is_correction", help_text="It came when its day was over."
+    )
     message = serializers.SerializerMethodField()
 
     def get_message(self, row: BalancingCommand) -> str:
         return write_message(row.command)
+
+
+class CommandWithdrawalSerializer(serializers.Serializer):
+    notes = FaultSerializer(many=True, help_text="What it changes in the unit's pay.")
 
 
 class BalancingLineSerializer(serializers.Serializer):

@@ -19,3 +19,10 @@ _ENDPOINTS = {
 }
 
 urlpatterns = [path(f"{name}/", view.as_view(), name=name) for name, view in _ENDPOINTS.items()]
+urlpatterns.append(
+    path(
+        "balancing-commands/<int:id>/withdraw/",
+        views.WithdrawCommand.as_view(),
+        name="withdraw-balancing-command",
+    )
+)

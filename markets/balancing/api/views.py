@@ -4,6 +4,11 @@ from datetime import date
 from types import SimpleNamespace
 
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BooleanField
 
 from markets.balancing.api import serializers
 from markets.balancing.api.fields import one_of
@@ -14,10 +19,10 @@ from markets.balancing.queries.steps import UnitSteps, steps_of
 from markets.balancing.queries.totals import totals_on
 from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
 from markets.balancing.rules.values import Market
-from markets.balancing.services.commands import COMMAND_TABLE
+from markets.balancing.services.commands import COMMAND_TABLE, withdraw_command
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
 from markets.common.api.inputs import Fields
-from markets.common.api.views import ListEndpoint, TableEndpoint
+from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 
 
 class ByUnit(ListEndpoint):
@@ -43,7 +48,9 @@ class Programmes(ByUnit):
         return results.results_of(self.actor, day, session)
 
     def complete(self, page: list[UnitResult]) -> list[Programme]:
-        return programmes_of(self.actor, self.arguments["day"], page)
+        return programmes_of(
+            self.actor, self.arguments["day"], page, as_then="session" in self.arguments
+        )
 
 
 class Results(ByUnit):
@@ -72,10 +79,23 @@ class Commands(ByUnit, TableEndpoint):
     serializer_class = serializers.BalancingCommandSerializer
     ordering = ("pk",)
     table_name = "BalancingCommands"
+    write_parameters = {
+        "correction": BooleanField(required=False, help_text="Needed for a day that is over.")
+    }
 
     def rows(self, day: date) -> QuerySet[BalancingCommand]:
         """The commands that stand for the BSP's units, each with its text message."""
         return results.commands_seen(self.actor, day)
+
+
+class WithdrawCommand(Endpoint):
+    serializer_class = serializers.CommandWithdrawalSerializer
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        """For Terna: takes back a command that it sent. One that it had replaced stands again."""
+        command = get_object_or_404(results.withdrawable(self.actor), pk=id)
+        return self.answer({"notes": withdraw_command(self.actor, command)})
 
 
 class Statements(ByUnit):

@@ -76,6 +76,10 @@ class BalancingCommand(Versioned):
     # The session whose awards it carries out. Empty for a command that Terna sent.
     session = models.CharField(_("session"), max_length=4, blank=True)
     command = StructField(Command)
+    # It came when its day was over.
+    is_correction = models.BooleanField(_("correction"), default=False, db_default=False)
+    # It was taken back, so it doesn't stand again when a later one with its start is withdrawn.
+    is_withdrawn = models.BooleanField(_("withdrawn"), default=False, db_default=False)
 
     class Meta:
         verbose_name = _("balancing command")

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from markets.balancing.models import UnitResult
-from markets.balancing.queries.results import commands_seen
-from markets.balancing.rules.commands import commanded_kw
+from markets.balancing.queries.results import commands_after, commands_seen
+from markets.balancing.rules.commands import commanded_kw, held_below_pmin
 from markets.balancing.rules.programme import binding_kw
 from markets.balancing.rules.values import Command, Market
 from markets.common.actors import Actor
+from markets.common.faults import Fault
 from markets.common.quantities import Integers
 
 
@@ -34,12 +35,20 @@ class Programme(NamedTuple):
     tertiary_down_kw: Integers
     binding_kw: Integers
     commanded_kw: Integers
+    warnings: Sequence[Fault] = ()
 
 
-def programmes_of(actor: Actor, day: date, results: Sequence[UnitResult]) -> list[Programme]:
-    """The commands are those that stand now, whichever session the results are of."""
+def programmes_of(
+    actor: Actor, day: date, results: Sequence[UnitResult], *, as_then: bool = False
+) -> list[Programme]:
+    """With the commands that stand now or, `as_then`, that stood after the results' session."""
     commands = defaultdict(list)
-    for command in commands_seen(actor, day).values_list("command", flat=True):
+    rows = (
+        commands_after(actor, results[0].session)
+        if as_then and results
+        else commands_seen(actor, day)
+    )
+    for command in rows.values_list("command", flat=True):
         commands[command.unit].append(command)
     return [_programme(result, commands[result.unit_id]) for result in results]
 
@@ -69,4 +78,5 @@ def _programme(result: UnitResult, commands: list[Command]) -> Programme:
         max((number for number, hour in enumerate(unit_day.hours, 1) if hour.final), default=0),
         *hourly_kw.T,
         *np.array([binding_kw(unit_day), commanded_kw(unit_day, commands)], dtype=np.int64),
+        warnings=held_below_pmin(unit_day, commands) if commands else (),
     )

@@ -1,17 +1,24 @@
 """Results, commands and pay, scoped to the actor."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import NamedTuple, TypeVar
 
 from django.db.models import BigIntegerField, F, Model, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from markets.balancing.models import BalancingCommand, SessionResult, UnitResult, UnitStatement
+from markets.balancing.models import (
+    BalancingCommand,
+    SecondaryUse,
+    SessionResult,
+    UnitResult,
+    UnitStatement,
+)
 from markets.balancing.queries.sent import require_terna_or_staff
 from markets.balancing.rules.amounts import SOURCE
-from markets.balancing.rules.values import Line, Market, Notice, Unmet
-from markets.common.actors import Actor
+from markets.balancing.rules.pay import settle
+from markets.balancing.rules.values import Line, Market, Notice, Statement, Unmet
+from markets.common.actors import Actor, require_registry_keeper
 from markets.ledger.models import LedgerLine
 
 Row = TypeVar("Row", bound=Model)
@@ -79,6 +86,29 @@ def all_commands_of(actor: Actor) -> QuerySet[BalancingCommand]:
 
 def commands_seen(actor: Actor, day: date) -> QuerySet[BalancingCommand]:
     return all_commands_of(actor).filter(day=day)
+
+
+def commands_after(actor: Actor, session: SessionResult) -> QuerySet[BalancingCommand]:
+    """Those that stood once this session had issued its own."""
+    rows = BalancingCommand.objects.as_of(_just_after(session)).filter(day=session.day)
+    return _own(actor, rows).order_by("start", "id")
+
+
+def statement_after(result: UnitResult, commands: Iterable[BalancingCommand]) -> Statement:
+    """The unit's pay under the `commands_after` its session, without what came later."""
+    used = SecondaryUse.objects.as_of(_just_after(result.session))
+    hours = used.filter(day=result.session.day, unit=result.unit_id).values_list("hours", flat=True)
+    return settle(result.unit_day, [each.command for each in commands], hours.first() or ())
+
+
+def _just_after(session: SessionResult) -> datetime:
+    return session.at + timedelta(microseconds=1)
+
+
+def withdrawable(actor: Actor) -> QuerySet[BalancingCommand]:
+    """With those that no longer stand, so that a second attempt is told why it is refused."""
+    require_registry_keeper(actor)
+    return BalancingCommand.objects.all()
 
 
 def statements_of(actor: Actor, day: date) -> QuerySet[UnitStatement]:

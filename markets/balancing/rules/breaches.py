@@ -43,6 +43,10 @@ _MESSAGES = {
     "command_outside_limits": gettext_noop(
         "%(unit)s: the command of %(time)s leads neither to 0 nor between PMIN and PMAX."
     ),
+    "held_below_pmin": gettext_noop(
+        "From %(time)s a command holds %(unit)s at %(power)s MW, between 0 and its PMIN of"
+        " %(pmin)s MW. Quarter-hours like this: %(count)s."
+    ),
 }
 
 

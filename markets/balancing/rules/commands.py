@@ -4,11 +4,20 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from fractions import Fraction
 
+from markets.balancing.rules.breaches import breach
 from markets.balancing.rules.programme import binding_kw
 from markets.balancing.rules.rounding import nearest
 from markets.balancing.rules.sessions import HOUR_MINUTES, QUARTERS_PER_HOUR
 from markets.balancing.rules.values import Command, Continuation, Market, Session, UnitDay
-from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, local_instant, period_start
+from markets.common.calendar import (
+    ONE_DAY,
+    QUARTER_MINUTES,
+    clock_label,
+    local_instant,
+    period_start,
+)
+from markets.common.faults import Fault
+from markets.common.quantities import mw_text
 
 _QUARTER_S = QUARTER_MINUTES * 60
 
@@ -118,6 +127,30 @@ def commanded_kw(unit_day: UnitDay, commands: Sequence[Command]) -> list[int]:
         power_kw + nearest(Fraction(extra, _QUARTER_S))
         for power_kw, extra in zip(pvtc_kw, extra_kws, strict=True)
     ]
+
+
+def held_below_pmin(unit_day: UnitDay, commands: Sequence[Command]) -> list[Fault]:
+    """A command is verified where it ends. What it holds afterwards is reported here, once.
+
+    A difference that is kept when the programme falls or stops can leave the unit between 0 and
+    PMIN, where it can't run. A ramp may pass through there.
+    """
+    pv_kw = binding_kw(unit_day)
+    pvtc_kw, held = feasible_kw(unit_day, pv_kw), {}
+    ordered = sorted(commands, key=lambda command: command.start)
+    ends_s = [*(_seconds(unit_day, command.start) for command in ordered), len(pv_kw) * _QUARTER_S]
+    for command, until_s in zip(ordered, ends_s[1:], strict=True):
+        for quarter, _, _ in _quarters(_seconds(unit_day, command.end), until_s):
+            power_kw = _continued_kw(command, pv_kw[quarter], pvtc_kw[quarter])
+            pmin_kw = unit_day.hours[quarter // QUARTERS_PER_HOUR].mb.technical.pmin_kw
+            if power_kw != pvtc_kw[quarter] and 0 < power_kw < pmin_kw:
+                held[quarter] = power_kw, pmin_kw
+    if not held:
+        return []
+    power_kw, pmin_kw = held[first := min(held)]
+    time = clock_label(period_start(unit_day.day, first + 1))
+    facts = {"power": mw_text(power_kw), "pmin": mw_text(pmin_kw), "time": time}
+    return [breach("held_below_pmin", unit=unit_day.unit.code, count=len(held), **facts)]
 
 
 def _continued_kw(command: Command, pv_kw: int, pvtc_kw: int) -> int:

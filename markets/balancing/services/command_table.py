@@ -21,27 +21,29 @@ from markets.common.tables.encodings import to_utf8
 
 DAY_MINUTES = 24 * 60
 
+# The fields of a command.
+COLUMNS = (
+    code("unit"),
+    instant("start"),
+    instant("end"),
+    megawatts("start_delta_mw"),
+    megawatts("end_delta_mw"),
+    keyword("continuation", [each.value for each in Continuation]),
+    megawatts("start_pv_mw", required=False),
+    megawatts("end_pv_mw", required=False),
+    flag("start_pv_final", required=False),
+    flag("end_pv_final", required=False),
+    flag("joins_days", required=False),
+    integer("start_up_minutes", 0, DAY_MINUTES, required=False),
+    integer("ramp_minutes", 0, DAY_MINUTES, required=False),
+)
 COMMANDS = Layout(
-    (
-        code("unit"),
-        instant("start"),
-        instant("end"),
-        megawatts("start_delta_mw"),
-        megawatts("end_delta_mw"),
-        keyword("continuation", [each.value for each in Continuation]),
-        megawatts("start_pv_mw", required=False),
-        megawatts("end_pv_mw", required=False),
-        flag("start_pv_final", required=False),
-        flag("end_pv_final", required=False),
-        flag("joins_days", required=False),
-        integer("start_up_minutes", 0, DAY_MINUTES, required=False),
-        integer("ramp_minutes", 0, DAY_MINUTES, required=False),
-    ),
+    (*COLUMNS, flag("correction", required=False, aliases=("rettifica",))),
     key=("unit", "start"),
     written=("id", "session", "received_at", "message"),
 )
 # What a message says beside the order itself. Left out, it follows from the binding programme.
-MESSAGE_FIELDS = [column.into for column in COMMANDS.columns if not column.required]
+MESSAGE_FIELDS = [column.into for column in COLUMNS if not column.required]
 MAX_MESSAGE_KB = 64
 _MESSAGE_MARKS = (b"*****", b"MESSAGGIO DI COMANDO", b"Nome UPA/UCA")
 
@@ -58,7 +60,7 @@ def as_table(document: Document) -> Document:
 
 
 def as_row(command: Command) -> dict[str, object]:
-    row = {column.name: getattr(command, column.into) for column in COMMANDS.columns}
+    row = {column.name: getattr(command, column.into) for column in COLUMNS}
     return row | {
         "start": command.start.astimezone(ROME).isoformat(),
         "end": command.end.astimezone(ROME).isoformat(),

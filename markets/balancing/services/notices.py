@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
 from markets.balancing.models import BalancingCommand, SessionResult, UnitResult
 from markets.balancing.rules.values import Award, Market, Session, UnitDay
@@ -36,6 +37,16 @@ def post_command_notices(day: date, commands: Iterable[BalancingCommand], at: da
     for each in commands:
         news[each.bsp_id]["commands"].append([each.unit_id, clock_label(each.start)])
     post_notices("balancing/commands", f"{day} {at.isoformat()}", news, at)
+
+
+def post_pay_notices(
+    name: str, day: date, changes: Iterable[tuple[UnitResult, Decimal]], at: datetime
+) -> None:
+    """Tells each BSP what a correction or a withdrawal changes in its units' pay."""
+    news: dict[str, Facts] = defaultdict(lambda: {"day": str(day), "changes": []})
+    for result, change_eur in changes:
+        news[result.bsp_id]["changes"].append([result.unit_id, str(change_eur)])
+    post_notices(f"balancing/{name}", f"{day} {at.isoformat()}", news, at)
 
 
 def _is_awarded(unit_day: UnitDay, session: Session) -> bool:

@@ -32,6 +32,13 @@ class Cause(Prose):
         return value.cause()
 
 
+class Issuer(Text):
+    def render(self, value: str, record: Any) -> str:
+        if record.is_correction:
+            return format_html('Terna <span class="badge warn">{}</span>', gettext("Correction"))
+        return value or "Terna"
+
+
 def finality() -> Choice:
     return Choice(_("State"), FINALITY, {True: "good", False: "info"})
 
@@ -81,8 +88,14 @@ class CommandTable(PortalTable):
     start_delta_mw = Megawatts("ΔP(TINI)", accessor="command__start_delta_kw")
     end_delta_mw = Megawatts("ΔP(TFIN)", accessor="command__end_delta_kw")
     continuation = Choice(_("Continuation"), accessor="command__continuation")
-    session = Text(_("Issued by"), default="Terna", exclude_from_export=True)
+    session = Issuer(_("Issued by"), empty_values=(), exclude_from_export=True)
     message = Fragment(_("Message"), "balancing/message_link.html")
+
+
+class SentCommandTable(CommandTable):
+    """For Terna and staff."""
+
+    withdrawal = Fragment(_("Withdraw"), "balancing/withdraw_command.html")
 
 
 class CorrectionTable(PortalTable):

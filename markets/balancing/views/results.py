@@ -10,7 +10,7 @@ from markets.balancing.queries.programmes import Programme, programmes_of
 from markets.balancing.queries.steps import steps_of
 from markets.balancing.rules.sessions import QUARTERS_PER_HOUR
 from markets.balancing.views import result_tables as tables
-from markets.balancing.views.statement import pay_eur
+from markets.balancing.views.statement import pay_eur, pay_of
 from markets.common.calendar import period_labels
 from markets.common.charts.steps import Band, Line, StepChart
 from markets.common.portal.formats import megawatts
@@ -35,17 +35,22 @@ class ResultsPage(DayView):
             return context
 
         result = results.get(unit=unit)
-        (programme,) = programmes_of(actor, day, [result])
+        (programme,) = programmes_of(actor, day, [result], as_then=bool(session))
         steps = steps_of([result])[0].steps
         if not (shows_all := request.GET.get("steps") == "all"):
             steps = [step for step in steps if step.accepted_kw or step.reserved_kw]
-        commands = list(queries.commands_seen(actor, day).filter(unit=unit))
+        if session:
+            commands = list(queries.commands_after(actor, result.session).filter(unit=unit))
+            pay = pay_of(queries.statement_after(result, commands))
+        else:
+            commands = list(queries.commands_seen(actor, day).filter(unit=unit))
+            pay = pay_eur(queries.statements_of(actor, day).filter(unit=unit))
         corrections = queries.corrections_of(actor, day, unit)
         return context | {
             "unit": unit,
             "programme": programme,
             "chart": _chart(programme, len(commands)),
-            "pay": pay_eur(queries.statements_of(actor, day).filter(unit=unit)),
+            "pay": pay,
             "shows_all": shows_all,
             "steps": tables.StepTable(steps, request, "steps"),
             "commands": tables.CommandTable(commands, request, "commands"),

@@ -11,10 +11,13 @@ from django.utils.http import content_disposition_header
 from markets.balancing.models import UnitStatement
 from markets.balancing.queries import results as queries
 from markets.balancing.queries.programmes import programmes_of
+from markets.balancing.rules.amounts import pay_amounts
 from markets.balancing.rules.message import write_message
+from markets.balancing.rules.values import Market, Statement
 from markets.balancing.views.result_tables import LineTable, ProgrammeTable, StatementTable
 from markets.common.portal.views import DayView, PortalView
 from markets.common.quantities import from_cents
+from markets.ledger.rules.amounts import cents
 
 
 def pay_eur(rows: Iterable[UnitStatement]) -> dict[str, Decimal]:
@@ -24,6 +27,16 @@ def pay_eur(rows: Iterable[UnitStatement]) -> dict[str, Decimal]:
         part: from_cents(sum(getattr(each, f"{part}_cents") for each in statements))
         for part in ("msd", "mb", "total")
     }
+
+
+def pay_of(statement: Statement) -> dict[str, Decimal]:
+    """As `pay_eur`, for a statement that no longer stands."""
+    amounts = list(pay_amounts("", statement))
+    msd, mb = (
+        from_cents(sum(cents(each.exact_eur) for each in amounts if each.market == market))
+        for market in (Market.MSD, Market.MB)
+    )
+    return {"msd": msd, "mb": mb, "total": msd + mb}
 
 
 class StatementPage(DayView):

@@ -6,9 +6,11 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 
+from markets.balancing.forms import CommandOptions, withdrawal_in_words
 from markets.balancing.queries import results, sent
-from markets.balancing.services.commands import COMMAND_TABLE
+from markets.balancing.services.commands import COMMAND_TABLE, withdraw_command
 from markets.balancing.services.needs import NEED_TABLE
 from markets.balancing.services.results import AWARD_TABLE
 from markets.balancing.services.secondary import SECONDARY_ENERGY_TABLE
@@ -19,7 +21,7 @@ from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
 from markets.common.models import Submission
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView, UploadView
+from markets.common.portal.views import ActionView, DayView, UploadView
 from markets.common.tables import Document
 
 
@@ -47,7 +49,7 @@ KINDS = {
     "results": _page(AWARD_TABLE, input_tables.AwardTable, sent.awards_of),
     "commands": _page(
         COMMAND_TABLE,
-        result_tables.CommandTable,
+        result_tables.SentCommandTable,
         lambda actor, day: list(results.commands_seen(actor, day)),
     ),
     "secondary-energy": _page(
@@ -89,4 +91,19 @@ class TablePage(TernaView, UploadView):
 
     def page(self) -> dict[str, Any]:
         table = self.kind.table(self.kind.rows(self.actor, self.day), self.request)
-        return {"table": table}
+        if self.takes is not COMMAND_TABLE:
+            return {"table": table}
+        if not self.actor.keeps_registry:
+            table.columns.hide("withdrawal")
+        return {"table": table, "options_form": CommandOptions()}
+
+    def upload_options(self) -> dict[str, Any]:
+        if self.takes is COMMAND_TABLE:
+            return {"correction": "correction" in self.request.POST}
+        return super().upload_options()
+
+
+class WithdrawCommand(ActionView):
+    def act(self) -> str:
+        command = get_object_or_404(results.withdrawable(self.actor), pk=self.kwargs["pk"])
+        return withdrawal_in_words(withdraw_command(self.actor, command))

@@ -60,6 +60,8 @@ def routes(market):
         read("balancing:programmes", LATER, shows="A_GAS"),
         read("balancing:statement", LATER, shows="5.739"),
         read("balancing:message", pk, row=pk, shows="A_GAS"),
+        write("balancing:withdraw-command", pk, by=TERNA),
+        write("api:withdraw-balancing-command", pk, by=TERNA),
         read("balancing:totals", LATER),
         read("balancing:market-totals", LATER, "MB"),
         read("balancing:terna", LATER, by=TERNA),
