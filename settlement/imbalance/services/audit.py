@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from markets.ledger.queries import standing
-from markets.ledger.services import posting
+from markets.ledger.audit import misposted
 from settlement.imbalance.models import PendingDay, UnitImbalance
 from settlement.imbalance.queries.inputs import zone_days
 from settlement.imbalance.services.settling import ROW_FIELDS, SOURCE, amounts_of, brps_on, rows_of
@@ -24,13 +23,7 @@ def _differences(day: date) -> Iterator[str]:
     differing = set(map(_comparable, rows_of(zones))) ^ set(map(_comparable, stored))
     for brp, zone, unit in sorted({row[:3] for row in differing}):
         yield f"the imbalance of {unit} of {brp} in {zone} is not what its inputs give"
-
-    wanted, wrong = posting.rows_of(amounts_of(zones)), []
-    for _, line in posting.stored_rows(standing(day, SOURCE)):
-        if not ((right := wanted.pop(line.key, None)) and right.is_like(line)):
-            wrong.append(line)
-    for brp, unit in sorted({(line.operator, line.unit) for line in (*wrong, *wanted.values())}):
-        yield f"the ledger's lines for {unit} of {brp} are not what its imbalance gives"
+    yield from misposted(day, SOURCE, amounts_of(zones))
 
 
 def _comparable(row: tuple[Any, ...]) -> tuple[Any, ...]:

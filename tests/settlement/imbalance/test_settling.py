@@ -105,10 +105,9 @@ def test_the_audit_finds_a_changed_figure_and_a_changed_line(example):
     settling.settle_pending()
     UnitImbalance.objects.filter(unit="A_GAS").update(amount_cents=1)
     LedgerLine.objects.filter(unit=BALANCE).update(net_cents=1)
-    assert list(audit_day(DAY)) == [
-        "the imbalance of A_GAS of ALFA in NORD is not what its inputs give",
-        f"the ledger's lines for {BALANCE} of ALFA are not what its imbalance gives",
-    ]
+    figure, line = audit_day(DAY)
+    assert figure == "the imbalance of A_GAS of ALFA in NORD is not what its inputs give"
+    assert line.endswith(f"{BALANCE}, is not what the results give: -75.00 €")
 
 
 def test_what_msd_and_mb_moved_is_part_of_the_programme(market):
