@@ -14,6 +14,7 @@ SUITES = (
     "gates",
     "desk",
     "grid_keys",
+    "ranges",
     "matching",
     "trading",
     "auction",

@@ -109,3 +109,11 @@ def span_asked(
         )
         raise Refused(fault)
     return span
+
+
+def has_nothing(refusal: Refused) -> bool:
+    """Whether a day was refused for having no rules, or not that session. A span skips it."""
+    return all(
+        fault.code == "no_rulebook" or (fault.code, fault.column) == ("unknown_code", "session")
+        for fault in refusal.faults
+    )

@@ -12,7 +12,8 @@ from markets.common import clock
 from markets.common.actors import Actor, require_staff
 from markets.common.portal.formats import instant_label
 from markets.common.portal.forms import faults_on
-from markets.common.portal.views import ActionView, DayView
+from markets.common.portal.spans import DaysView
+from markets.common.portal.views import ActionView
 from markets.timetable.queries import market_day
 from markets.timetable.services.dispatch import run_due
 from markets.timetable.services.sandbox import advance_clock
@@ -30,8 +31,9 @@ class ClockForm(forms.Form):
     )
 
 
-class Timetable(DayView):
+class Timetable(DaysView):
     outlives_archive = True
+    title = _("Timetable")
     template_name = "timetable/day.html"
 
     def page(self) -> dict[str, Any]:

@@ -8,7 +8,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from markets.common.api.fields import DAY_OR_TODAY, CodeField, EurosField, MegawattField, PriceField
+from markets.common.api.fields import (
+    DAY_OR_TODAY,
+    AskedDay,
+    CapitalsField,
+    EurosField,
+    MegawattField,
+    PriceField,
+)
 from markets.common.api.views import ListEndpoint
 from markets.continuous import wording
 from markets.continuous.api.serializers import XbidBasketSerializer
@@ -35,6 +42,7 @@ class BasketLineSerializer(serializers.Serializer):
 
 
 class PricedBasketSerializer(serializers.Serializer):
+    day = AskedDay()
     finding = FindingSerializer()
     wanted_mwh = EnergyField(source="quote.wanted_mwh")
     energy_mwh = EnergyField(source="quote.energy_mwh", help_text="What can trade now.")
@@ -63,7 +71,7 @@ class TradedBasketSerializer(XbidBasketSerializer):
 
 class Baskets(ListEndpoint):
     serializer_class = PricedBasketSerializer
-    parameters = {**DAY_OR_TODAY, "zone": CodeField(required=False)}
+    parameters = {**DAY_OR_TODAY, "zone": CapitalsField(required=False)}
     write_parameters = DAY_OR_TODAY
     ordering = ("finding.gate_at", "finding.key")
 

@@ -1,11 +1,18 @@
 from http import HTTPStatus
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from rest_framework.request import Request
 
-from markets.common.api.fields import DAY_OR_TODAY
-from markets.common.api.files import XML, FileEndpoint, file_answers, file_request
+from markets.common.api.files import (
+    XML,
+    DayFileEndpoint,
+    FileEndpoint,
+    day_file_answers,
+    file_answers,
+    file_request,
+)
 from markets.common.models import Submission
+from nominations.entsoe.downloads import reports_zip
 from nominations.entsoe.receiving import submit_schedule
 from nominations.entsoe.reports import Report
 
@@ -23,19 +30,19 @@ class Schedules(FileEndpoint):
         return HttpResponse(answer, XML, status)
 
 
-class Confirmation(FileEndpoint):
-    parameters = DAY_OR_TODAY
-
-    @file_answers(XML)
-    def get(self, request: Request) -> HttpResponse:
+class Confirmation(DayFileEndpoint):
+    @day_file_answers(XML)
+    def get(self, request: Request) -> HttpResponseBase:
         """The rectified nominations of a flow day, as an ENTSO-E Confirmation."""
+        if span := self.asked_range():
+            return reports_zip(self.actor, "confirmation", span)
         return HttpResponse(Report(self.actor, **self.arguments).confirmation(), XML)
 
 
-class AnomalyReport(FileEndpoint):
-    parameters = DAY_OR_TODAY
-
-    @file_answers(XML)
-    def get(self, request: Request) -> HttpResponse:
+class AnomalyReport(DayFileEndpoint):
+    @day_file_answers(XML)
+    def get(self, request: Request) -> HttpResponseBase:
         """What the checks changed on a flow day and why, as an ENTSO-E Anomaly report."""
+        if span := self.asked_range():
+            return reports_zip(self.actor, "anomalies", span)
         return HttpResponse(Report(self.actor, **self.arguments).anomalies(), XML)

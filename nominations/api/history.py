@@ -14,16 +14,19 @@ from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.api.fields import (
     DAY_OR_TODAY,
-    CodeField,
+    AskedCode,
+    AskedDay,
     DayField,
     DecimalField,
     InstantField,
     MegawattField,
+    RegisteredField,
 )
 from markets.common.api.inputs import Fields
-from markets.common.api.serializers import UsernameField, ViaField
+from markets.common.api.serializers import Renaming, UsernameField, ViaField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.models import Submission
+from markets.registry.models import Operator, Unit
 from nominations.api.findings import (
     AnnotatedFindingSerializer,
     EnergyField,
@@ -38,8 +41,10 @@ from nominations.services.notes import add_note
 
 MOST_MWH = 10**9
 SINCE: Fields = {
-    "since": InstantField(required=False, help_text="12 hours ago by default; 7 days at most."),
-    "operator": CodeField(required=False, help_text="For staff: whose desk."),
+    "changed_from": InstantField(
+        required=False, help_text="12 hours ago by default; 7 days at most."
+    ),
+    "operator": RegisteredField(Operator, required=False, help_text="For staff: whose desk."),
 }
 
 
@@ -52,6 +57,8 @@ class AuthorSerializer(serializers.Serializer):
 
 
 class CellEditSerializer(serializers.Serializer):
+    day = AskedDay()
+    unit = AskedCode()
     period = serializers.IntegerField()
     at = InstantField()
     action = serializers.CharField(help_text="set, revoked, or lapsed with its sender's title.")
@@ -62,7 +69,7 @@ class CellEditSerializer(serializers.Serializer):
 
 class UnitHistory(ListEndpoint):
     serializer_class = CellEditSerializer
-    parameters = {**DAY_OR_TODAY, "unit": CodeField()}
+    parameters = {**DAY_OR_TODAY, "unit": RegisteredField(Unit)}
     filters = {"period": serializers.IntegerField()}
     ordering = ("period", "number")
 
@@ -114,7 +121,9 @@ class UnitCutSerializer(serializers.Serializer):
     energy_mwh = EnergyField()
 
 
-class HandoverSerializer(serializers.Serializer):
+class HandoverSerializer(Renaming):
+    renamed = {"since": "changed_from"}
+
     since = InstantField()
     changed_by_checks = FindingSerializer(many=True)
     cut_to_position = UnitCutSerializer(
@@ -127,10 +136,12 @@ class HandoverSerializer(serializers.Serializer):
 class HandoverSummary(Endpoint):
     serializer_class = HandoverSerializer
     parameters = SINCE
+    renamed = {"since": "changed_from"}
 
     def get(self, request: Request) -> Response:
         """What the final checks changed since an instant, the notes, and what is still open."""
-        return self.answer(handover_of(self.actor, clock.now(), **self.arguments))
+        since, operator = self.arguments.get("changed_from"), self.arguments.get("operator", "")
+        return self.answer(handover_of(self.actor, clock.now(), since, operator))
 
 
 class NominationShiftSerializer(serializers.Serializer):
@@ -153,12 +164,18 @@ class HandoverSendingSerializer(serializers.Serializer):
 class HandoverSent(ListEndpoint):
     serializer_class = HandoverSendingSerializer
     parameters = SINCE
+    renamed = HandoverSummary.renamed
     ordering = ("-received_at", "-pk")
     handover: Handover
 
-    def rows(self, since: datetime | None = None, operator: str = "") -> QuerySet[Submission]:
+    def rows(
+        self,
+        since: datetime | None = None,
+        operator: str = "",
+        changed_from: datetime | None = None,
+    ) -> QuerySet[Submission]:
         """What your operator sent since an instant, and what others nominated on its units."""
-        self.handover = handover_of(self.actor, clock.now(), since, operator)
+        self.handover = handover_of(self.actor, clock.now(), changed_from or since, operator)
         return self.handover.submissions
 
     def complete(self, page: list[Any]) -> list[Sent]:

@@ -4,7 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from markets.common.api.documents import MAX_PERIODS
-from markets.common.api.fields import CodeField, DayField, MegawattField, SeriesField
+from markets.common.api.fields import AskedDay, CodeField, DayField, MegawattField, SeriesField
 from markets.common.api.serializers import FaultSerializer
 from markets.common.quantities import mw_text
 from nominations.models import CongruityCheck
@@ -129,6 +129,7 @@ class PreviewedUnitSerializer(SeriesSerializer):
 
 
 class NominationWarningSerializer(PlaceSerializer):
+    day = AskedDay()
     cause = serializers.ChoiceField(Cause.values)
     periods = serializers.ListField(child=serializers.IntegerField())
     worst_period = serializers.IntegerField()
@@ -153,7 +154,10 @@ class NominationPreviewSerializer(serializers.Serializer):
 
     @extend_schema_field(NominationWarningSerializer(many=True))
     def get_warnings(self, preview: Preview) -> Any:
-        return NominationWarningSerializer(warnings_of(preview.day), many=True).data
+        context = {"day": preview.day.timetable.day}
+        return NominationWarningSerializer(
+            warnings_of(preview.day), many=True, context=context
+        ).data
 
     @extend_schema_field(PreviewedUnitSerializer(many=True))
     def get_units(self, preview: Preview) -> Any:

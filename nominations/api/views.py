@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import date
 from http import HTTPStatus
 
@@ -8,12 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, ChoiceField, IntegerField, Serializer
 
-from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
-from markets.common.api.inputs import Fields
+from markets.common.api.documents import MAX_PERIODS
+from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField, RegisteredField
+from markets.common.api.inputs import Fields, Several
 from markets.common.api.problems import problem
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
 from markets.common.models import Submission
+from markets.registry.models import Operator
 from nominations.api import serializers
 from nominations.models import CongruityCheck
 from nominations.queries.outcome import DayOutcome
@@ -28,7 +31,7 @@ from nominations.services.validity import NOMINATIONS
 
 DAY_AND_BRP: Fields = {
     **DAY_OR_TODAY,
-    "brp": CodeField(required=False, help_text="Only this BRP's."),
+    "brp": RegisteredField(Operator, required=False, help_text="Only this BRP's."),
 }
 PLACE = {"zone": CodeField(), "unit": CodeField()}
 BY_PLACE = ("brp", "zone", "unit")
@@ -111,12 +114,24 @@ class ResultsEndpoint(ListEndpoint):
             help_text="The id of one of the day's checks. By default each period has its final "
             "check, or else its latest preliminary one.",
         ),
+        "period": Several(
+            IntegerField(
+                required=False,
+                min_value=1,
+                max_value=MAX_PERIODS,
+                help_text="Only these periods count. The arrays keep their length, with nulls.",
+            )
+        ),
     }
+    of_one_day = ("check",)
     ordering = BY_PLACE
 
-    def outcome(self, day: date, brp: str, check: int | None) -> DayOutcome:
+    def outcome(
+        self, day: date, brp: str, check: int | None, periods: Sequence[int] = ()
+    ) -> DayOutcome:
         chosen = None if check is None else get_object_or_404(checks_of(day), pk=check)
-        return stored_outcome(self.actor, day, brp, chosen)
+        outcome = stored_outcome(self.actor, day, brp, chosen)
+        return outcome.in_periods(periods) if periods else outcome
 
 
 class RectifiedNominations(ResultsEndpoint):
@@ -128,18 +143,25 @@ class RectifiedNominations(ResultsEndpoint):
     filters = {**PLACE, "changed": BooleanField(source="is_changed")}
 
     def rows(
-        self, day: date, explain: bool, brp: str = "", check: int | None = None
+        self,
+        day: date,
+        explain: bool,
+        brp: str = "",
+        check: int | None = None,
+        period: Sequence[int] = (),
     ) -> list[UnitSeries]:
         """Each unit's values after the check, with the steps of every change."""
         if not explain:
             self.serializer_class = serializers.UnitSeriesSerializer
-        return unit_series(self.outcome(day, brp, check))
+        return unit_series(self.outcome(day, brp, check, period))
 
 
 class BalanceNominations(ResultsEndpoint):
     serializer_class = serializers.BalanceNominationSerializer
     filters = PLACE
 
-    def rows(self, day: date, brp: str = "", check: int | None = None) -> list[BalanceSeries]:
+    def rows(
+        self, day: date, brp: str = "", check: int | None = None, period: Sequence[int] = ()
+    ) -> list[BalanceSeries]:
         """What a BRP has traded and its units don't deliver. Only the BRP sees it."""
-        return balance_series(self.outcome(day, brp, check))
+        return balance_series(self.outcome(day, brp, check, period))

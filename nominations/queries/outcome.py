@@ -1,6 +1,7 @@
 """A flow day's outcome as one actor may see it, whether it was stored or is foreseen."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,6 +54,13 @@ class DayOutcome:
     @cached_property
     def labels(self) -> list[str]:
         return period_labels(self.timetable.day, self.rules.minutes)
+
+    def in_periods(self, periods: Collection[int]) -> "DayOutcome":
+        """As if the other periods had no result."""
+        kept = np.array([period in periods for period in range(1, len(self.basis) + 1)])
+        basis = [each if is_kept else None for each, is_kept in zip(self.basis, kept, strict=True)]
+        outcome = replace(self.outcome, balance_kw=self.outcome.balance_kw * kept)
+        return replace(self, checked=self.checked & kept, basis=basis, outcome=outcome)
 
     def hours_of(self, first: int, last: int) -> str:
         """From the start of one period to the end of another, as in `10:00–14:00`."""

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.actors import Actor
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import Integers
-from markets.common.series import MAX_DAYS
+from markets.common.spans import MAX_DAYS
 from nominations.queries.findings import zonal_prices
 from nominations.queries.outcome import DayOutcome
 from nominations.queries.results import checks_of, stored_outcome

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from markets.common.actors import Actor
-from markets.common.calendar import ROME
+from markets.common.calendar import ROME, period_count
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import EMPTY
 from markets.common.series import by_day, refuse_repeats
@@ -73,15 +73,21 @@ def checked_days(
 ) -> list[tuple[MarketDay, pl.DataFrame]]:
     findings = table.findings()
     days = []
-    for flow_day, rows in by_day(table.frame, chosen, findings):
+    by_days = list(by_day(table.frame, chosen, findings))
+    for flow_day, rows in by_days:
         timetable = market_day(flow_day)
+        count = period_count(flow_day, timetable.rules.nominations.minutes)
+        # Among other days, a shorter one leaves the last columns empty.
+        if is_shorter := len(by_days) > 1 and count < (table.wide_periods or 0):
+            is_given = pl.col("nomination_kw").is_not_null() | _REVOKES
+            rows = rows.filter(is_given | (pl.col("period") <= count))
         check_periods(
             rows,
             findings,
             day=flow_day,
             minutes=timetable.rules.nominations.minutes,
             series_key=["unit"],
-            wide_periods=table.wide_periods,
+            wide_periods=None if is_shorter else table.wide_periods,
             wide_from=table.wide_from,
         )
         rows = rows.filter(pl.col("nomination_kw").is_not_null() | _REVOKES)

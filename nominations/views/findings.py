@@ -9,17 +9,21 @@ from urllib.parse import urlencode
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, ROME, flow_day
+from markets.common.portal import columns
 from markets.common.portal.contributions import Panel
 from markets.common.portal.downloads import FORMATS, table_download
-from markets.common.portal.views import DayView
+from markets.common.portal.joining import Sheet
+from markets.common.portal.spans import DaysView
+from markets.common.portal.tables import PortalTable
 from markets.timetable.queries import gates_on, market_day
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.explanations import margins_alone_note
-from nominations.queries.findings import Finding, UnitCause, closed_findings, findings_in
+from nominations.queries.findings import KINDS, Finding, UnitCause, closed_findings, findings_in
 from nominations.queries.forecast import forecast
 from nominations.queries.notes import Annotated, annotated
 from nominations.queries.outcome import DayOutcome
@@ -86,11 +90,31 @@ class Entry:
         return [code for code in self.finding.mended_by if code != self.actor.operator]
 
 
-class Findings(DayView):
+class FindingTable(PortalTable):
+    """For a span of days. Its file is that of the day's page, with a line per cause."""
+
+    title = _("Findings")
+    file_name = "nomination-findings"
+
+    brp = columns.Choice("BRP")
+    zone = columns.Choice(_("Zone"))
+    unit = columns.Text(_("Unit"))
+    kind = columns.Choice(_("Kind"), KINDS)
+    gate_at = columns.Instant(_("Gate"))
+    largest_mw = columns.Megawatts(_("Largest"), accessor="largest_kw")
+    energy_mwh = columns.Number(_("Energy"), "MWh")
+    value_eur = columns.Euros(_("Worth, at MGP's prices"))
+
+    def sheet(self) -> Sheet:
+        return FILE_HEADER, _lines(list(self.data))
+
+
+class Findings(DaysView):
+    title = FindingTable.title
     template_name = "nominations/findings.html"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if (file_format := request.GET.get("download")) not in FORMATS:
+        if self.is_of_span or (file_format := request.GET.get("download")) not in FORMATS:
             return super().get(request, *args, **kwargs)
         self.count_as_heavy()
         lines = _lines(self._found()[1])
@@ -106,6 +130,9 @@ class Findings(DayView):
             "is_narrowed": "zone" in self.request.GET or "brp" in self.request.GET,
         }
 
+    def tables(self) -> list[FindingTable]:
+        return [FindingTable(self._found()[1], self.request)]
+
     def _found(self) -> tuple[DayOutcome, list[Finding]]:
         """The open ones, and after them what the checks did to the periods that have closed."""
         now, brp = clock.now(), self.request.GET.get("brp", "")
@@ -113,7 +140,7 @@ class Findings(DayView):
         findings = findings_in(outcome, now)
         if not all(outcome.basis):
             findings += closed_findings(self.actor, self.day, now, brp)
-        zone = self.request.GET.get("zone")
+        zone = self.request.GET.get("zone") or None
         return outcome, [each for each in findings if zone in (None, each.zone)]
 
 

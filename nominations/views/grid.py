@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.cache import never_cache
 
 from markets.common import clock
@@ -21,6 +21,7 @@ from markets.common.faults import Fault, Forbidden, Refused
 from markets.common.portal.forms import DayField, UploadForm
 from markets.common.portal.grids import grid_report
 from markets.common.portal.questions import open_to_questions, put
+from markets.common.portal.spans import DaysView
 from markets.common.portal.views import DayView
 from markets.common.quantities import MAX_KW
 from markets.common.series import Cells
@@ -32,6 +33,7 @@ from nominations.views.grid_cure import Cure
 from nominations.views.grid_figures import packed, with_nulls
 from nominations.views.grid_sheet import Sheet
 from nominations.views.grid_warnings import findings_of, summary_of
+from nominations.views.sent_table import SentTable
 
 
 @method_decorator(never_cache, name="dispatch")
@@ -82,10 +84,17 @@ class SheetView(DayView):
         return self.answer(status=HTTPStatus.UNPROCESSABLE_ENTITY, report=report)
 
 
-class GridView(SheetView):
+class GridView(SheetView, DaysView):
+    title = gettext_lazy("Nominations")
     template_name = "nominations/grid.html"
+    of_one_day = ("cure", "row", "period", "show")
+
+    def tables(self) -> list[SentTable]:
+        return [SentTable(self.actor, self.day, self.request)]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.is_of_span:
+            return super().get(request, *args, **kwargs)
         cure, sheet = self.cure_and_sheet() if "cure" in request.GET else (None, self.sheet())
         if file_format := sheet.table.download_format:
             return sheet.template(file_format)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache, cached_property
 
 import numpy as np
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.utils.html import escape, format_html
 from django.utils.http import urlencode
 from django.utils.safestring import SafeString
@@ -15,8 +15,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
 from markets.common.portal import columns
-from markets.common.portal.downloads import table_download
 from markets.common.portal.formats import megawatts
+from markets.common.portal.joining import Sheet
 from markets.common.portal.tables import PortalTable
 from markets.common.quantities import Flags
 from nominations.queries.outcome import Basis, DayOutcome
@@ -112,22 +112,19 @@ class ResultTable(PortalTable):
 
     def _url(self, row: Series) -> str:
         kept = [(k, str(v)) for k, v in self.request.GET.items() if k not in ("unit", "period")]
-        return f"?{urlencode([*kept, ('unit', row.key)])}"
+        return f"{self.request.path}?{urlencode([*kept, ('unit', row.key)])}"
 
-    def download(self, file_format: str, *name_parts: object) -> HttpResponse:
+    def series(self, record: Series) -> list[int]:
+        return record.final_kw.tolist()
+
+    def sheet(self) -> Sheet:
         """The filtered rows, in the form and the order of `congrua check_nominations`."""
-        content = outcome_csv(_only(self.day, list(self.data)))
-        lines = csv.reader(content.decode().splitlines())
-        name, header = "-".join(map(str, (self.file_name, *name_parts))), next(lines)
-        if file_format == "csv":
-            response = table_download(name, file_format, header, [])
-            response.content = content
-            return response
-        rows = (
-            (*place, int(period), origin, Decimal(start_mw), Decimal(final_mw), reasons)
+        lines = csv.reader(outcome_csv(_only(self.day, list(self.data))).decode().splitlines())
+        header, figure = next(lines), cache(Decimal)
+        return header, (
+            (*place, int(period), origin, figure(start_mw), figure(final_mw), reasons)
             for *place, period, origin, start_mw, final_mw, reasons in lines
         )
-        return table_download(name, file_format, header, rows)
 
 
 def _only(day: DayOutcome, rows: Sequence[Series]) -> DayOutcome:

@@ -8,11 +8,13 @@ from typing import Any
 from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from markets.common.actors import Actor
 from markets.common.charts import StepChart
 from markets.common.portal.contributions import ResultFile
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
+from markets.common.spans import Span
 from nominations.models import CongruityCheck
 from nominations.queries.explanations import Step
 from nominations.queries.outcome import Basis
@@ -55,17 +57,19 @@ class Detail:
         return chart_of(self.row, self.period)
 
 
-class Results(DayView):
+class Results(DaysView):
     """`?check=` names an earlier run, `?unit=` and `?period=` the cell that is open."""
 
+    title = _("Rectified nominations")
     template_name = "nominations/results.html"
+    of_one_day = ("check", "unit", "period")
 
     def page(self) -> dict[str, Any]:
         checks = list(checks_of(self.day))
         check = self._chosen(checks)
-        day = stored_outcome(self.actor, self.day, self.request.GET.get("brp", "").strip(), check)
         finals = sorted((each for each in checks if each.is_final), key=lambda each: each.periods)
-        table = ResultTable(day, self.request)
+        table = self._table(check)
+        day = table.day
         return {
             "preliminary_checks": [each for each in checks if not each.is_final],
             "final_checks": [(each, day.labels[each.periods[0] - 1]) for each in finals],
@@ -79,6 +83,16 @@ class Results(DayView):
             "totals": totals_of([day], "cause"),
             "changed_units": int(day.changed.any(axis=1).sum()),
         }
+
+    def file_day(self) -> None:
+        """Unless its days are named, the file is byte for byte what the command prints."""
+
+    def tables(self) -> list[ResultTable]:
+        return [self._table(None)]
+
+    def _table(self, check: CongruityCheck | None) -> ResultTable:
+        brp = self.request.GET.get("brp", "").strip()
+        return ResultTable(stored_outcome(self.actor, self.day, brp, check), self.request)
 
     def _chosen(self, checks: list[CongruityCheck]) -> CongruityCheck | None:
         by_id = {"": None, **{str(check.pk): check for check in checks}}
@@ -105,4 +119,4 @@ def rectified_file(actor: Actor, day: date) -> Iterator[ResultFile]:
             gettext("Rectified nominations"),
             gettext("Each period's final check, or its latest preliminary one, with balances."),
             reverse("nominations:results", args=[day]),
-        )
+        ).over(Span.of_day(day))

@@ -1,5 +1,6 @@
 """What the checks changed over a day or a span, in MWh and euros."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -7,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal import columns
 from markets.common.portal.forms import DayField, faults_on
+from markets.common.portal.spans import DaySpanView
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView
 from nominations.queries.totals import CAUSES, WAYS, totals_between
 from nominations.views.grid_warnings import TONES
 
@@ -16,7 +17,8 @@ NOT_IN = {"cause": ["brp", "zone", "unit"], "zone": ["unit"], "unit": []}
 
 
 class SpanForm(forms.Form):
-    last_day = DayField(label=_("Up to and including"), required=False)
+    first_day = DayField(widget=forms.HiddenInput, required=False)
+    last_day = DayField(widget=forms.HiddenInput, required=False)
     by = forms.ChoiceField(label=_("Lines"), choices=WAYS, required=False)
 
 
@@ -33,21 +35,24 @@ class TotalTable(PortalTable):
     value_eur = columns.Euros(_("Worth, at MGP's prices"))
 
 
-class Totals(DayView):
+class Totals(DaySpanView):
     template_name = "nominations/totals.html"
     section = "nominations:results"
     heavy = True
 
     def page(self) -> dict[str, Any]:
         query = self.request.GET
-        form = SpanForm(
-            {"last_day": query.get("last_day") or self.day, "by": query.get("by") or "zone"}
-        )
+        first_day, last_day = self.span.ends
+        by = query.get("by") or "zone"
+        form = SpanForm({"first_day": first_day, "last_day": last_day, "by": by})
         if form.is_valid():
-            last_day, by = form.cleaned_data["last_day"], form.cleaned_data["by"]
             with faults_on(form):
-                totals = totals_between(self.actor, self.day, last_day, by, query.get("brp", ""))
+                totals = totals_between(self.actor, first_day, last_day, by, query.get("brp", ""))
                 has_one_brp = len({each.brp for each in totals}) <= 1
                 unused = NOT_IN[by] + ["brp"] * has_one_brp
                 return {"form": form, "table": TotalTable(totals, self.request, exclude=unused)}
         return {"form": form}
+
+    def file_day(self) -> date | None:
+        """A line sums over the span, which the file's name gives."""
+        return self.span.first_day if len(self.span) == 1 else None

@@ -5,8 +5,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal import columns
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.warnings import Cause, warnings_of
 from nominations.services.preview import preview_nominations
@@ -41,7 +41,8 @@ class WarningTable(PortalTable):
     why = Prose(_("Why"), "nominations/warning_why.html")
 
 
-class Warnings(DayView):
+class Warnings(DaysView):
+    title = _("Warnings")
     template_name = "nominations/warnings.html"
 
     def page(self) -> dict[str, Any]:

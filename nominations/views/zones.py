@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal import columns
 from markets.common.portal.series import SeriesTable
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
 from markets.registry.models.units import SIDES
 from markets.timetable.queries import rulebook_on
 from nominations.queries.zones import DIFFERENCE, NET_SALE, NOMINATED, zone_lines
@@ -34,7 +34,8 @@ class ZoneTable(SeriesTable):
     net_mwh = columns.Number(_("Net"), "MWh", orderable=False)
 
 
-class ZonePositions(DayView):
+class ZonePositions(DaysView):
+    title = _("Positions by zone")
     template_name = "nominations/zones.html"
 
     def page(self) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from guarantees.accounts.services.offers import (
     CET_OFFER_TABLE,
     revoke_cet_offers,
 )
+from markets.common.api.days import RANGE
 from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField
 from markets.common.api.serializers import AcknowledgementSerializer
 from markets.common.api.views import Endpoint, ListEndpoint, TableEndpoint
@@ -82,8 +83,9 @@ class Estimates(ListEndpoint):
     ordering = ("day",)
 
     def rows(self, day: date) -> list[Estimate]:
-        """The estimated CCT for this day and the next 60, where MGP has no results yet."""
-        days = days_between(day, day - timedelta(days=PCE_OPENS.day))
+        """The estimated CCT where MGP has no results yet. `day` gives the next 60 days too."""
+        is_range = bool(self.query.keys() & RANGE.keys())
+        days = days_between(day, day if is_range else day - timedelta(days=PCE_OPENS.day))
         return list(estimates_on(list(days)).values())
 
     @extend_schema(

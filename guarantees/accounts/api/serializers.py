@@ -9,6 +9,7 @@ from guarantees.accounts.services.delegations import DELEGABLE
 from markets.auctions.rules.book import RATIO_DECIMALS, WHOLE_RATIO
 from markets.common.api.fields import (
     CodeField,
+    CreditField,
     DayField,
     EurosField,
     MegawattField,
@@ -17,7 +18,7 @@ from markets.common.api.fields import (
     SeriesField,
 )
 from markets.common.api.fields import EurosField as CentsField  # noqa: F401 (its released name)
-from markets.common.api.serializers import FaultSerializer
+from markets.common.api.serializers import FaultSerializer, Renaming
 from markets.common.tables.numeric import Number
 from markets.common.vocabulary import TradeSide
 
@@ -160,7 +161,9 @@ class CetRevocationSerializer(serializers.Serializer):
     portfolio = CodeField(required=False, help_text="All of them by default.")
 
 
-class PceStatementSerializer(serializers.Serializer):
+class PceStatementSerializer(Renaming):
+    renamed = {"monday": "week", "due_eur": "balance_eur"}
+
     monday = DayField()
     settled_by = DayField()
     cct_eur = EurosField(read_only=True, help_text="Before VAT. Positive is a credit.")
@@ -170,6 +173,7 @@ class PceStatementSerializer(serializers.Serializer):
     imbalance_eur = EurosField(read_only=True, help_text="Paid with MGP and MI.")
     paid_eur = EurosField(read_only=True)
     due_eur = EurosField(read_only=True, help_text="Left to pay, with VAT.")
+    balance_eur = CreditField(source="due_eur", help_text="Unpaid, with VAT. Positive is a credit.")
 
 
 class CctEstimateSerializer(serializers.Serializer):

@@ -50,9 +50,10 @@ class Transactions(TransactionEndpoint, ListEndpoint):
         "requester": CodeField(),
         "counterparty": CodeField(),
         "matching_code": CodeField(),
-        "from_day": DayField(source="last_day__gte"),
-        "to_day": DayField(source="first_day__lte"),
+        "first_day": DayField(source="last_day__gte", help_text="Those that end on it or later."),
+        "last_day": DayField(source="first_day__lte", help_text="Those that have begun by it."),
     }
+    renamed = {"from_day": "first_day", "to_day": "last_day"}
 
     def rows(self) -> QuerySet[Transaction]:
         """Those to which the operator is a party, newest first."""

@@ -26,8 +26,8 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
 from markets.common.portal.contributions import Panel, ResultFile
 from markets.common.portal.series import SeriesTable
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView
 from markets.common.quantities import to_decimal
 from markets.positions.views.energy import energy_mwh
 
@@ -63,7 +63,8 @@ class HoldingTable(PortalTable):
     margin_mw = columns.Megawatts(_("Least margin"), accessor="margin_kw")
 
 
-class AccountsView(DayView):
+class AccountsView(DaysView):
+    title = _("Energy accounts")
     template_name = "accounts/day.html"
 
     def page(self) -> dict[str, Any]:
@@ -93,6 +94,10 @@ class AccountsView(DayView):
             "deals": TransactionTable(deals, self.request, prefix="deals"),
             "holdings": HoldingTable(holdings, self.request, prefix="holdings"),
         }
+
+    def tables(self) -> list[PortalTable]:
+        """A transaction lasts many days, and has a page of its own."""
+        return [table for table in super().tables() if not isinstance(table, TransactionTable)]
 
 
 def _tile(account: AccountOnDay) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from markets.common import clock
 from markets.common.calendar import clock_label, period_start
 from markets.common.portal import columns
 from markets.common.portal.downloads import FORMATS, table_download
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, DayView, UploadView
 from markets.common.quantities import to_decimal, to_mw
@@ -54,7 +55,8 @@ class OfferTable(PortalTable):
     min_ratio = columns.Column("min_ratio", visible=False)
 
 
-class OffersView(DayView, UploadView):
+class OffersView(DaysView, UploadView):
+    title = _("CET offers")
     takes = CET_OFFER_TABLE
     template_name = "accounts/offers.html"
 

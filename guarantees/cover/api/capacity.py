@@ -14,10 +14,16 @@ from guarantees.cover.queries import own
 from guarantees.cover.queries.what_if import what_if
 from guarantees.cover.rules.weeks import VatSide
 from markets.common import clock
-from markets.common.api.fields import DayField, DecimalField, EurosField
+from markets.common.api.fields import DayField, DecimalField, EurosField, WeekField
 from markets.common.api.views import Endpoint, ListEndpoint
 
 SHARE = {"share": ChoiceField(Share.values)}
+SIDES = {
+    "sell": VatSide.SALE,
+    "buy": VatSide.PURCHASE,
+    "sale": VatSide.SALE,
+    "purchase": VatSide.PURCHASE,
+}
 
 
 class Capacities(ListEndpoint):
@@ -53,16 +59,19 @@ class Outlook(Endpoint):
     outlives_archive = True
     serializer_class = serializers.CapacityOutlookSerializer
     parameters = SHARE | {
-        "side": ChoiceField([VatSide.SALE.value, VatSide.PURCHASE.value]),
+        "side": ChoiceField(list(SIDES), help_text="`sale` and `purchase` are deprecated."),
         "day": DayField(),
         "energy_mwh": DecimalField(3, 0, 10**7),
-        "price_eur": DecimalField(2, 0, 10**5, help_text="Per MWh: the CCT, or the price to pay."),
+        "price": DecimalField(2, 0, 10**5, help_text="Per MWh: the CCT, or the price to pay."),
         "deposit_eur": EurosField(low=0, default=Decimal(0)),
     }
+    renamed = {"price_eur": "price"}
 
     def get(self, request: Request) -> Response:
         """What a further commitment would do to the capacity. Nothing is stored."""
-        return self.answer(what_if(self.actor, **self.arguments))
+        asked = dict(self.arguments)
+        side, price_eur = SIDES[asked.pop("side")], asked.pop("price")
+        return self.answer(what_if(self.actor, side=side, price_eur=price_eur, **asked))
 
 
 class AdjustmentRequests(ListEndpoint):
@@ -77,7 +86,8 @@ class AdjustmentRequests(ListEndpoint):
 
 class Payments(ListEndpoint):
     serializer_class = serializers.WeekPaymentSerializer
-    filters = SHARE | {"monday": DayField()}
+    filters = SHARE | {"week": WeekField(source="monday", help_text="Any day of the week.")}
+    renamed = {"monday": "week"}
 
     def rows(self) -> QuerySet[Payment]:
         """The payments that staff have recorded, newest first."""

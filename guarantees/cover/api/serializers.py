@@ -9,14 +9,17 @@ from guarantees.cover.models import (
     Payment,
     Share,
 )
-from markets.common.api.fields import DayField, DecimalField, EurosField
+from markets.common.api.fields import CreditField, DayField, DecimalField, EurosField
+from markets.common.api.serializers import Renaming
 
 
 def percent_field(**kwargs: Any) -> DecimalField:
     return DecimalField(2, 0, 100, **kwargs)
 
 
-class ExposureWeekSerializer(serializers.Serializer):
+class ExposureWeekSerializer(Renaming):
+    renamed = {"monday": "week"}
+
     monday = DayField()
     settled_by = DayField()
     balance_eur = EurosField(help_text="With VAT. Positive is a credit.")
@@ -80,9 +83,14 @@ class AdjustmentRequestSerializer(serializers.ModelSerializer):
         exclude = ("operator", "judged_at")
 
 
-class WeekPaymentSerializer(serializers.ModelSerializer):
+class WeekPaymentSerializer(Renaming, serializers.ModelSerializer):
+    renamed = {"monday": "week", "left_eur": "balance_eur"}
+
     amount_eur = EurosField()
     left_eur = EurosField()
+    balance_eur = CreditField(
+        source="left_eur", help_text="The week's, after it. A debt is negative."
+    )
 
     class Meta:
         model = Payment

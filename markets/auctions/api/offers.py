@@ -47,6 +47,7 @@ class Offers(OfferList, TableEndpoint):
     serializer_class = serializers.OfferSerializer
     parameters = SESSION
     write_parameters = {"session": SessionField()}
+    filters = {**OfferList.filters, "congruity": ChoiceField(serializers.VERDICTS)}
     table_name = "Offers"
 
     def rows(self, day: date, session: str) -> list[OfferRow]:
@@ -98,7 +99,8 @@ class PredefinedOffers(OfferList):
 class OfferResults(OfferList):
     serializer_class = serializers.OfferResultSerializer
     parameters = {**SESSION, **VERSION}
-    filters = {**OfferList.filters, "outcome": ChoiceField(serializers.STATUSES, source="status")}
+    of_one_day = ("version",)
+    filters = {**Offers.filters, "outcome": ChoiceField(serializers.STATUSES, source="status")}
 
     def rows(self, day: date, session: str, version: int | None = None) -> list[OfferRow]:
         """What became of each of the operator's offers, and why."""

@@ -82,4 +82,4 @@ class AuctionWhatIfs(Endpoint):
             OfferChange(**given["offer"]) if "offer" in given else LimitChange(**given["limit"])
         )
         comparison = what_if(self.actor, given["day"], given["session"], change)
-        return Response(self.serializer_class(comparison, context={"day": given["day"]}).data)
+        return Response(self.serializer_class(comparison, context=given).data)

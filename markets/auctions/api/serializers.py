@@ -10,6 +10,9 @@ from markets.auctions.rules.offers import BUY, SELL, Source
 from markets.auctions.rules.outcomes import Status, Verdict
 from markets.auctions.wording import explain
 from markets.common.api.fields import (
+    AskedCode,
+    AskedDay,
+    CapitalsField,
     CodeField,
     DayField,
     InstantField,
@@ -23,6 +26,7 @@ from markets.positions.models import DAY_AHEAD_SESSION
 
 SIDES = [BUY, SELL]
 SOURCES = [source.value for source in Source]
+VERDICTS = [verdict.name.lower() for verdict in Verdict]
 STATUSES = [status.value for status in Status]
 
 
@@ -30,12 +34,9 @@ class RatioField(ScaledField):
     kind = Number(RATIO_DECIMALS, 0, WHOLE_RATIO)
 
 
-class SessionField(CodeField):
+class SessionField(CapitalsField):
     def __init__(self, **kwargs: object) -> None:
         super().__init__(default=DAY_AHEAD_SESSION, help_text="MGP by default.", **kwargs)
-
-    def to_internal_value(self, data: str) -> str:
-        return super().to_internal_value(data).upper()
 
 
 def period_field(**options: Any) -> serializers.IntegerField:
@@ -57,14 +58,14 @@ class PredefinedOfferSerializer(serializers.Serializer):
 
 
 class OfferSerializer(PredefinedOfferSerializer):
+    day = AskedDay()
+    session = AskedCode()
     zone = CodeField(allow_blank=True)
-    congruity = serializers.SerializerMethodField(
-        help_text=f"One of: {', '.join(verdict.name.lower() for verdict in Verdict)}."
-    )
+    congruity = serializers.SerializerMethodField(help_text=f"One of: {', '.join(VERDICTS)}.")
     explanation = serializers.SerializerMethodField()
 
     def get_congruity(self, row: OfferRow) -> str:
-        return Verdict(row.verdict or 0).name.lower()
+        return row.congruity
 
     def get_explanation(self, row: OfferRow) -> str:
         return explain(row, self.context["day"])
@@ -94,6 +95,7 @@ class OfferRevocationSerializer(serializers.Serializer):
 
 
 class StatementLineSerializer(serializers.Serializer):
+    day = AskedDay()
     session = CodeField()
     operator = CodeField()
     portfolio = CodeField()

@@ -43,6 +43,10 @@ class OfferRow(NamedTuple):
         return EPOCH + timedelta(microseconds=self.received_us)
 
     @property
+    def congruity(self) -> str:
+        return Verdict(self.verdict or 0).name.lower()
+
+    @property
     def is_congruous(self) -> bool:
         return self.verdict == Verdict.CONGRUOUS
 

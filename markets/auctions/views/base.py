@@ -14,6 +14,7 @@ from markets.auctions.queries.results import result_of
 from markets.auctions.queries.sessions import Auction, auction_on, states_on
 from markets.common import clock
 from markets.common.calendar import period_labels
+from markets.common.portal.spans import DaysView, Tab
 from markets.common.portal.views import DayView
 from markets.positions.models import DAY_AHEAD_SESSION
 
@@ -79,11 +80,18 @@ class SessionView(DayView):
     def _to_default_session(self) -> HttpResponseBase:
         wanted = (name for name, state in self.states.items() if state == "open")
         session = next(wanted, DAY_AHEAD_SESSION) if self.prefers_open else DAY_AHEAD_SESSION
-        return redirect(self._url_of(session))
+        return redirect(f"{self._url_of(session)}?{self.request.GET.urlencode()}".rstrip("?"))
 
     def _url_of(self, session: str) -> str:
         name = cast(ResolverMatch, self.request.resolver_match).view_name
         return reverse(name, args=[self.day, session])
+
+
+class SessionDaysView(SessionView, DaysView):
+    """A session's page that also shows that session over a span of days."""
+
+    def tabs(self) -> list[Tab]:
+        return [self.tab(name, session=name) for name in self.states]
 
 
 @lru_cache(maxsize=32)

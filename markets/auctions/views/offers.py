@@ -11,12 +11,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from markets.auctions.queries.offers import offers_of, predefined_offers_of
 from markets.auctions.queries.sessions import next_day_ahead
 from markets.auctions.services.notes import NO_BLOCK, NOTES
 from markets.auctions.services.submit import OFFER_TABLE, revoke_offers, submit_offers
-from markets.auctions.views.base import SessionView
+from markets.auctions.views.base import SessionDaysView
 from markets.auctions.views.forms import BlockForm, RevokeForm, offer_choices
 from markets.auctions.views.offer_tables import (
     OfferTable,
@@ -53,7 +54,8 @@ def with_seen(url: str, actor: Actor) -> str:
     return f"{url}?{urlencode({'seen': as_seen(actor).isoformat()})}"
 
 
-class OffersView(SessionView, UploadView):
+class OffersView(SessionDaysView, UploadView):
+    title = gettext_lazy("Offers")
     takes = OFFER_TABLE
     template_name = "auctions/offers.html"
     prefers_open = True

@@ -9,16 +9,17 @@ from django.utils.translation import gettext_lazy as _
 from markets.auctions.queries.results import outcomes_of, published, statement_of
 from markets.auctions.rules.offers import BUY, SELL
 from markets.auctions.services.what_if import may_ask_what_if
-from markets.auctions.views.base import SessionView
+from markets.auctions.views.base import SessionDaysView
 from markets.auctions.views.offer_tables import SIDES, STATUS_TONES, OutcomeTable, offer_table
 from markets.auctions.wording import STATUS_LABELS
 from markets.common.portal import columns
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView
 from markets.positions.views.energy import KWH
 
 
-class OutcomesView(SessionView):
+class OutcomesView(SessionDaysView):
+    title = _("Outcomes")
     template_name = "auctions/outcomes.html"
 
     def page(self) -> dict[str, Any]:
@@ -65,7 +66,8 @@ class StatementTable(PortalTable):
     total_eur = columns.Euros(_("Total"))
 
 
-class StatementView(DayView):
+class StatementView(DaysView):
+    title = _("Statement of the auctions")
     template_name = "auctions/statement.html"
 
     def page(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from markets.auctions.queries.results import curves_of, published
-from markets.auctions.views.base import SessionView
+from markets.auctions.views.base import SessionDaysView
 from markets.auctions.views.market import UNSUPPORTED_MARK, Market, mean_eur
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
@@ -39,7 +39,9 @@ class PriceTable(_ByPeriod):
     file_name = "prices"
     rows_per_page = 100
 
-    period = columns.Number(_("Period"), linkify=lambda value: f"?period={value}#period")
+    period = columns.Number(
+        _("Period"), linkify=lambda value, table: f"{table.request.path}?period={value}#period"
+    )
     pun = columns.Price(_("PUN Index"))
 
     def __init__(self, market: Market, request: HttpRequest) -> None:
@@ -89,7 +91,7 @@ def _places(market: Market) -> Iterator[tuple[int, dict[str, Any]]]:
         yield market.quarter(period) - 1, {"period": period, "starts_at": market.times[period - 1]}
 
 
-class PublicView(SessionView):
+class PublicView(SessionDaysView):
     section = "auctions:prices"
     template_name = "auctions/public.html"
 
@@ -106,6 +108,8 @@ class PublicView(SessionView):
 
 
 class PricesView(PublicView):
+    title = _("Prices")
+    of_one_day = ("period", "zone")
     template_name = "auctions/prices.html"
 
     def show_market(self, market: Market) -> dict[str, Any]:
@@ -133,6 +137,9 @@ class PricesView(PublicView):
             "has_unsupported": any(line.any() for line in publication.unsupported.values()),
         }
 
+    def tables(self) -> list[PortalTable]:
+        return [PriceTable(self.market, self.request)] if self.market else []
+
     def _period(self, market: Market) -> int:
         """The one asked for, or else the one with the highest price that trades support."""
         if asked := self.request.GET.get("period"):
@@ -149,6 +156,8 @@ def _is_split(market: Market, period: int) -> bool:
 
 
 class VolumesView(PublicView):
+    title = _("Volumes")
+
     def show_market(self, market: Market) -> dict[str, Any]:
         publication = market.publication
         prices, unsupported = publication.prices, publication.unsupported
@@ -165,6 +174,8 @@ class VolumesView(PublicView):
 
 
 class FlowsView(PublicView):
+    title = _("Flows")
+
     def show_market(self, market: Market) -> dict[str, Any]:
         flows_kw, limits_kw = market.publication.flows_kw, market.publication.limits_kw
         rows = (

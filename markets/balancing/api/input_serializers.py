@@ -6,10 +6,13 @@ from markets.balancing.api.fields import one_of
 from markets.balancing.models import OfferKind
 from markets.balancing.rules.values import Market, Scope
 from markets.common.api.fields import CentsField, MegawattField
+from markets.common.api.serializers import Renaming
 from markets.common.vocabulary import TradeSide
 
 
-class BalancingOfferSerializer(serializers.Serializer):
+class BalancingOfferSerializer(Renaming):
+    renamed = {"purpose": "side"}
+
     day = serializers.DateField(allow_null=True)
     market = one_of(OfferKind.values)
     unit = serializers.CharField()

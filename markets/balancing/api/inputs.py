@@ -45,6 +45,7 @@ class Offers(DayTable):
     filters = {"unit": CodeField()}
     ordering = ("unit", "offer.hour", "offer.purpose", "offer.scope")
     table_name = "BalancingOffers"
+    renamed_columns = {"purpose": "side"}
 
     def rows(self, day: date, market: str) -> list[sent.OfferRow]:
         """The BSP's standing offers for MSD or MB, or its predefined ones, as it presented them."""

@@ -4,8 +4,8 @@ from markets.balancing.api.fields import WattHourField, one_of
 from markets.balancing.models import BalancingCommand, Source
 from markets.balancing.rules.message import write_message
 from markets.balancing.rules.values import Continuation, Market, PayRule, Scope, Service
-from markets.common.api.fields import CentsField, MegawattField, SeriesField
-from markets.common.api.serializers import FaultSerializer
+from markets.common.api.fields import AskedDay, CentsField, MegawattField, SeriesField
+from markets.common.api.serializers import FaultSerializer, Renaming
 from markets.common.vocabulary import TradeSide
 
 
@@ -27,7 +27,9 @@ class BindingProgrammeSerializer(serializers.Serializer):
     warnings = FaultSerializer(many=True, help_text="Where a command holds the unit below PMIN.")
 
 
-class BalancingStepSerializer(serializers.Serializer):
+class BalancingStepSerializer(Renaming):
+    renamed = {"purpose": "side"}
+
     market = one_of(Market)
     hour = serializers.IntegerField()
     scope = one_of(Scope)
@@ -49,7 +51,10 @@ class BalancingResultSerializer(serializers.Serializer):
     steps = BalancingStepSerializer(many=True)
 
 
-class BalancingCorrectionSerializer(serializers.Serializer):
+class BalancingCorrectionSerializer(Renaming):
+    renamed = {"purpose": "side"}
+
+    day = AskedDay()
     session = serializers.CharField()
     unit = serializers.CharField()
     hour = serializers.IntegerField(source="notice.hour")
@@ -59,6 +64,7 @@ class BalancingCorrectionSerializer(serializers.Serializer):
 
 
 class BalancingCommandSerializer(serializers.Serializer):
+    day = AskedDay()
     id = serializers.IntegerField()
     unit = serializers.CharField(source="unit_id")
     session = serializers.CharField(help_text="Empty for a command that Terna sent.")
@@ -83,7 +89,9 @@ class CommandWithdrawalSerializer(serializers.Serializer):
     notes = FaultSerializer(many=True, help_text="What it changes in the unit's pay.")
 
 
-class BalancingLineSerializer(serializers.Serializer):
+class BalancingLineSerializer(Renaming):
+    renamed = {"purpose": "side"}
+
     market = one_of(Market)
     hour = serializers.IntegerField(allow_null=True)
     quarter = serializers.IntegerField(allow_null=True)
@@ -136,9 +144,12 @@ def _figure() -> serializers.DecimalField:
     return serializers.DecimalField(None, None, allow_null=True)
 
 
-class TotalsSerializer(serializers.Serializer):
+class TotalsSerializer(Renaming):
     """The columns of GME's files. Volumes are in MW, and `period` is the quarter-hour."""
 
+    renamed = {"flowdate": "day"}
+
+    day = AskedDay()
     flowdate = serializers.CharField()
     hour = serializers.IntegerField()
     period = serializers.IntegerField()

@@ -40,7 +40,7 @@ COLUMNS = (
 COMMANDS = Layout(
     (*COLUMNS, flag("correction", required=False, aliases=("rettifica",))),
     key=("unit", "start"),
-    written=("id", "session", "received_at", "message"),
+    written=("id", "day", "session", "received_at", "message"),
 )
 # What a message says beside the order itself. Left out, it follows from the binding programme.
 MESSAGE_FIELDS = [column.into for column in COLUMNS if not column.required]

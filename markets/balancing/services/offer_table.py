@@ -34,7 +34,7 @@ OFFERS = Layout(
             [purpose.value for purpose in TradeSide],
             {"vendita": TradeSide.SELL.value, "acquisto": TradeSide.BUY.value},
             blank=True,
-            aliases=("verso",),
+            aliases=("verso", "side"),
         ),
         megawatts("quantity_mw", low=0, required=False),
         intake.cents("price", "price_cents", {"blank": True}),

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
 from django.views.decorators.cache import never_cache
@@ -22,6 +23,7 @@ from markets.common.actors import require_trader
 from markets.common.faults import Fault
 from markets.common.models import Submission
 from markets.common.portal.grids import faults_to_mark, grid_report, typed_table
+from markets.common.portal.spans import DaysView, Tab
 from markets.common.portal.views import DayView, UploadView
 from markets.common.quantities import from_cents
 from markets.timetable.queries import market_day
@@ -47,13 +49,24 @@ class OfMarket(DayView):
 
 
 @method_decorator(never_cache, name="dispatch")
-class OffersPage(OfMarket, UploadView):
+class OffersPage(OfMarket, DaysView, UploadView):
+    title = OfferTable.title
     takes = BALANCING_OFFER_TABLE
     template_name = "balancing/offers.html"
     section = "balancing:offers"
 
     def upload_options(self) -> dict[str, Any]:
         return {"day": self.day, "market": self.market}
+
+    def tables(self) -> list[OfferTable]:
+        # Predefined offers are of no day.
+        if self.market == OfferKind.PREDEFINED:
+            return []
+        return [OfferTable(offers_of(self.actor, self.day, self.market), self.request)]
+
+    def tabs(self) -> list[Tab]:
+        paths = {each: reverse("balancing:market-offers", args=[self.day, each]) for each in Market}
+        return [self.tab_at(name, path, name == self.market.value) for name, path in paths.items()]
 
     def page(self) -> dict[str, Any]:
         now, gate = clock.now(), None

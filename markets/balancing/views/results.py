@@ -1,8 +1,11 @@
 """One unit's day: its programmes in a chart, its steps, its commands and its pay."""
 
+from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
+from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from markets.balancing.queries import results as queries
@@ -14,15 +17,37 @@ from markets.balancing.views.statement import pay_eur, pay_of
 from markets.common.calendar import period_labels
 from markets.common.charts.steps import Band, Line, StepChart
 from markets.common.portal.formats import megawatts
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
+from markets.common.portal.tables import PortalTable
 from markets.common.quantities import Integers, to_mw
+from markets.common.spans import Span
 
 HOURLY = ("pmin_kw", "pmax_kw", "pmi_kw", "pmsd_kw", "half_band_kw")
 RESERVE = ("tertiary_up_kw", "tertiary_down_kw")
 
 
-class ResultsPage(DayView):
+class ResultsPage(DaysView):
     template_name = "balancing/results.html"
+    of_one_day = ("session",)
+
+    @property
+    def title(self) -> str:
+        return f"{_('Results')} · {self.unit}" if self.unit else _("Results")
+
+    @cached_property
+    def unit(self) -> str:
+        """Over a span it stays the same: the one asked for, or the first on the page's own day."""
+        units = queries.results_of(self.actor, self.day).values_list("unit", flat=True)
+        return self.request.GET.get("unit") or units.first() or ""
+
+    def query_of(self, span: Span | None) -> str:
+        query = QueryDict(super().query_of(span), mutable=True)
+        if self.unit:
+            query["unit"] = self.unit
+        return query.urlencode()
+
+    def tables(self) -> Iterable[PortalTable]:
+        return super().tables() if "unit" in self.request.GET else []
 
     def page(self) -> dict[str, Any]:
         actor, day, request = self.actor, self.day, self.request

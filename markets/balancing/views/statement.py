@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext_lazy as _
 
 from markets.balancing.models import UnitStatement
 from markets.balancing.queries import results as queries
@@ -15,7 +16,8 @@ from markets.balancing.rules.amounts import pay_amounts
 from markets.balancing.rules.message import write_message
 from markets.balancing.rules.values import Market, Statement
 from markets.balancing.views.result_tables import LineTable, ProgrammeTable, StatementTable
-from markets.common.portal.views import DayView, PortalView
+from markets.common.portal.spans import DaysView
+from markets.common.portal.views import PortalView
 from markets.common.quantities import from_cents
 from markets.ledger.rules.amounts import cents
 
@@ -39,7 +41,8 @@ def pay_of(statement: Statement) -> dict[str, Decimal]:
     return {"msd": msd, "mb": mb, "total": msd + mb}
 
 
-class StatementPage(DayView):
+class StatementPage(DaysView):
+    title = _("Balancing statement")
     template_name = "balancing/statement.html"
 
     def page(self) -> dict[str, Any]:
@@ -52,7 +55,8 @@ class StatementPage(DayView):
         }
 
 
-class ProgrammesPage(DayView):
+class ProgrammesPage(DaysView):
+    title = _("Binding programmes")
     template_name = "balancing/programmes.html"
 
     def page(self) -> dict[str, Any]:

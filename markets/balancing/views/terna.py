@@ -20,6 +20,7 @@ from markets.common.actors import Actor
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
 from markets.common.models import Submission
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, DayView, UploadView
 from markets.common.tables import Document
@@ -67,7 +68,9 @@ class TernaView(DayView):
         sent.require_terna_or_staff(self.actor)
 
 
-class SessionsPage(TernaView):
+class SessionsPage(TernaView, DaysView):
+    title = result_tables.SessionTable.title
+
     def page(self) -> dict[str, Any]:
         sessions = list(results.sessions_of(self.actor, self.day))
         unmet = results.unmet_needs_of(self.actor, self.day)
@@ -78,7 +81,7 @@ class SessionsPage(TernaView):
         }
 
 
-class TablePage(TernaView, UploadView):
+class TablePage(TernaView, DaysView, UploadView):
     @cached_property
     def kind(self) -> Kind:
         if self.kwargs["kind"] not in KINDS:
@@ -87,7 +90,7 @@ class TablePage(TernaView, UploadView):
 
     def authorise(self) -> None:
         super().authorise()
-        self.takes = self.kind.takes
+        self.takes, self.title = self.kind.takes, self.kind.title
 
     def page(self) -> dict[str, Any]:
         table = self.kind.table(self.kind.rows(self.actor, self.day), self.request)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.http import Http404
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from markets.balancing.queries.totals import COLUMNS, totals_on
@@ -13,8 +14,8 @@ from markets.balancing.views.columns import Period
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import formats
 from markets.common.portal.columns import Choice, Number
+from markets.common.portal.spans import DaysView, Tab
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView
 
 
 class Volume(Number):
@@ -77,7 +78,8 @@ class MbTotals(TotalsTable):
 TABLES = {table.market.value: table for table in (MsdTotals, MbTotals)}
 
 
-class TotalsPage(DayView):
+class TotalsPage(DaysView):
+    title = _("Totals by zone")
     template_name = "balancing/totals.html"
     section = "balancing:totals"
 
@@ -91,3 +93,8 @@ class TotalsPage(DayView):
                 row for row in rows if any(v for k, v in row.items() if k.startswith("volumes"))
             ]
         return {"markets": TABLES, "chosen": market, "table": TABLES[market](rows, self.request)}
+
+    def tabs(self) -> list[Tab]:
+        chosen = self.kwargs.get("market", Market.MSD.value)
+        paths = {name: reverse("balancing:market-totals", args=[self.day, name]) for name in TABLES}
+        return [self.tab_at(name, path, name == chosen) for name, path in paths.items()]

@@ -19,6 +19,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.actors import Actor, Door
 from markets.common.admin import display
 from markets.common.admin.actions import Action, RowAction
+from markets.common.admin.spans import SpanFilter, day_path
 from markets.common.faults import Forbidden
 from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import faults_on
@@ -62,6 +63,9 @@ class LedgerAdmin(admin.ModelAdmin):
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         return [self._column(name) for name in self.list_display]
+
+    def get_list_filter(self, request: HttpRequest) -> list[Any]:
+        return [*self.list_filter, SpanFilter] if day_path(self) else list(self.list_filter)
 
     def get_list_select_related(self, request: HttpRequest) -> list[str]:
         shown = (f.name for f in self.opts.fields if f.is_relation and f.name in self.list_display)
@@ -191,7 +195,7 @@ class VersionedAdmin(LedgerAdmin):
     """Lists what stands now, and the earlier versions on request."""
 
     def get_list_filter(self, request: HttpRequest) -> list[Any]:
-        return [VersionFilter, *self.list_filter]
+        return [VersionFilter, *super().get_list_filter(request)]
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         columns = super().get_list_display(request)

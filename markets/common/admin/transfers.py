@@ -1,12 +1,13 @@
 """The import and export pages. Mix one in before `LedgerAdmin`, and name a `TableResource`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import deepcopy
+from itertools import chain
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,8 +17,10 @@ from import_export.tmp_storages import CacheStorage
 from redis import RedisError
 
 from markets.common.admin.resources import Acknowledged, AnyTable, Csv, Xlsx
+from markets.common.admin.spans import day_path
 from markets.common.faults import Refused
 from markets.common.intake.arrival import arrived_at
+from markets.common.portal.downloads import long_download
 from markets.common.portal.forms import faults_on, seen_in
 from markets.common.tables import limits
 
@@ -70,6 +73,22 @@ class ExportMixin(library.ExportMixin):
     def export_action(self, request: HttpRequest) -> HttpResponse:
         view = super().export_action
         return _showing_refusals(request, lambda: view(request), request.get_full_path())
+
+    def _do_file_export(
+        self, file_format: Csv, request: HttpRequest, queryset: Any, export_form: Any = None
+    ) -> HttpResponseBase:
+        """The library's own holds the whole table in memory. This reads a day at a time."""
+        resource = self.resource_classes[0]()
+        rows = chain.from_iterable(map(resource.rows, self._by_day(queryset)))
+        name = self.get_export_filename(request, queryset, file_format).rpartition(".")[0]
+        return long_download(name, file_format.extension, resource.header, rows)
+
+    def _by_day(self, queryset: Any) -> Iterator[Any]:
+        if not (path := day_path(self)):
+            yield queryset
+            return
+        for day in list(queryset.order_by(path).values_list(path, flat=True).distinct()):
+            yield queryset.filter(**{path: day})
 
 
 class ImportExportMixin(library.ImportMixin, ExportMixin):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from markets.common.api.inputs import as_object, unknown_names
+from markets.common.api.inputs import as_object, differing, unknown_names
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import Document, Findings, Layout, Records, Upload, limits
 from markets.common.tables.layout import PERIOD
@@ -32,6 +32,22 @@ def document_of(data: object, layout: Layout) -> Document:
         return Records(_without_series(body["rows"], layout))
     message = gettext_noop("Send either a list named rows or a file.")
     raise Refused(Fault("missing_value", message, column="rows"))
+
+
+def with_former_names(data: Any, renamed: Mapping[str, str]) -> Any:
+    """Puts each row's value under the layout's name. A row as it was read has both names."""
+    rows = as_object(data).get("rows")
+    if not renamed or not isinstance(rows, list):
+        return data
+    findings = Findings()
+    for number, row in enumerate(rows, 1):
+        for old, new in renamed.items():
+            if isinstance(row, dict) and new in row:
+                value = row.pop(new)
+                if str(row.setdefault(old, value)).casefold() != str(value).casefold():
+                    findings.add(differing(old, new, number))
+    findings.raise_if_any()
+    return data
 
 
 def series_columns(layout: Layout) -> list[str]:

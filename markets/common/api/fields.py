@@ -19,6 +19,7 @@ from markets.common.quantities import (
     Integers,
     to_decimal,
 )
+from markets.common.spans import Span
 from markets.common.tables.cells import Unreadable, cell_text, require_text, trim
 from markets.common.tables.kinds import Kind
 from markets.common.tables.notation import Notation
@@ -44,9 +45,53 @@ class CodeField(serializers.CharField):
         super().__init__(max_length=PORTFOLIO_CODE_LENGTH, **kwargs)
 
 
+class CapitalsField(CodeField):
+    """Of a code that is always in capitals, such as a zone's or a session's."""
+
+    def to_internal_value(self, data: str) -> str:
+        return super().to_internal_value(data).upper()
+
+
+class RegisteredField(CodeField):
+    """The `code` of a model's row, in any case. An unknown one passes as it was typed."""
+
+    def __init__(self, model: Any, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.model = model
+
+    def to_internal_value(self, data: str) -> str:
+        typed = super().to_internal_value(data)
+        if not typed.isprintable():
+            return typed
+        alike = self.model.objects.filter(code__iexact=typed).values_list("code", flat=True)
+        return alike[0] if len(alike) == 1 else typed
+
+
 class DayField(serializers.DateField):
     def to_internal_value(self, value: object) -> date:
         return read_as(Day(), value)
+
+
+class WeekField(DayField):
+    """Takes any day of a week, and gives its Monday."""
+
+    def to_internal_value(self, value: object) -> date:
+        return Span.week_of(super().to_internal_value(value)).first_day
+
+
+class _AsAsked(serializers.Field):
+    """Gives each row the argument of the same name, for which it was read."""
+
+    def get_attribute(self, instance: Any) -> Any:
+        return self.context[self.field_name]
+
+
+class AskedDay(_AsAsked, DayField):
+    pass
+
+
+class AskedCode(_AsAsked, CodeField):
+    pass
 
 
 class InstantField(serializers.DateTimeField):
@@ -99,6 +144,16 @@ class DecimalField(serializers.Field):
 class EurosField(DecimalField):
     def __init__(self, low: int = -MAX_EUR, **kwargs: Any) -> None:
         super().__init__(CENT_DECIMALS, low, MAX_EUR, **kwargs)
+
+
+class CreditField(EurosField):
+    """Shows an amount that is positive for a debt, so that a credit is positive."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(read_only=True, **kwargs)
+
+    def to_representation(self, value: Decimal) -> str:
+        return super().to_representation(-value)
 
 
 class SeriesField(serializers.ListField):

@@ -12,6 +12,7 @@ from rest_framework import serializers
 from markets.common.api.fields import CodeField
 from markets.common.api.inputs import Fields, Several
 from markets.common.api.paging import Rows
+from markets.common.spans import Span
 
 _BOUNDS = ("__gt", "__gte", "__lt", "__lte")
 
@@ -43,6 +44,12 @@ def filtered(rows: Rows, filters: Fields, query: Mapping[str, Any]) -> Rows:
         else:
             rows = _with_value(rows, source, [query[name]])
     return rows
+
+
+def within(rows: Rows, source: str, span: Span) -> Rows:
+    if isinstance(rows, QuerySet):
+        return rows.filter(**{f"{source}__range": span.ends})
+    return _with_value(rows, source, list(span))
 
 
 def _with_value(rows: Rows, source: str, values: list[Any]) -> Rows:

@@ -8,6 +8,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import CharField, ChoiceField, Field, ListField, empty
 from rest_framework.serializers import Serializer
 
+from markets.common.api.fields import CodeField
 from markets.common.api.problems import Malformed, faults_in
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.cells import shown
@@ -21,13 +22,16 @@ class Several(ListField):
     """A parameter that may be repeated, or hold values parted by commas."""
 
     def __init__(self, one: Field) -> None:
-        super().__init__(required=False, max_length=MOST_VALUES, help_text=one.help_text)
+        default = empty if one.default is empty else [one.default]
+        super().__init__(
+            required=one.required, default=default, max_length=MOST_VALUES, help_text=one.help_text
+        )
         # Not given as `child`, which may have no `source`.
         self.child = one
 
     def read(self, texts: list[str]) -> list[Any]:
         parts = [part.strip() for text in texts for part in text.split(",")]
-        if isinstance(self.child, CharField):
+        if type(self.child) in (CharField, CodeField):
             # A sender's own reference may have a comma in it.
             longest = self.child.max_length or MOST_VALUES
             parts += [text for text in texts if "," in text and len(text) <= longest]
@@ -36,36 +40,65 @@ class Several(ListField):
         return list(dict.fromkeys(_value_of(self.child, text) for text in texts))
 
 
-def _value_of(field: Field, text: Any) -> Any:
+def _value_of(field: Field, text: str) -> Any:
     """A keyword is taken in any case."""
-    if isinstance(field, ChoiceField) and isinstance(text, str):
+    if isinstance(field, ChoiceField):
         text = next((c for c in field.choices if str(c).casefold() == text.casefold()), text)
     return field.run_validation(text)
 
 
-def read_query(query: QueryDict, arguments: Fields, optional: Fields) -> dict[str, Any]:
-    """An argument that is left out takes its default, or is missing if it is required."""
+def read_query(
+    query: QueryDict, arguments: Fields, optional: Fields, renamed: Mapping[str, str] = {}
+) -> dict[str, Any]:
+    """An argument that is left out takes its default, or is missing if it is required.
+
+    `renamed` leads from a deprecated name to the one under which its value is given.
+    """
     fields = {**arguments, **optional}
+    former = {new: old for old, new in renamed.items() if new in fields}
     # Tools made for Django REST framework ask every route for the JSON that it gives anyway.
     asks_for_json = query.getlist("format") == ["json"]
-    faults = unknown_names([n for n in query if not (n == "format" and asks_for_json)], fields)
+    taken = {*former.values(), *["format"] * asks_for_json}
+    faults = unknown_names([name for name in query if name not in taken], fields)
     values = {}
     for name, field in fields.items():
-        if len(query.getlist(name)) > 1 and not isinstance(field, Several):
-            faults.append(Fault("duplicate", gettext_noop("Give it only once."), column=name))
-        elif name in query or (
-            name in arguments and (field.required or field.default is not empty)
-        ):
-            try:
-                if isinstance(field, Several):
-                    values[name] = field.read(query.getlist(name))
-                else:
-                    values[name] = _value_of(field, query.get(name, empty))
-            except ValidationError as error:
-                faults.extend(faults_in(error.detail, name))
+        spellings = [each for each in (name, former.get(name)) if each and each in query]
+        is_needed = name in arguments and (field.required or field.default is not empty)
+        try:
+            read = [_read(query, each, field) for each in spellings or [name] * is_needed]
+        except Refused as refusal:
+            faults.extend(refusal.faults)
+            continue
+        if len(read) > 1 and not _agree(*read):
+            faults.append(differing(former[name], name))
+        elif read:
+            values[name] = read[0]
     if faults:
         raise Malformed(faults)
     return values
+
+
+def differing(old: str, new: str, row: int | None = None) -> Fault:
+    message = gettext_noop("This is the former name of %(name)s, and their values differ.")
+    return Fault("conflicting_values", message, {"name": new}, row, old)
+
+
+def _read(query: QueryDict, name: str, field: Field) -> Any:
+    texts = query.getlist(name)
+    if len(texts) > 1 and not isinstance(field, Several):
+        raise Refused(Fault("duplicate", gettext_noop("Give it only once."), column=name))
+    try:
+        if not texts:
+            return field.run_validation(empty)
+        return field.read(texts) if isinstance(field, Several) else _value_of(field, texts[0])
+    except ValidationError as error:
+        raise Refused(faults_in(error.detail, name)) from None
+
+
+def _agree(one: Any, other: Any) -> bool:
+    if isinstance(one, list):
+        return {str(value).upper() for value in one} == {str(value).upper() for value in other}
+    return one == other
 
 
 def read_body(data: object, serializer_class: type[Serializer]) -> dict[str, Any]:

@@ -34,11 +34,7 @@ def page_of(
     `ordering` ends on a unique attribute, and none is ever null. Only querysets may descend.
     """
     signer = signing.Signer(salt=f"cursor:{salt}:{ordering}")
-    try:
-        after = signer.unsign_object(cursor) if cursor else None
-    except signing.BadSignature:
-        message = gettext_noop("This is not a cursor of this list.")
-        raise Malformed(Fault("bad_cursor", message, column="cursor")) from None
+    after = unsigned(signer, cursor)
     getters = [attrgetter(name.removeprefix("-")) for name in ordering]
 
     def key(row: object) -> Key:
@@ -51,6 +47,14 @@ def page_of(
         found = sorted((row for row in rows if not after or key(row) > after), key=key)
     page = found[:limit]
     return page, signer.sign_object(key(page[-1])) if len(found) > limit else None
+
+
+def unsigned(signer: signing.Signer, cursor: str | None) -> Any:
+    try:
+        return signer.unsign_object(cursor) if cursor else None
+    except signing.BadSignature:
+        message = gettext_noop("This is not a cursor of this list.")
+        raise Malformed(Fault("bad_cursor", message, column="cursor")) from None
 
 
 def _plain(value: Any) -> str | int:

@@ -93,9 +93,18 @@ class AutoSchema(openapi.AutoSchema):
             description = schema.pop("description", "")
             if isinstance(field, Several):
                 schema = {"type": "array", "items": schema, "maxItems": MOST_VALUES}
-            required = name in arguments and field.required
+                if "default" in schema["items"]:
+                    schema["default"] = [schema["items"].pop("default")]
+            # Either of two names will do, which OpenAPI can't say.
+            has_two_names = name in self.view.renamed.values()
+            required = name in arguments and field.required and not has_two_names
             parameters.append(
                 OpenApiParameter(name, schema, required=required, description=description)
+            )
+            parameters.extend(
+                OpenApiParameter(old, schema, deprecated=True, description=f"Now `{name}`.")
+                for old, new in self.view.renamed.items()
+                if new == name
             )
         return parameters
 
@@ -107,6 +116,9 @@ class AutoSchema(openapi.AutoSchema):
         cells = {column.name: _cell(column, column.name in series) for column in layout.columns}
         # A series starts at period 1 unless it says otherwise.
         required = [c.name for c in layout.columns if c.required and c.name != PERIOD]
+        for old, new in self.view.renamed_columns.items():
+            cells[new], cells[old] = cells[old], _deprecated(cells[old], new)
+            required = [name for name in required if name != old]
         row = self._component(f"{name}Row", cells, required) if cells else {"type": "object"}
         rows = {"rows": {"type": "array", "items": row, "minItems": 1}}
         return {
@@ -120,6 +132,12 @@ class AutoSchema(openapi.AutoSchema):
             return {201: AcknowledgementSerializer}
         serializer = self.view.serializer_class
         return serializer(many=True) if self._lists() else serializer
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+        schema = super()._map_basic_serializer(serializer, direction)
+        for old, new in getattr(serializer, "renamed", {}).items():
+            schema["properties"][old] = _deprecated(schema["properties"][old], new)
+        return schema
 
     def _get_paginator(self) -> Any:
         return _Pages() if self._lists() else None
@@ -149,6 +167,10 @@ class _Pages:
         link = {"type": "string", "format": "uri", "nullable": True}
         properties = {"next": link, "results": results}
         return {"type": "object", "properties": properties, "required": list(properties)}
+
+
+def _deprecated(schema: Schema, successor: str) -> Schema:
+    return schema | {"deprecated": True, "description": f"Now `{successor}`."}
 
 
 def _cell(column: Column, may_be_series: bool) -> Schema:

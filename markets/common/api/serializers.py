@@ -1,11 +1,33 @@
 """The answers that all markets share: faults, problems and acknowledgements."""
 
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import ClassVar
+
 from django.utils.translation import gettext
 from rest_framework import serializers
 
 from markets.common.actors import names_in
 from markets.common.faults import Fault
 from markets.common.models import Submission
+
+
+class Renaming(serializers.Serializer):
+    """Answers under the API's present names, and under the deprecated ones too.
+
+    `renamed` leads from each old name to its new one. A new name that has no field of its own
+    repeats the old one's value.
+    """
+
+    renamed: ClassVar[Mapping[str, str]] = {}
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        for old, new in self.renamed.items():
+            if new not in fields:
+                fields[new] = deepcopy(fields[old])
+                fields[new].source = fields[old].source or old
+        return fields
 
 
 class FaultSerializer(serializers.Serializer):
@@ -53,7 +75,9 @@ class ViaField(serializers.CharField):
         return names_in(value)[1]
 
 
-class DaySpanSerializer(serializers.Serializer):
+class DaySpanSerializer(Renaming):
+    renamed = {"first": "first_day", "last": "last_day"}
+
     first = serializers.DateField()
     last = serializers.DateField()
 

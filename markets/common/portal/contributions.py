@@ -1,15 +1,17 @@
 """What an app adds to the pages that all share. The lists are in `config/`."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, Self, TypeAlias
+from urllib.parse import parse_qsl, urlencode
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
 from markets.common.actors import Actor
 from markets.common.portal.downloads import FORMATS
+from markets.common.spans import Span
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,15 @@ class ResultFile:
     def of_table(cls, title: str, description: str, path: str) -> Self:
         """For a view that answers `?download=csv`, as every page with a table does."""
         return cls(title, description, {name: f"{path}?download={name}" for name in FORMATS})
+
+    def over(self, span: Span) -> Self:
+        """Every file takes `first_day` and `last_day`. Documents of many days come as a zip."""
+        days = {"first_day": span.first_day, "last_day": span.last_day}
+        links = {}
+        for name, url in self.links.items():
+            path, _, query = url.partition("?")
+            links[name] = f"{path}?{urlencode(dict(parse_qsl(query)) | days)}"
+        return replace(self, links=links)
 
 
 # Takes the market's time. Gives None where it has nothing to tell this actor.

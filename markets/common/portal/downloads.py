@@ -1,7 +1,9 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from itertools import chain, islice
 from tempfile import TemporaryFile
+from typing import IO
 
 from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.utils.http import content_disposition_header
@@ -34,14 +36,20 @@ def long_download(
     rest, room = iter(rows), CELLS_IN_MEMORY // len(header)
     if len(first := list(islice(rest, room))) < room:
         return table_download(name, file_format, header, first)
+    save = partial(_SAVERS[file_format], header=header, rows=chain(first, rest))
+    return saved_download(f"{name}.{file_format}", FORMATS[file_format][1], save)
+
+
+def saved_download(
+    name: str, content_type: str, save: Callable[[IO[bytes]], None]
+) -> HttpResponseBase:
+    """Of what `save` writes to a file on disk, which goes when the answer has been sent."""
     with ExitStack() as on_failure:
         file = on_failure.enter_context(TemporaryFile())
-        _SAVERS[file_format](file, header, chain(first, rest))
+        save(file)
         on_failure.pop_all()
     file.seek(0)
-    content_type = FORMATS[file_format][1]
-    filename = f"{name}.{file_format}"
-    return FileResponse(file, as_attachment=True, filename=filename, content_type=content_type)
+    return FileResponse(file, as_attachment=True, filename=name, content_type=content_type)
 
 
 def attachment(name: str, content: bytes, content_type: str, status: int = 200) -> HttpResponse:

@@ -24,9 +24,12 @@ class SeriesTable(PortalTable):
         self.day = day
         self.clock_times = period_labels(day, minutes)
 
+    def series(self, record: Any) -> list[int]:
+        return record["series_kw"].tolist()
+
     def file_header(self) -> Sequence[str]:
         periods = range(1, len(self.clock_times) + 1)
         return ["day", *super().file_header(), *map(str, periods)]
 
     def file_row(self, record: Any) -> Sequence[object]:
-        return [self.day, *super().file_row(record), *map(to_mw, record["series_kw"].tolist())]
+        return [self.day, *super().file_row(record), *map(to_mw, self.series(record))]

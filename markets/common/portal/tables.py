@@ -1,6 +1,7 @@
 """The portal's one table. It filters, sorts, pages and downloads, with its state in the URL."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.filters import ColumnFilters, Rows
+from markets.common.portal.joining import Sheet, with_day
 
 
 class PortalTable(django_tables2.Table):
@@ -28,6 +30,8 @@ class PortalTable(django_tables2.Table):
     rows_per_page = 50
     # For a page whose own parameters are named like the table's columns.
     filter_prefix = ""
+    # The page's flow day, which its files then have in every row.
+    file_day: date | None = None
 
     def __init__(
         self,
@@ -65,7 +69,16 @@ class PortalTable(django_tables2.Table):
     def download(self, file_format: str, *name_parts: object) -> HttpResponse:
         """All pages, as filtered and sorted."""
         name = "-".join(map(str, (self.file_name, *name_parts)))
-        return table_download(name, file_format, self.file_header(), map(self.file_row, self.data))
+        sheet = with_day(self.sheet(), self.file_day) if self.file_day else self.sheet()
+        return table_download(name, file_format, *sheet)
+
+    def sheet(self) -> Sheet:
+        """The header and the rows of its files."""
+        return self.file_header(), map(self.file_row, self.data)
+
+    def series(self, record: Any) -> list[int]:
+        """In kW, for a table whose rows end in a value per period."""
+        return []
 
     def file_header(self) -> Sequence[str]:
         return [column.name for column in self._file_columns]

@@ -5,10 +5,11 @@ from datetime import date
 from functools import cached_property
 from http import HTTPStatus
 from typing import Any, cast
+from urllib.parse import parse_qsl
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import ResolverMatch, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -18,7 +19,7 @@ from django.views.generic import TemplateView
 from markets.common import clock
 from markets.common.actors import Actor, Door
 from markets.common.archived import Archived, refuse_archived
-from markets.common.faults import Forbidden, Refused, TooMany, Unavailable
+from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable
 from markets.common.intake import arrival
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
@@ -123,8 +124,13 @@ class PortalView(TemplateView):
         for table in context.values():
             if isinstance(table, PortalTable) and table.download_format:
                 self.count_as_heavy()
+                table.file_day = self.file_day()
                 return table.download(table.download_format, *self.file_name_parts())
         return super().render_to_response(context, **kwargs)
+
+    def file_day(self) -> date | None:
+        """The day that every row of a download is given."""
+        return None
 
     def file_name_parts(self) -> list[object]:
         """What follows the table's own name in that of its download."""
@@ -137,6 +143,10 @@ class DayView(PortalView):
     @property
     def day(self) -> date:
         return self.kwargs["day"]
+
+    def file_day(self) -> date | None:
+        # What is downloaded where tables are sent may be sent again, for another day too.
+        return None if isinstance(self, UploadView) else self.day
 
     @cached_property
     def day_picker(self) -> DayPicker:
@@ -167,10 +177,18 @@ class SpanView(PortalView):
     def default_span(self) -> Span:
         return Span.week_of(clock.today())
 
+    def span_query(self) -> QueryDict:
+        return self.request.GET
+
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        form = SpanForm(request.GET)
+        form = SpanForm(self.span_query())
         if not form.is_valid():
-            messages.error(request, " ".join(str(e) for each in form.errors.values() for e in each))
+            causes = [str(cause) for each in form.errors.values() for cause in each]
+            if any(name.endswith("download") for name in request.GET):
+                # A program that follows a redirect would keep a page as its file.
+                faults = [Fault("bad_day", "%(cause)s", {"cause": cause}) for cause in causes]
+                return self.refused(Refused(faults))
+            messages.error(request, " ".join(causes))
             return redirect(request.path)
         self.span = form.span or self.default_span()
         return super().dispatch(request, *args, **kwargs)
@@ -182,6 +200,11 @@ class SpanView(PortalView):
     def span_picker(self) -> SpanPicker:
         known = (day for day in (self.kwargs.get("day"), clock.today()) if day and day in self.span)
         return SpanPicker(self.span, next(known, self.span.first_day), self.url_of)
+
+    @property
+    def kept_parameters(self) -> list[tuple[str, str]]:
+        """What of the address a change of days leaves as it is."""
+        return parse_qsl(self.query_of(None))
 
     def url_of(self, span: Span) -> str:
         """This page over other days, with its filters and from its first row."""
@@ -197,7 +220,7 @@ class SpanView(PortalView):
         return query.urlencode()
 
     def file_name_parts(self) -> list[object]:
-        return [*(value for name, value in self.kwargs.items() if name != "day"), self.span]
+        return list((self.kwargs | {"day": self.span}).values())
 
 
 class UploadView(PortalView):

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import PurePosixPath
+from typing import IO
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables import limits
@@ -90,12 +91,17 @@ def unpack_all(upload: Upload) -> list[Upload]:
 
 def pack(files: Iterable[tuple[str, bytes]]) -> bytes:
     """A name that comes again goes into a numbered folder, where it overwrites nothing."""
-    output, seen = BytesIO(), Counter[str]()
+    save_zip(output := BytesIO(), files)
+    return output.getvalue()
+
+
+def save_zip(output: IO[bytes], files: Iterable[tuple[str, bytes]]) -> None:
+    """As `pack`, holding one file at a time."""
+    seen = Counter[str]()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files:
             seen[key := name.casefold()] += 1
             archive.writestr(name if seen[key] == 1 else f"{seen[key]}/{name}", content)
-    return output.getvalue()
 
 
 def _members(upload: Upload) -> list[Upload]:

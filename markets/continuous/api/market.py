@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField, IntegerField
 
-from markets.common.api.fields import DAY_OR_TODAY, CodeField
+from markets.common.api.fields import DAY_OR_TODAY, CapitalsField, CodeField
 from markets.common.api.inputs import Fields
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.continuous.api import serializers
@@ -21,7 +21,7 @@ from markets.continuous.services.trading import keep_time
 
 FROM_A_ZONE: Fields = {
     **DAY_OR_TODAY,
-    "zone": CodeField(help_text="The zone from which the books are seen."),
+    "zone": CapitalsField(help_text="The zone from which the books are seen."),
     "depth": IntegerField(min_value=1, max_value=100, default=DEPTH, help_text="Prices per side."),
 }
 

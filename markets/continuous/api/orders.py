@@ -15,7 +15,7 @@ from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.faults import Refused
 from markets.continuous import wording
 from markets.continuous.api import serializers
-from markets.continuous.models import Order
+from markets.continuous.models import LIVE, Order
 from markets.continuous.queries.own import orders_of
 from markets.continuous.services import orders
 from markets.continuous.services.trading import keep_time
@@ -35,8 +35,11 @@ class Orders(ListEndpoint):
 
     def rows(self, day: date) -> QuerySet[Order]:
         """The operator's MI-XBID orders for a flow day, newest first."""
-        keep_time(day)
-        return orders_of(self.actor).filter(day=day)
+        orders = orders_of(self.actor).filter(day=day)
+        # Only a live order changes with time, and a range shouldn't load the books of every day.
+        if orders.filter(LIVE).exists():
+            keep_time(day)
+        return orders
 
     @extend_schema(request=serializers.NewXbidOrderSerializer, responses={201: serializer_class})
     def post(self, request: Request) -> Response:

@@ -3,6 +3,8 @@ from typing import Any
 from rest_framework import serializers
 
 from markets.common.api.fields import (
+    AskedCode,
+    AskedDay,
     CodeField,
     DayField,
     EurosField,
@@ -113,6 +115,8 @@ class XbidLevelSerializer(serializers.Serializer):
 
 
 class XbidBookSerializer(serializers.Serializer):
+    day = AskedDay()
+    zone = AskedCode(help_text="From which it is seen.")
     minutes = serializers.IntegerField(source="product.minutes")
     period = serializers.IntegerField(source="product.period")
     phase = serializers.ChoiceField([phase.value for phase in Phase])

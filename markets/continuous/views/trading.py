@@ -14,7 +14,8 @@ from django.utils.translation import gettext, ngettext
 from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.faults import Forbidden, Refused
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
+from markets.common.portal.tables import PortalTable
 from markets.common.vocabulary import TradeSide
 from markets.continuous.models import LIVE, Order
 from markets.continuous.queries.conditions import hours_on
@@ -46,7 +47,8 @@ def outcome_of(order: Order) -> str:
     return f"{text} {order.get_reason_display()}".strip()
 
 
-class TradingView(DayView):
+class TradingView(DaysView):
+    title = "MI-XBID"
     template_name = "continuous/trading.html"
 
     @cached_property
@@ -85,6 +87,15 @@ class TradingView(DayView):
             "orders": OrderTable(orders, self.request, "orders"),
             "fills": FillTable(fills_of(self.actor, self.day), self.request, "trades"),
         }
+
+    def tables(self) -> list[PortalTable]:
+        orders = orders_of(self.actor).filter(day=self.day)
+        if orders.filter(LIVE).exists():
+            keep_time(self.day)
+        return [
+            FillTable(fills_of(self.actor, self.day), self.request, "trades"),
+            OrderTable(orders, self.request, "orders"),
+        ]
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         require_trader(self.actor)

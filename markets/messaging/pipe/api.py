@@ -1,15 +1,24 @@
 from http import HTTPStatus
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
 from markets.common import clock
-from markets.common.api.fields import DAY_OR_TODAY, CodeField, DayField, InstantField
-from markets.common.api.files import BINARY, XML, ZIP, FileEndpoint, file_answers, file_request
+from markets.common.api.fields import CodeField, DayField, InstantField
+from markets.common.api.files import (
+    BINARY,
+    XML,
+    ZIP,
+    DayFileEndpoint,
+    FileEndpoint,
+    day_file_answers,
+    file_answers,
+    file_request,
+)
 from markets.common.api.serializers import FaultSerializer, UsernameField, ViaField
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.models import Submission
@@ -72,33 +81,29 @@ class Acknowledgement(Endpoint):
         return downloads.acknowledgement(self.actor, id)
 
 
-class Acknowledgements(Endpoint):
+class Acknowledgements(DayFileEndpoint):
     outlives_archive = True
     parameters = {"day": DayField(default=clock.today, help_text="Of receipt; today by default.")}
 
     @file_answers(ZIP)
-    def get(self, request: Request) -> HttpResponse:
+    def get(self, request: Request) -> HttpResponseBase:
         """The FAs of all the files that were received on a day."""
-        return downloads.acknowledgements(self.actor, **self.arguments)
+        return downloads.acknowledgements(self.actor, self.arguments["day"], self.asked_range())
 
 
-class Notification(Endpoint):
-    parameters = DAY_OR_TODAY
-
+class Notification(DayFileEndpoint):
     @extend_schema(operation_id="pipe_notifications_of_market")
-    @file_answers(XML)
-    def get(self, request: Request, market: str) -> HttpResponse:
+    @day_file_answers(XML)
+    def get(self, request: Request, market: str) -> HttpResponseBase:
         """The operator's results in MGP, an MI auction, MSD or MB, as `BidNotification` items."""
-        return downloads.notification(self.actor, market=market, **self.arguments)
+        return downloads.notification(self.actor, self.arguments["day"], market, self.asked_range())
 
 
-class Notifications(Endpoint):
-    parameters = DAY_OR_TODAY
-
+class Notifications(DayFileEndpoint):
     @file_answers(ZIP)
-    def get(self, request: Request) -> HttpResponse:
+    def get(self, request: Request) -> HttpResponseBase:
         """A file of `BidNotification` items for each market in which the operator has results."""
-        return downloads.notifications(self.actor, **self.arguments)
+        return downloads.notifications(self.actor, self.arguments["day"], self.asked_range())
 
 
 class Schemas(Endpoint):

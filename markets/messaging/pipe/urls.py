@@ -1,7 +1,7 @@
 from django.urls import path
 
 from markets.messaging.pipe import downloads
-from markets.messaging.pipe.views import Download, FilePage, Files
+from markets.messaging.pipe.views import DaysDownload, Download, FilePage, Files
 
 app_name = "pipe"
 
@@ -17,7 +17,11 @@ urlpatterns = [
     path("", Files.as_view(), name="files"),
     path("<int:id>/", FilePage.as_view(), name="file"),
     *(
-        path(route, Download.as_view(respond=respond), name=respond.__name__)
+        path(
+            route,
+            (DaysDownload if "<day:day>" in route else Download).as_view(respond=respond),
+            name=respond.__name__,
+        )
         for route, respond in _DOWNLOADS.items()
     ),
 ]

@@ -14,6 +14,7 @@ from markets.common.models import Submission
 from markets.common.portal import columns
 from markets.common.portal.contributions import ResultFile
 from markets.common.portal.forms import UploadForm, faults_on
+from markets.common.portal.spans import DaySpanView
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import PortalView
 from markets.messaging.pipe.queries import files_of, files_received_on, results_of
@@ -102,3 +103,11 @@ def notification_files(actor: Actor, day: date) -> Iterator[ResultFile]:
             gettext("What became of each offer, as GME's BidNotification: a file per market."),
             links | {"zip": reverse("pipe:notifications", args=[day])},
         )
+
+
+class DaysDownload(DaySpanView, Download):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.is_own_day:
+            return super().get(request, *args, **kwargs)
+        self.count_as_heavy()
+        return self.respond(self.actor, span=self.span, **kwargs)

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -7,8 +8,11 @@ from django.shortcuts import get_object_or_404
 
 from markets.common.calendar import ROME
 from markets.common.models import Submission
+from markets.common.portal.contributions import ResultFile
 from markets.common.portal.downloads import FORMATS, table_download
-from markets.common.portal.views import DayView, PortalView
+from markets.common.portal.joining import each_day
+from markets.common.portal.spans import DaySpanView
+from markets.common.portal.views import PortalView
 from markets.common.wiring import wiring
 from markets.messaging import downloads
 from markets.messaging.queries import submissions_of
@@ -54,12 +58,20 @@ class SentDocument(Acknowledgement):
         return downloads.document(self.submission)
 
 
-class Results(DayView):
+class Results(DaySpanView):
     template_name = "messaging/results.html"
 
     def page(self) -> dict[str, Any]:
         sources = wiring().result_files
-        return {"files": [file for source in sources for file in source(self.actor, self.day)]}
+        if self.is_own_day:
+            return {"files": [file for source in sources for file in source(self.actor, self.day)]}
+        self.count_as_heavy()
+        files: dict[str, ResultFile] = {}
+        for source in sources:
+            for file in each_day(self.span, partial(source, self.actor)):
+                known = files.get(file.title, file)
+                files[file.title] = replace(known, links={**file.links, **known.links})
+        return {"files": [file.over(self.span) for file in files.values()]}
 
 
 def _lines(submission: Submission) -> Iterator[dict[str, Any]]:

@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField
 
+from markets.common.api.days import ENDS, ends_in
 from markets.common.api.fields import DayField
 from markets.common.api.files import BINARY, XML, FileEndpoint, file_request
 from markets.common.api.parsers import FILE_TYPES, MultipartParser, file_parsers
@@ -31,8 +32,7 @@ class Results(FileEndpoint):
     parameters = {
         "dataset": ChoiceField(list(DATASETS), default=PRICES.name),
         "session": ChoiceField(AUCTIONS, default=DAY_AHEAD_SESSION),
-        "first_day": DayField(),
-        "last_day": DayField(default=None, help_text="Within a year; the first by default."),
+        **ENDS,
         "format": ChoiceField(FILE_FORMATS, default="xml"),
     }
     write_parameters = {
@@ -46,7 +46,8 @@ class Results(FileEndpoint):
     @extend_schema(responses=_FILES)
     def get(self, request: Request) -> HttpResponse:
         """Results, imported or cleared here, in GME's formats. Days of XML come as a zip."""
-        return results_download(**self.arguments)
+        asked, ends = self.arguments, ends_in(self.query)
+        return results_download(asked["dataset"], asked["session"], *ends, asked["format"])
 
     @file_request(*MEDIA_TYPES)
     @extend_schema(responses={201: AcknowledgementSerializer})

@@ -7,7 +7,7 @@ from itertools import cycle
 from typing import Any
 
 from django import forms
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +17,7 @@ from markets.common.calendar import period_labels
 from markets.common.charts import PATTERNS, Line, StepChart
 from markets.common.portal.contributions import ResultFile
 from markets.common.portal.forms import DayField, faults_on
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
 from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.gme.downloads import formats_of, results_download
 from markets.positions.gme.formats.datasets import AUCTIONS, DATASETS, PRICES, VOLUMES, Dataset
@@ -39,7 +39,7 @@ class FileForm(forms.Form):
         field.choices = [(name, name.upper()) for name in formats_of(dataset)]
 
 
-class ResultsView(DayView):
+class ResultsView(DaysView):
     template_name = "gme/results.html"
     section = "gme:results"
 
@@ -55,9 +55,18 @@ class ResultsView(DayView):
             raise Http404
         return DATASETS[name]
 
+    @property
+    def title(self) -> Any:
+        label = DATASET_LABELS[self.dataset.name]
+        return f"{self.session}: {label}" if self.dataset.sessions == AUCTIONS else label
+
+    def span_query(self) -> QueryDict:
+        """The form of a file in GME's formats reads its own days."""
+        return QueryDict() if "format" in self.request.GET else super().span_query()
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if "format" not in request.GET:
-            return self.show()
+            return super().get(request, *args, **kwargs)
         form = FileForm(self.dataset, request.GET)
         if form.is_valid():
             with faults_on(form):

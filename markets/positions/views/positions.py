@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
 from markets.common.portal.series import SeriesTable
-from markets.common.portal.views import DayView
+from markets.common.portal.spans import DaysView
 from markets.positions.queries import positions_of
 from markets.positions.views.energy import energy_mwh
 from markets.timetable.queries import rulebook_on
@@ -24,7 +24,8 @@ class PositionTable(SeriesTable):
     net_mwh = columns.Number(_("Net"), "MWh")
 
 
-class PositionsView(DayView):
+class PositionsView(DaysView):
+    title = _("Positions")
     template_name = "positions/day.html"
 
     def page(self) -> dict[str, Any]:

@@ -14,8 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.actors import Actor
 from markets.common.calendar import period_labels
 from markets.common.portal import columns
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
-from markets.common.portal.views import DayView, PortalView
+from markets.common.portal.views import PortalView
 from markets.positions.models import Trade
 from markets.positions.queries import trades_of
 from markets.positions.views.energy import energy_mwh
@@ -98,7 +99,8 @@ class PeriodTable(LedgerTable):
     price = columns.Price(_("Price"))
 
 
-class TradesView(DayView):
+class TradesView(DaysView):
+    title = _("Trades")
     template_name = "positions/trades.html"
 
     def page(self) -> dict[str, Any]:
@@ -114,7 +116,8 @@ class TradesView(DayView):
         return {"table": TradeTable(rows, self.request, exclude=hidden)}
 
 
-class TradedPeriodsView(DayView):
+class TradedPeriodsView(DaysView):
+    title = _("Traded periods")
     template_name = "positions/traded_periods.html"
     section = "positions:trades"
 

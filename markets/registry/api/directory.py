@@ -4,18 +4,23 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from markets.common.api.fields import CodeField
+from markets.common.api.serializers import Renaming
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.registry.models import Link, Operator, Zone
 from markets.registry.services.operators import OPERATOR_TABLE
 
 
-class OperatorSerializer(serializers.ModelSerializer):
+class OperatorSerializer(Renaming, serializers.ModelSerializer):
+    renamed = {"code": "operator"}
+
     class Meta:
         model = Operator
         fields = read_only_fields = ("code", "name", "is_brp", "is_bsp", "is_terna")
 
 
-class ZoneSerializer(serializers.ModelSerializer):
+class ZoneSerializer(Renaming, serializers.ModelSerializer):
+    renamed = {"code": "zone"}
+
     class Meta:
         model = Zone
         fields = read_only_fields = ("code", "name", "is_geographic", "eic")
@@ -31,10 +36,11 @@ class Operators(ListEndpoint, TableEndpoint):
     takes = OPERATOR_TABLE
     serializer_class = OperatorSerializer
     filters = {
-        "code": CodeField(),
+        "operator": CodeField(source="code"),
         "is_brp": serializers.BooleanField(),
         "is_bsp": serializers.BooleanField(),
     }
+    renamed = {"code": "operator"}
     ordering = ("code",)
     table_name = "Operators"
 

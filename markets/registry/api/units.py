@@ -7,11 +7,13 @@ from rest_framework import serializers
 
 from markets.common.api.fields import (
     DAY_OR_TODAY,
+    AskedDay,
     CodeField,
     DayField,
     MegawattField,
     SeriesField,
 )
+from markets.common.api.serializers import Renaming
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
@@ -24,7 +26,10 @@ from markets.registry.services.margins import MARGIN_TABLE
 from markets.registry.services.units import UNIT_TABLE
 
 
-class UnitSerializer(serializers.Serializer):
+class UnitSerializer(Renaming):
+    renamed = {"code": "unit"}
+
+    day = AskedDay()
     code = CodeField()
     name = serializers.CharField()
     eic = serializers.CharField()
@@ -41,7 +46,10 @@ class UnitSerializer(serializers.Serializer):
     nominator = CodeField(help_text="Who nominates the unit.")
 
 
-class PortfolioSerializer(serializers.Serializer):
+class PortfolioSerializer(Renaming):
+    renamed = {"code": "portfolio"}
+
+    day = AskedDay()
     code = CodeField()
     zone = CodeField()
     brp = CodeField()
@@ -73,11 +81,13 @@ class Units(ListEndpoint, TableEndpoint):
         )
     }
     filters = {
-        **{n: CodeField() for n in ("code", "zone", "brp", "bsp", "portfolio", "nominator")},
+        "unit": CodeField(source="code"),
+        **{n: CodeField() for n in ("zone", "brp", "bsp", "portfolio", "nominator")},
         "type": serializers.ChoiceField(list(UNIT_TYPES)),
         "side": serializers.ChoiceField(list(SIDES)),
         "technology": serializers.ChoiceField(list(TECHNOLOGIES)),
     }
+    renamed = {"code": "unit"}
     ordering = ("code",)
     table_name = "Units"
 
@@ -97,7 +107,11 @@ class Portfolios(ListEndpoint):
     outlives_archive = True
     serializer_class = PortfolioSerializer
     parameters = DAY_OR_TODAY
-    filters = {name: CodeField() for name in ("code", "zone", "brp", "holder")}
+    filters = {
+        "portfolio": CodeField(source="code"),
+        **{name: CodeField() for name in ("zone", "brp", "holder")},
+    }
+    renamed = {"code": "portfolio"}
     ordering = ("code",)
 
     def rows(self, day: date) -> list[Portfolio]:

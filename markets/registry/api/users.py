@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from markets.common.actors import Role
 from markets.common.api.fields import CodeField
+from markets.common.api.serializers import Renaming
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.registry.models import Operator, User
 from markets.registry.queries.own import users_of
@@ -28,7 +29,9 @@ class UserSerializer(serializers.ModelSerializer):
         read_only_fields = fields
 
 
-class OwnOperatorSerializer(serializers.ModelSerializer):
+class OwnOperatorSerializer(Renaming, serializers.ModelSerializer):
+    renamed = {"code": "operator"}
+
     class Meta:
         model = Operator
         fields = read_only_fields = (

@@ -3,34 +3,36 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal import columns
-from markets.common.portal.downloads import table_download
+from markets.common.portal.joining import Sheet
 from markets.common.portal.series import SeriesTable
-from markets.common.portal.views import DayView, UploadView
+from markets.common.portal.spans import DaysView
+from markets.common.portal.views import UploadView
 from markets.registry.queries.links import LIMITS_HEADER, limit_rows, limits_by_direction
 from markets.registry.services.links import LINK_LIMIT_TABLE
 
 
 class LinkLimitsTable(SeriesTable):
     title = _("Limits in force, MW")
+    file_name = "link-limits"
     when_empty = _("No link has a limit on this day, so no power can flow between the zones.")
 
     from_zone = columns.Choice(_("From zone"))
     to_zone = columns.Choice(_("To zone"))
 
-    def download(self, file_format: str, *name_parts: object) -> HttpResponse:
+    def sheet(self) -> Sheet:
         """In the form that the upload takes."""
-        return table_download(f"link-limits-{self.day}", file_format, LIMITS_HEADER, self._rows())
+        return LIMITS_HEADER, self._rows()
 
     def _rows(self) -> Iterator[Sequence[object]]:
         for row in self.data:
             yield from limit_rows(self.day, row["from_zone"], row["to_zone"], row["series_kw"])
 
 
-class LinkLimitsView(DayView, UploadView):
+class LinkLimitsView(DaysView, UploadView):
+    title = _("Link limits")
     takes = LINK_LIMIT_TABLE
     template_name = "registry/link_limits.html"
 

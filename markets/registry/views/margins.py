@@ -12,6 +12,7 @@ from markets.common.calendar import QUARTER_MINUTES, period_labels
 from markets.common.portal import columns
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.series import SeriesTable
+from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
 from markets.common.quantities import EMPTY, Flags, Integers, to_mw
@@ -70,7 +71,8 @@ class LimitsTable(SeriesTable):
     limit = columns.Choice(_("Limit"), {"max": _("Max"), "min": _("Min")})
 
 
-class MarginsView(MarginsPage, UploadView):
+class MarginsView(MarginsPage, DaysView, UploadView):
+    title = _("Margins")
     takes = MARGIN_TABLE
     template_name = "registry/margins.html"
 

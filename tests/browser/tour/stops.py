@@ -46,6 +46,11 @@ def stop(route, *args, by="brp", **query):
     return Stop(route, reverse(route, args=args, query=query), by, name)
 
 
+def _over_three_days(route, *args):
+    found = stop(route, TODAY, *args, first_day=YESTERDAY, last_day=TOMORROW)
+    return found._replace(name=f"{found.name}-days")
+
+
 def stops():
     parts = (_account, _desk, _auctions, _nominations, _pce, _continuous, _balancing, _positions)
     return [each for part in (*parts, _cover, _registry, _downloads) for each in part()]
@@ -93,6 +98,7 @@ def _auctions():
 def _nominations():
     yield stop("nominations:grid", TODAY)
     yield stop("nominations:grid", TODAY, cure=1)
+    yield _over_three_days("nominations:results")
     yield stop("nominations:findings", TODAY)
     totals = stop("nominations:totals", YESTERDAY)
     yield totals._replace(url=f"{totals.url}?by=unit")
@@ -173,5 +179,6 @@ def _downloads():
     own = Submission.objects.filter(operator=refused.operator, replacement__isnull=False)
     yield stop("messaging:submission_changes", own.filter(kind="nominations").latest("pk").pk)
     yield stop("messaging:results", YESTERDAY)
+    yield _over_three_days("auctions:outcomes", "MGP")
     yield stop("pipe:files")
     yield stop("pipe:file", PipeFile.objects.get().pk)

@@ -145,6 +145,6 @@ def test_all_warnings_of_a_day_download_with_their_periods(market, visit):
     oversell_in_sud(market)
     path = reverse("nominations:warnings", args=[DAY])
     assert visit("ALFA", path, cause="balance", download="csv").text.splitlines() == [
-        "unit,brp,zone,cause,periods,largest_mw,worst_period",
-        "BALANCE-INJECTION,ALFA,NORD,balance,2,30.000,2",
+        "unit,brp,zone,cause,periods,largest_mw,worst_period,day",
+        "BALANCE-INJECTION,ALFA,NORD,balance,2,30.000,2,2026-03-10",
     ]

@@ -51,16 +51,16 @@ def test_a_bsp_gets_its_own_units_alone(checked):
     assert totals(checked, "FLEX", by="zone")["position", "SUD", ""][0] == "9.750"
 
 
-@pytest.mark.parametrize("days", [-1, 62])
+@pytest.mark.parametrize("days", [-1, 366])
 def test_a_span_that_runs_backward_or_too_far_is_refused(market, client, days):
     last_day = DAY + timedelta(days)
     answer = Api.of(market, "ALFA").get("rectified-energy/", first_day=DAY, last_day=last_day)
     assert refusal(answer) == (422, "bad_day", "last_day")
     client.force_login(market.user("ALFA"))
-    assert (
-        "62 flow days"
-        in client.get(reverse("nominations:totals", args=[DAY]), {"last_day": last_day}).text
+    page = client.get(
+        reverse("nominations:totals", args=[DAY]), {"last_day": last_day}, follow=True
     )
+    assert ("before the first" if days < 0 else "a year at most") in page.text
 
 
 def test_the_pages_say_it_in_mwh_and_a_sum_after_the_margins_says_so(checked, client):
@@ -72,4 +72,7 @@ def test_the_pages_say_it_in_mwh_and_a_sum_after_the_margins_says_so(checked, cl
     assert "worth 1,320.17 €" in page
     assert "after the cuts to their margins, your units in SUD nominate 127.000 MW" in page
     file = client.get(reverse("nominations:totals", args=[DAY]), {"download": "csv"}).text
-    assert file.splitlines()[:2] == ["cause,zone,energy_mwh,value_eur", "margin,SUD,2.500,200.03"]
+    assert file.splitlines()[:2] == [
+        "cause,zone,energy_mwh,value_eur,day",
+        "margin,SUD,2.500,200.03,2026-03-10",
+    ]
