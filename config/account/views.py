@@ -50,7 +50,7 @@ class AskForReset(auth.PasswordResetView):
     success_url = reverse_lazy("login")
 
     def form_valid(self, form: Any) -> HttpResponse:
-        ask_for_reset(form.cleaned_data["email"], get_language())
+        ask_for_reset(form.cleaned_data["email"], get_language() or settings.LANGUAGE_CODE)
         messages.success(self.request, _("If an account has that address, a link is on its way."))
         return redirect(self.success_url)
 

@@ -21,4 +21,6 @@ class Command(BaseCommand):
     def handle(self, *, process: str, **options: Any) -> None:
         # The script calls this environment's gunicorn and celery, activated or not.
         path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
-        os.execvpe("bash", ["bash", DEPLOY_DIR / "start", process], os.environ | {"PATH": path})
+        os.execvpe(
+            "bash", ["bash", str(DEPLOY_DIR / "start"), process], os.environ | {"PATH": path}
+        )
