@@ -4,9 +4,10 @@ import os
 import sys
 from importlib import import_module
 
-# These start without settings: the demo and `start` choose their own, and the others read a file.
+# These start without settings: the first three choose their own, and the others read a file.
 STANDALONE_COMMANDS = {
     "demo": "config.management.commands.demo",
+    "replay": "config.management.commands.replay",
     "start": "config.management.commands.start",
     "alert_rules": "config.management.commands.alert_rules",
     "match_orders": "markets.continuous.management.commands.match_orders",

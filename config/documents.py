@@ -6,7 +6,7 @@ from guarantees.accounts import pipe as pce
 from guarantees.accounts.services.offers import CET_OFFER_TABLE
 from guarantees.accounts.services.request_tables import REQUEST_TABLE
 from markets.auctions.pipe.bids import BIDS
-from markets.auctions.services.submit import OFFER_TABLE
+from markets.auctions.services.submit import MARKET_OFFER_TABLE, OFFER_TABLE
 from markets.balancing.pipe.offers import BALANCING_OFFERS
 from markets.balancing.services.commands import COMMAND_TABLE
 from markets.balancing.services.needs import NEED_TABLE
@@ -24,7 +24,7 @@ from markets.registry.services.margins import MARGIN_TABLE
 from markets.registry.services.operators import OPERATOR_TABLE
 from markets.registry.services.units import UNIT_TABLE
 from nominations.pipe import NOMINATIONS
-from nominations.services.submit import NOMINATION_TABLE
+from nominations.services.submit import MARKET_NOMINATION_TABLE, NOMINATION_TABLE
 from settlement.imbalance.services.prices import PRICE_TABLE
 from settlement.imbalance.services.readings import READING_TABLE
 
@@ -39,6 +39,8 @@ DOCUMENT_KINDS = (
     UNIT_TABLE,
     LINK_LIMIT_TABLE,
     POSITION_TABLE,
+    MARKET_NOMINATION_TABLE,
+    MARKET_OFFER_TABLE,
     GME_RESULTS,
     TECHNICAL_TABLE,
     NEED_TABLE,

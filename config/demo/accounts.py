@@ -1,6 +1,7 @@
 """A login and a token for each role, with random secrets."""
 
 import secrets
+from collections.abc import Iterable
 
 from config.demo.fleet import BRP, BSP, DELEGATE, STAFF, TERNA
 from markets.common.actors import Role
@@ -16,18 +17,21 @@ OPERATOR_OF_ROLE = {
 }
 
 
-def create_accounts() -> list[dict[str, str]]:
+def create_accounts(roles: Iterable[str] = OPERATOR_OF_ROLE) -> list[dict[str, str]]:
     """For the roles whose operator exists. Terna and staff always get one."""
-    Operator.objects.create(code=TERNA.operator, name="Terna", is_terna=True)
+    Operator.objects.get_or_create(
+        code=TERNA.operator, defaults={"name": "Terna", "is_terna": True}
+    )
     operators = {None, *Operator.objects.values_list("code", flat=True)}
-    return [_account(role, code) for role, code in OPERATOR_OF_ROLE.items() if code in operators]
+    codes = {role: OPERATOR_OF_ROLE[role] for role in roles}
+    return [create_account(role, code, role) for role, code in codes.items() if code in operators]
 
 
-def _account(role: str, operator: str | None) -> dict[str, str]:
+def create_account(role: str, operator: str | None, username: str) -> dict[str, str]:
     password = secrets.token_hex(8)
     user = User.objects.create_user(
-        role,
-        f"{role}@example.org",
+        username,
+        f"{username.lower()}@example.org",
         password,
         operator_id=operator,
         role=Role.MANAGER,

@@ -40,6 +40,10 @@ def give_guarantees(first_day: date) -> None:
 def _give(code: str, iban: str, deposit_eur: Decimal, surety_eur: Decimal, last_day: date) -> None:
     deposit = declare_guarantee(STAFF, code, Guarantee.Kind.DEPOSIT, deposit_eur, f"{BANK}, SEPA")
     confirm_guarantee(STAFF, deposit, clock.now(), clock.today(), iban)
+    give_surety(code, surety_eur, last_day)
+
+
+def give_surety(code: str, surety_eur: Decimal, last_day: date) -> None:
     surety = declare_guarantee(
         STAFF, code, Guarantee.Kind.SURETY, surety_eur, f"{BANK}, F-{code}", last_day=last_day
     )

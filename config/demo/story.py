@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
+from functools import partial
 from typing import NamedTuple
 
 from config.demo import (
@@ -15,8 +16,9 @@ from config.demo import (
     trading,
 )
 from config.demo.fleet import STAFF
+from config.demo.progress import Step, take_steps
 from markets.common import clock
-from markets.common.calendar import ONE_DAY, local_instant
+from markets.common.calendar import ONE_DAY, ROME, local_instant
 from markets.timetable.models import Run
 from markets.timetable.services.dispatch import run_due
 from markets.timetable.services.sandbox import advance_clock, start_sandbox
@@ -67,13 +69,18 @@ def play(today: date) -> None:
     """Leaves the clock at 09:00, with yesterday and today traded and tomorrow open."""
     story = sorted(scenes(today), key=lambda scene: scene.at)
     start_sandbox(STAFF, story[0].at)
-    for scene in story:
-        _advance(scene.at)
-        scene.play(scene.day)
-    _advance(local_instant(today, HANDOVER))
+    steps = [
+        Step(f"{scene.at.astimezone(ROME):%a %H:%M}", partial(_stage, scene)) for scene in story
+    ]
+    take_steps([*steps, Step("", partial(advance_to, local_instant(today, HANDOVER)))])
 
 
-def _advance(to: datetime) -> None:
+def _stage(scene: Scene) -> None:
+    advance_to(scene.at)
+    scene.play(scene.day)
+
+
+def advance_to(to: datetime) -> None:
     if clock.now() < to:
         advance_clock(STAFF, to)
         run_due()

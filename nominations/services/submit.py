@@ -26,6 +26,7 @@ from markets.common.quantities import EMPTY, Flags, Integers, mw_text, to_mw
 from markets.common.series import Cells, stack
 from markets.common.tables import Document, Findings, Table
 from markets.registry.queries.fleet import narrowed
+from markets.registry.services.whole_market import Title, for_whole_market
 from markets.timetable.lateness import sort_out_late
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.gates import GateKind
@@ -141,4 +142,14 @@ NOMINATION_TABLE = DocumentKind(
         ("day", "unit", "period"), lambda sending, days: Nomination.objects.filter(day__in=days)
     ),
     export=Export(("day", "unit", "period", "nomination_mw"), _lines),
+)
+
+MARKET_NOMINATION_TABLE = for_whole_market(
+    NOMINATION_TABLE,
+    lambda unit: Title(unit.code, unit.nominator),
+    label=_("Nominations of the whole market"),
+    hint=_(
+        "A table of nominations with any operator's units. Each counts as sent by its nominator."
+    ),
+    is_filled=pl.col("nomination_kw").is_not_null() | pl.col("action").is_not_null(),
 )

@@ -45,6 +45,7 @@ from markets.common.tables import (
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.registry.queries.fleet import units_concerning
 from markets.registry.services.operators import refuse_if_suspended
+from markets.registry.services.whole_market import Title, for_whole_market
 from markets.timetable.rules.gates import GateKind
 
 _ALL = pl.col("row").is_not_null()
@@ -266,4 +267,12 @@ OFFER_TABLE = DocumentKind(
     replaces=Replaces(("day", "session", "portfolio", "side", "minutes", "period"), _sheets),
     item=OFFER_OR_BLOCK,
     export=Export(SHEET_HEADER, sheet_lines),
+)
+
+MARKET_OFFER_TABLE = for_whole_market(
+    OFFER_TABLE,
+    lambda unit: Title(unit.portfolio, unit.holder),
+    label=_("Auction offers of the whole market"),
+    hint=_("A table of offers with any operator's portfolios. Each counts as sent by its holder."),
+    is_filled=~_IS_CET,
 )

@@ -16,8 +16,14 @@ import polars as pl
 from django.conf import settings
 from django.db.models import QuerySet
 
-from markets.common.actors import Actor, require_registry_keeper, require_staff, require_trader
-from markets.common.faults import Fault
+from markets.common.actors import (
+    Actor,
+    require,
+    require_registry_keeper,
+    require_staff,
+    require_trader,
+)
+from markets.common.faults import Fault, gettext_noop
 from markets.common.intake.arrival import arrived_at
 from markets.common.locks import operator_lock
 from markets.common.models import Submission
@@ -33,6 +39,7 @@ class Senders(Enum):
     TERNA_AND_STAFF = auto()
     TRADERS_AND_STAFF = auto()
     STAFF = auto()
+    SANDBOX_STAFF = auto()
     ANYONE = auto()
     # In a sandbox these let a manager in too. The kind holds it to its own operator's rows.
     STAFF_OR_SANDBOX = auto()
@@ -45,6 +52,7 @@ class Senders(Enum):
             Senders.TERNA_AND_STAFF: actor.keeps_registry,
             Senders.TRADERS_AND_STAFF: actor.may_trade or actor.is_staff,
             Senders.STAFF: actor.is_staff,
+            Senders.SANDBOX_STAFF: actor.is_staff and settings.CONGRUA_SANDBOX,
             Senders.ANYONE: True,
             Senders.STAFF_OR_SANDBOX: actor.is_staff or rehearses,
             Senders.TERNA_AND_STAFF_OR_SANDBOX: actor.keeps_registry or rehearses,
@@ -57,8 +65,14 @@ class Senders(Enum):
                 Senders.TERNA_AND_STAFF_OR_SANDBOX: require_registry_keeper,
                 Senders.STAFF: require_staff,
                 Senders.STAFF_OR_SANDBOX: require_staff,
+                Senders.SANDBOX_STAFF: _require_sandbox_staff,
             }
             refusals.get(self, require_trader)(actor)
+
+
+def _require_sandbox_staff(actor: Actor) -> None:
+    require_staff(actor)
+    require(settings.CONGRUA_SANDBOX, gettext_noop("Only a sandbox takes this table."))
 
 
 @dataclass

@@ -63,6 +63,22 @@ def take(
     return submission
 
 
+def store_share(sending: Sending, table: Table) -> Receipt:
+    """One operator's rows of a table that staff sent for several, under that table's locks.
+
+    The operator gets an acknowledgement of its own, but not the file, which has the others' rows.
+    """
+    whole = sending.submission
+    own = acknowledging.blank(sending.actor, sending.kind.name, whole.file_name)
+    own.received_at, own.status = whole.received_at, Submission.Status.ACCEPT
+    share = replace(sending, submission=own)
+    acknowledging.describe(share, table)
+    own.save()
+    receipt = _attempt(share, None, table)
+    acknowledging.file_accepted(sending.actor, own, receipt, receipt.refused.faults, None)
+    return receipt
+
+
 @contextmanager
 def rehearsing() -> Iterator[None]:
     """A preview is the real thing, rolled back, so the two can't judge differently."""

@@ -105,6 +105,11 @@ def read_table(
     return table
 
 
+def header_of(document: Document, layout: Layout) -> Header:
+    """Which of the layout's columns the document has. No row is judged."""
+    return _open(document, layout, limited=True).header
+
+
 def _open(document: Document, layout: Layout, limited: bool) -> Sheet:
     if isinstance(document, Records):
         return read_records(document, layout, limited)

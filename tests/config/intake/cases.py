@@ -113,6 +113,16 @@ CASES = {
         gate=at(EVE, 23, 33),
         pipe=lambda code, slot, value: nomination({slot: comma(value)}, code),
     ),
+    "market-nominations": Case(
+        Market.small,
+        *(None, "day,unit,period,nomination_mw", f"{DAY},{{code}},{{slot}},{{value}}", "A_GAS"),
+        exported("nominations", Nomination.objects.current),
+    ),
+    "market-offers": Case(
+        lambda: Market.small(at(EVE, 9)),
+        *(None, OFFER_HEADER, f"{DAY},{{code}},sell,15,{{slot}},{{value}},50", "A_GAS"),
+        exported("offers", OfferSheet.objects.current),
+    ),
     "margins": Case(
         Market.small,
         *("ALFA", "day,unit,period,min_mw,max_mw", f"{DAY},{{code}},{{slot}},-{{value}},0"),
