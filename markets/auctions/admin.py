@@ -14,6 +14,7 @@ from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.remedies import AUCTION_REMEDIES
 from markets.auctions.rules.book import RATIO_DECIMALS
 from markets.auctions.rules.offers import SELL, Packed, unpack
+from markets.auctions.services.submit import MARKET_OFFER_TABLE
 from markets.auctions.wording import explain
 from markets.common.admin import LedgerAdmin, display
 from markets.common.portal.formats import euros, figure, megawatts, price
@@ -49,6 +50,7 @@ class OfferSheetAdmin(LedgerAdmin):
     ordering = ("-id",)
     search_fields = ("portfolio", "operator__code")
     detail_fields = ("submission", "offers")
+    sandbox_table = MARKET_OFFER_TABLE
 
     @admin.display(description=_("offers"))
     def offers(self, sheet: OfferSheet) -> str:

@@ -40,6 +40,7 @@ from nominations.models import (
 )
 from nominations.resources import NominationResource
 from nominations.services.instructions import end_instruction, set_instruction
+from nominations.services.submit import MARKET_NOMINATION_TABLE
 
 CHANGES_SHOWN = 1000
 
@@ -52,6 +53,7 @@ class NominationAdmin(ExportMixin, VersionedAdmin):
     search_fields = ("unit__code", "nominator__code")
     detail_fields = ("periods",)
     resource_classes = [NominationResource]
+    sandbox_table = MARKET_NOMINATION_TABLE
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.lookup_view)
@@ -59,7 +61,7 @@ class NominationAdmin(ExportMixin, VersionedAdmin):
 
     def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
         query = f"?{urlencode({'unit': row.unit_id, 'day': row.day})}" if row else ""
-        return [(self.url("lookup") + query, _("Look a unit up"))]
+        return [(self.url("lookup") + query, _("Look a unit up")), *super().buttons(row)]
 
     def lookup_view(self, request: HttpRequest) -> HttpResponse:
         context = lookup_context(admin_actor(request), request.GET)

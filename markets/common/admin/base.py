@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, cast
 
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.admin.utils import quote, unquote
 from django.db import models
@@ -21,6 +22,7 @@ from markets.common.admin import display
 from markets.common.admin.actions import Action, RowAction
 from markets.common.admin.spans import SpanFilter, day_path
 from markets.common.faults import Forbidden
+from markets.common.intake.kinds import DocumentKind
 from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import faults_on
 
@@ -38,6 +40,8 @@ class LedgerAdmin(admin.ModelAdmin):
     """Every member of staff reads it, and changes it only by its `staff_actions`."""
 
     staff_actions: Sequence[type[Action]] = ()
+    # What staff can send for this list, in a sandbox alone.
+    sandbox_table: DocumentKind | None = None
     # What a row's page shows after the list's columns.
     detail_fields: Sequence[Any] = ()
 
@@ -130,11 +134,14 @@ class LedgerAdmin(admin.ModelAdmin):
     def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
         """The address and title of each action on this row or, without one, on the list."""
         arguments = [] if row is None else [row.pk]
-        return [
+        buttons = [
             (self.url(action.slug, *arguments), action.title)
             for action in self.staff_actions
             if issubclass(action, RowAction) == (row is not None) and action.is_offered(row)
         ]
+        if row is None and settings.CONGRUA_SANDBOX and (kind := self.sandbox_table):
+            buttons.append((reverse("messaging:send", args=[kind.name]), kind.label))
+        return buttons
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         context = {"title": self.opts.verbose_name_plural, "buttons": self.buttons()}

@@ -11,6 +11,7 @@ from markets.common.models import Submission
 from markets.positions.prices import prices_of
 from markets.registry.models import Operator, Unit
 from nominations.models import Nomination
+from tests.admin_client import AdminClient
 from tests.api import Api, refusal
 from tests.market import DAY, EVE, at
 from tests.nominations import real_desk
@@ -130,3 +131,10 @@ def test_only_a_sandboxs_staff_send_for_the_whole_market(market, settings, kind)
     assert send("ALFA")[0] == 403
     settings.CONGRUA_SANDBOX = False
     assert send(None)[0] == 403
+
+
+def test_the_admin_offers_it_in_a_sandbox_alone(market, settings):
+    admin, page = AdminClient(market.user(None)), reverse("admin:auctions_offersheet_changelist")
+    assert "/send/market-offers/" in admin.get(page).text
+    settings.CONGRUA_SANDBOX = False
+    assert "/send/market-offers/" not in admin.get(page).text
