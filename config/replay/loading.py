@@ -1,6 +1,6 @@
 """Starts a sandbox on the eve of a real day, and loads that day through the ordinary services."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
@@ -115,7 +115,7 @@ class Replay:
             *loads[True],
         ]
 
-    def fund(self, operators: Sequence[str]) -> None:
+    def fund(self, operators: Iterable[str]) -> None:
         for code in operators:
             give_surety(code, AMPLE_EUR, self.day + timedelta(days=365))
 
