@@ -13,6 +13,7 @@ from markets.timetable.jobs import job_label
 from markets.timetable.models import Run
 from markets.timetable.queries import Amendment
 from markets.timetable.rules.gates import Gate, GateKind
+from markets.timetable.rules.order import is_fixed
 from markets.timetable.wording import KIND_LABELS, gate_label, summary_label
 
 TONES: dict[str, str] = {
@@ -49,6 +50,10 @@ class Line:
         """A period's gate at which nothing has gone wrong, and which staff haven't touched."""
         in_trouble = self.run is not None and bool(self.run.error)
         return bool(self.gate.period) and not (in_trouble or self.is_failed or self.gate.moved_from)
+
+    @property
+    def is_movable(self) -> bool:
+        return self.is_ahead and not is_fixed(self.gate)
 
     @property
     def is_failed(self) -> bool:

@@ -119,6 +119,11 @@ def latest_close(gate: Gate) -> datetime:
     return period_start(gate.day, gate.quarters[0 if is_binding else -1])
 
 
+def is_fixed(gate: Gate) -> bool:
+    """The review at midnight follows the calendar, by which sureties start and expire."""
+    return gate.kind == Kind.GUARANTEES and gate.planned_at == local_instant(gate.day)
+
+
 def fault_in_window(gate: Gate, at: datetime, column: str | None = None) -> Fault | None:
     """Why this gate can't close at that instant, whatever the others do."""
     bound = at
@@ -130,7 +135,7 @@ def fault_in_window(gate: Gate, at: datetime, column: str | None = None) -> Faul
         bound = latest_close(gate)
     elif gate.kind != Kind.GUARANTEES or at == gate.planned_at:
         return None
-    elif gate.planned_at == local_instant(gate.day):
+    elif is_fixed(gate):
         message = gettext_noop("Sureties start and expire at midnight, so that gate doesn't move.")
     elif at <= local_instant(gate.day):
         message = gettext_noop("The deadline of adjustment requests stays within its own day.")
