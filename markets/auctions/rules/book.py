@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from markets.common.quantities import EMPTY, PRICE_DECIMALS, Flags, Integers
+from markets.common.solving import Fallback, SolverFailed
 
 MICRO = 10**PRICE_DECIMALS
 RATIO_DECIMALS = 6
@@ -74,6 +75,11 @@ class Book:
         return self.minutes // self.period_minutes
 
     @property
+    def spans_periods(self) -> Flags:
+        """Blocks and longer offers, which the last resort leaves out."""
+        return self.is_block | (self.span > 1)
+
+    @property
     def start(self) -> Integers:
         """The first of them, from 0."""
         return (self.period - 1) * self.span
@@ -104,11 +110,13 @@ class Clearing:
     gap: float
     # The numbers of the blocks that are in the money, yet rejected.
     paradoxically_rejected: tuple[int, ...]
+    # Set if a better result may exist, which the solver couldn't reach. It names offers by number.
+    fallback: Fallback[int] | None = None
 
     @property
     def clipped(self) -> bool:
         return not np.array_equal(self.price_micro_eur, self.unclipped_price_micro_eur)
 
 
-class ClearingFailed(Exception):
-    """The solver gave no result."""
+# The name under which an auction's callers catch it.
+ClearingFailed = SolverFailed

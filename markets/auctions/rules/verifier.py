@@ -8,6 +8,7 @@ import numpy as np
 
 from markets.auctions.rules.book import WHOLE_RATIO, Book, Clearing, Limits
 from markets.common.quantities import Flags, Integers
+from markets.common.solving import Stage
 
 ROUNDING_KW = 2
 ROUNDING_MICRO_EUR = 1000
@@ -26,7 +27,7 @@ def verify(book: Book, limits: Limits, clearing: Clearing) -> list[str]:
     faults = chain(
         _balances(book, clearing),
         _links(book, limits, clearing),
-        _offers(book, clearing.accepted_kw, margin),
+        _offers(book, clearing, margin),
         _blocks(book, clearing, margin),
         _published_prices(book, clearing),
     )
@@ -76,11 +77,16 @@ def _links(book: Book, limits: Limits, clearing: Clearing) -> Iterator[str]:
                 yield f"{source} to {target}, period {period + 1}: {cause}."
 
 
-def _offers(book: Book, accepted_kw: Integers, margin: Integers) -> Iterator[str]:
-    simple, tolerance = ~book.is_block, ROUNDING_MICRO_EUR * book.span
+def _offers(book: Book, clearing: Clearing, margin: Integers) -> Iterator[str]:
+    accepted_kw, stage = clearing.accepted_kw, clearing.fallback and clearing.fallback.stage
+    # Only a result that declares itself the last resort may leave simple offers out.
+    left_out = book.spans_periods if stage == Stage.LAST_RESORT else book.is_block
+    simple, tolerance = ~left_out, ROUNDING_MICRO_EUR * book.span
+    is_barred = stage in (Stage.WITHOUT_BLOCKS, Stage.LAST_RESORT)
     some, not_all = accepted_kw > ROUNDING_KW, accepted_kw < book.quantity_kw - ROUNDING_KW
     checks: tuple[tuple[Flags, str], ...] = (
         ((accepted_kw < 0) | (accepted_kw > book.quantity_kw), "is accepted outside its quantity"),
+        (is_barred & left_out & (accepted_kw > 0), "is accepted, though the result leaves it out"),
         (simple & not_all & (margin > tolerance), "is in the money, but not accepted whole"),
         (simple & some & (margin < -tolerance), "is out of the money, but accepted"),
     )

@@ -1,11 +1,16 @@
 """Good whole results from the relaxation, where branching on a national fleet would take hours."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
 from math import inf
+from time import monotonic
 from typing import NamedTuple
 
 import highspy
 import numpy as np
+
+from markets.common.solving import OutOfTime, run_until
 
 CRUMB = 1e-6
 # A dive rounds a switch without trying its other state, if the cost rises by no more than this
@@ -25,10 +30,12 @@ class Found(NamedTuple):
     values: np.ndarray
 
 
-def minimum_eur(relaxed: highspy.Highs) -> float:
+def minimum_eur(relaxed: highspy.Highs, cut_off: float = inf) -> float:
     """Infinite if there is none."""
-    relaxed.run()
-    if relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    status = run_until(relaxed, cut_off)
+    if status == highspy.HighsModelStatus.kTimeLimit:
+        raise OutOfTime("The time limit is reached.")
+    if status != highspy.HighsModelStatus.kOptimal:
         return inf
     return float(relaxed.getObjectiveValue())
 
@@ -36,23 +43,37 @@ def minimum_eur(relaxed: highspy.Highs) -> float:
 class Diver:
     """Works on a solved relaxation, whose bounds it changes."""
 
-    def __init__(self, relaxed: highspy.Highs, switches: Sequence[Switch]) -> None:
+    def __init__(
+        self,
+        relaxed: highspy.Highs,
+        switches: Sequence[Switch],
+        cut_off: float = inf,
+        crumb: float = CRUMB,
+    ) -> None:
         self.relaxed, self.bound_eur = relaxed, float(relaxed.getObjectiveValue())
+        self.cut_off, self.crumb = cut_off, crumb
         self.columns = np.array([switch.column for switch in switches], dtype=np.int32)
         self.zones = np.array([switch.zone for switch in switches])
         self.sizes_mwh = np.array([switch.size_mwh for switch in switches])
 
     def search(self, seconds: float, gap: float) -> Found | None:
-        """One whole dive, however long it takes. Then zone by zone again, while time is left."""
+        """One whole dive, which only the cut-off ends. Then zone by zone again, for `seconds`."""
+        deadline = monotonic() + seconds
         best = self._dive(self.bound_eur, _BOLDNESS[0])
-        for boldness in _BOLDNESS[1:]:
-            for zone in np.unique(self.zones):
-                if not best or self.is_within(best, gap) or self.relaxed.getRunTime() > seconds:
-                    return best
+        self.cut_off = min(self.cut_off, deadline)
+        with suppress(OutOfTime):
+            for boldness, zone in product(_BOLDNESS[1:], np.unique(self.zones)):
+                if not best or self.is_within(best, gap):
+                    break
                 self._free(zone, best)
-                found = self._dive(minimum_eur(self.relaxed), boldness, best.cost_eur)
+                found = self._dive(minimum_eur(self.relaxed, self.cut_off), boldness, best.cost_eur)
                 best = found or best
         return best
+
+    def undecided(self) -> set[int]:
+        """The switches that are neither on nor off."""
+        states = np.array(self.relaxed.getSolution().col_value)[self.columns]
+        return set(self.columns[np.abs(states - np.rint(states)) > self.crumb].tolist())
 
     def is_within(self, found: Found, gap: float) -> bool:
         return found.cost_eur - self.bound_eur <= gap * abs(found.cost_eur)
@@ -67,7 +88,7 @@ class Diver:
         while cost_eur < to_beat_eur:
             values = np.array(self.relaxed.getSolution().col_value)
             states = values[self.columns]
-            fractional = np.abs(states - np.rint(states)) > CRUMB
+            fractional = np.abs(states - np.rint(states)) > self.crumb
             if not fractional.any():
                 return Found(cost_eur, values)
             weights = np.where(fractional, states * self.sizes_mwh, -1)
@@ -81,4 +102,4 @@ class Diver:
 
     def _fixed(self, column: int, state: int) -> float:
         self.relaxed.changeColBounds(column, state, state)
-        return minimum_eur(self.relaxed)
+        return minimum_eur(self.relaxed, self.cut_off)

@@ -80,7 +80,7 @@ class Envelope:
         self.reach = {n: reach_of(valid, unit_day.unit.is_slow) for n, valid in self.valid.items()}
         self._own_kw = {n: r.level_kw(self.valid[n].reference_kw) for n, r in self.reach.items()}
         was_on = unit_day.hours[0].pmi_kw > 0
-        self._own_state = {0: was_on} | {
+        self.own_state = {0: was_on} | {
             n: reach.on and (self.valid[n].reference_kw != 0 or not reach.off)
             for n, reach in self.reach.items()
         }
@@ -108,7 +108,7 @@ class Envelope:
 
     def is_own(self, hour: int, on: bool) -> bool:
         """Whether the reference itself starts, or stops, at this hour."""
-        return self._own_state[hour] == on != self._own_state[hour - 1]
+        return self.own_state[hour] == on != self.own_state[hour - 1]
 
     def held_hours(self, since: int, on: bool) -> range:
         """The session's hours that must keep a state entered at `since`. An outage ends them."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from markets.balancing.rules.outcome import Place, cost_cents, lacking_kw
-from markets.balancing.rules.solver import INFINITY, Model, Terms, mw
+from markets.balancing.rules.solver import INFINITY, Model, NoSelection, Terms, mw
 from markets.balancing.rules.values import Award, Flow, Problem, Result, Room, Service, Unmet
 
 # Per MW and hour. Energy is met first, then secondary reserve, then tertiary.
@@ -50,7 +50,7 @@ class Network:
             model.row(terms[place], wanted_mw, wanted_mw)
 
 
-def result_of(problem: Problem, awards: Iterable[Award]) -> Result:
+def result_of(problem: Problem, awards: Iterable[Award], cut_off: float = INFINITY) -> Result:
     """Completes awards with their cost, the least flows that carry them, and what stays unmet."""
     awards = tuple(awards)
     if problem.needs is None:
@@ -63,9 +63,14 @@ def result_of(problem: Problem, awards: Iterable[Award]) -> Result:
     }
     if not wanted_kw:
         return Result(awards, (), (), cost_cents(problem, awards))
-    model = Model()
+    model = Model(cut_off)
     network = Network(model, problem, wanted_kw, {}, flow_eur=1)
-    values_kw = model.in_whole_kw(None, _ROUTING_SECONDS)
+    try:
+        values_kw = model.in_whole_kw(None, _ROUTING_SECONDS)
+    except NoSelection:
+        # With no flows the result still holds, and each zone reports all that it lacks.
+        lacking = tuple(Unmet(*place, power_kw) for place, power_kw in sorted(wanted_kw.items()))
+        return Result(awards, (), lacking, cost_cents(problem, awards))
     flows = (Flow(*way, values_kw[at]) for way, at in network.flows.items() if values_kw[at])
     unmet = (
         Unmet(*place, sign * values_kw[at]) for place, sign, at in network.unmet if values_kw[at]

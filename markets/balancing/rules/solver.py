@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from time import monotonic
 from typing import TypeAlias
 
 import highspy
 import numpy as np
 
 from markets.balancing.rules.diving import CRUMB, Diver, Switch, minimum_eur
+from markets.common.solving import Cause, OutOfTime, SolverFailed, new_highs, run_until, set_options
 
 KW_PER_MW = 1000
 INFINITY = highspy.kHighsInf
@@ -15,9 +17,8 @@ INFINITY = highspy.kHighsInf
 # Pairs of a column and its coefficient.
 Terms: TypeAlias = list[tuple[int, float]]
 
-
-class NoSelection(Exception):
-    """The solver found no result in its time."""
+# The name under which balancing's callers catch it.
+NoSelection = SolverFailed
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Solution:
     values: list[float]
     bound_eur: float
     seconds: float
+    # Why the search ended before it had come within its gap.
+    cut_short_by: Cause | None = None
 
 
 def mw(power_kw: float) -> float:
@@ -38,7 +41,11 @@ def negated(terms: Terms) -> Terms:
 class Model:
     """Powers are in MW and costs in euros, which keeps the coefficients near 1."""
 
-    def __init__(self) -> None:
+    def __init__(self, cut_off: float = INFINITY) -> None:
+        # The instant at which any solve is interrupted.
+        self.cut_off = cut_off
+        # The switches that the relaxation leaves neither on nor off.
+        self.undecided: set[int] = set()
         self.constant_eur = 0.0
         self.costs_eur: list[float] = []
         self._bounds: list[tuple[float, float]] = []
@@ -67,25 +74,38 @@ class Model:
 
     def solve(self, seconds: float, gap: float, start: list[float] | None = None) -> Solution:
         """Dives from the relaxation are often close enough. If not, branching starts from them."""
-        bounds = np.array(self._bounds)
-        relaxed = self._load(bounds, 1, [], INFINITY, 0)
-        if (bound_eur := minimum_eur(relaxed)) == INFINITY:
+        began, bounds = monotonic(), np.array(self._bounds)
+        deadline = min(began + seconds, self.cut_off)
+        relaxed = self._load(bounds, 1, [], 0)
+        _run(relaxed, self.cut_off)
+        if (bound_eur := minimum_eur(relaxed, self.cut_off)) == INFINITY:
             raise NoSelection(relaxed.modelStatusToString(relaxed.getModelStatus()))
-        diver = Diver(relaxed, self._switches)
-        found, spent_s = diver.search(seconds, gap), relaxed.getRunTime()
-        if found:
+        # A switch that is all but off must not let the largest unit give a kW.
+        largest_mw = max((abs(factor) for _, factor in self._terms), default=1)
+        crumb = min(CRUMB, mw(0.5) / max(largest_mw, 1))
+        diver = Diver(relaxed, self._switches, self.cut_off, crumb)
+        self.undecided |= diver.undecided()
+        if found := diver.search(deadline - monotonic(), gap):
             dived = found.values.tolist()
             start = min(start or dived, dived, key=lambda values: np.dot(values, self.costs_eur))
-            if diver.is_within(found, gap) or spent_s >= seconds:
-                return Solution(start, bound_eur, spent_s)
+            if diver.is_within(found, gap):
+                return Solution(start, bound_eur, monotonic() - began)
 
-        highs = self._load(bounds, 1, diver.columns, seconds - spent_s if found else seconds, gap)
+        highs = self._load(bounds, 1, diver.columns, gap)
+        set_options(highs, mip_feasibility_tolerance=crumb)
         if start:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
-        values = _run(highs)
+        try:
+            values = _run(highs, deadline if start else self.cut_off)
+        except NoSelection as failure:
+            if not start:
+                raise
+            return Solution(start, bound_eur, monotonic() - began, Cause.of(failure))
         if self._switches:
             bound_eur = max(bound_eur, highs.getInfo().mip_dual_bound)
-        return Solution(values, bound_eur, spent_s + highs.getRunTime())
+        is_late = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
+        cause = Cause.TIME_LIMIT if is_late else None
+        return Solution(values, bound_eur, monotonic() - began, cause)
 
     def in_whole_kw(self, solution: Solution | None, seconds: float) -> list[int]:
         """The best values, times 1000 and whole, with the switches as the solution has them.
@@ -96,15 +116,16 @@ class Model:
         if solution:
             columns = [switch.column for switch in self._switches]
             bounds[columns] = np.rint(np.array(solution.values)[columns])[:, None]
-        values = np.array(_run(self._load(bounds, KW_PER_MW, [], seconds, 0)))
+        deadline = min(monotonic() + seconds, self.cut_off)
+        values = np.array(_run(self._load(bounds, KW_PER_MW, [], 0), deadline))
         if np.abs(values - np.rint(values)).max() > CRUMB:
-            values = np.array(
-                _run(self._load(bounds, KW_PER_MW, range(len(bounds)), seconds, 1e-7))
-            )
+            whole = self._load(bounds, KW_PER_MW, range(len(bounds)), 1e-7)
+            # Its last digits can take all the time there is, and the flows must still be found.
+            values = np.array(_run(whole, (monotonic() + deadline) / 2))
         return [int(value) for value in np.rint(values)]
 
     def _load(
-        self, bounds: np.ndarray, scale: int, whole: Iterable[int], seconds: float, gap: float
+        self, bounds: np.ndarray, scale: int, whole: Iterable[int], gap: float
     ) -> highspy.Highs:
         lp = highspy.HighsLp()
         lp.num_col_, lp.num_row_ = len(bounds), len(self._row_bounds)
@@ -121,24 +142,20 @@ class Model:
             kinds[column] = highspy.HighsVarType.kInteger
         lp.integrality_ = kinds
 
-        highs = highspy.Highs()
-        # One thread, since a pool of them hangs in a forked worker.
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "time_limit": float(seconds),
-            "mip_rel_gap": float(gap),
-        }
-        for name, value in options.items():
-            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS takes no {name} of {value}.")
+        highs = new_highs(mip_rel_gap=float(gap))
         if highs.passModel(lp) == highspy.HighsStatus.kError:
-            raise ValueError("HiGHS refuses the model.")
+            raise NoSelection("HiGHS refuses the model.")
         return highs
 
 
-def _run(highs: highspy.Highs) -> list[float]:
-    highs.run()
-    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        raise NoSelection(highs.modelStatusToString(highs.getModelStatus()))
-    return list(highs.getSolution().col_value)
+def _run(highs: highspy.Highs, deadline: float) -> list[float]:
+    """Presolve can take a model of very large and very small figures for infeasible."""
+    for presolve in ("choose", "off"):
+        set_options(highs, presolve=presolve)
+        status = run_until(highs, deadline)
+        if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            return list(highs.getSolution().col_value)
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            raise OutOfTime("The time limit is reached.")
+        highs.clearSolver()
+    raise NoSelection(highs.modelStatusToString(status))

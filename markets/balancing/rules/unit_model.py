@@ -50,6 +50,17 @@ class UnitModel:
             self.unit.code, hour, power_kw, *(0 if at is None else values[at] for at in columns)
         )
 
+    def lopsidedness(self) -> float:
+        """Its largest power over its smallest step or minimum. Rounding errors grow with it."""
+        sizes_kw = [
+            size_kw
+            for hour in self.envelope.hours
+            for step in self.envelope.valid[hour].steps
+            for size_kw in (step.quantity_kw, step.high_kw)
+            if size_kw > 0
+        ]
+        return max(sizes_kw) / min(sizes_kw) if sizes_kw else 0
+
     def _add_power(self, hour: int) -> None:
         """Prices rise along the power axis, so the steps fill from the lowest without a switch."""
         valid, reach = self.envelope.valid[hour], self.envelope.reach[hour]

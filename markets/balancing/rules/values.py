@@ -7,6 +7,7 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from markets.common.faults import Fault
+from markets.common.solving import Fallback
 from markets.common.vocabulary import Technology, TradeSide
 from markets.common.vocabulary import TradeSide as Purpose  # noqa: F401 (its released name)
 
@@ -227,6 +228,8 @@ class Result(Struct, frozen=True):
     unmet: tuple[Unmet, ...]
     cost_cents: int
     bound_cents: int | None = None
+    # Set if the selection couldn't reach its best result. It names units by code.
+    fallback: Fallback[str] | None = None
 
 
 class Command(Struct, frozen=True):

@@ -32,6 +32,11 @@ class Blocks:
     def __len__(self) -> int:
         return len(self.first_row)
 
+    @cached_property
+    def lopsidedness(self) -> Floats:
+        """Its largest period over its smallest. Rounding errors and prices grow by this factor."""
+        return 1 / np.minimum.reduceat(np.abs(self.columns.value), self.columns.starts)
+
     def margin_eur(self, prices: Floats) -> Floats:
         """How far each is in the money, per MWh."""
         return (self.columns.by_column(prices) - self.weight * self.price_eur) / np.abs(self.weight)

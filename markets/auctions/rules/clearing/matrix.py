@@ -32,6 +32,12 @@ class Columns:
     def scaled(self, factor: Floats) -> "Columns":
         return Columns(self.count, self.column, self.node, self.value * factor[self.column])
 
+    def dense(self, nodes: int) -> Floats:
+        """A line for each column."""
+        lines = np.zeros((self.count, nodes))
+        lines[self.column, self.node] = self.value
+        return lines
+
     def by_node(self, amounts: Floats, nodes: int) -> Floats:
         """The matrix times an amount for each column."""
         return sum_by(self.node, self.value * amounts[self.column], nodes)
@@ -75,8 +81,12 @@ def side_by_side(*parts: Columns) -> Columns:
 
 
 def mean_over(prices: Floats, first_node: Integers, span: Integers) -> Floats:
-    running = np.concatenate([[0.0], np.cumsum(prices)])
-    return (running[first_node + span] - running[first_node]) / span
+    """Each sum is taken apart: in a running total, one vast price would blur all that follow."""
+    total = prices[first_node]
+    for place in range(1, span.max(initial=1)):
+        longer = np.flatnonzero(span > place)
+        total[longer] += prices[first_node[longer] + place]
+    return total / span
 
 
 def carried(values: np.ndarray, source: Integers, target: Integers) -> np.ndarray:

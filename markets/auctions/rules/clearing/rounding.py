@@ -1,25 +1,29 @@
 """From an exact allocation to whole kW, with every zone still balanced."""
 
+from math import inf
+
 import numpy as np
 from highspy import HighsVarType
 
 from markets.auctions.rules.book import ClearingFailed
 from markets.auctions.rules.clearing.market import Allocation, Market
 from markets.auctions.rules.clearing.matrix import Floats, side_by_side
-from markets.auctions.rules.clearing.solver import STALLED_SECONDS, Program, checked, indices
+from markets.auctions.rules.clearing.solver import Program, checked, indices
 from markets.common.quantities import Integers
 
 # Against at most 1 for rounding to the farther side.
 COST_OF_MOVING_A_WHOLE_VALUE = 100.0
 
 
-def to_whole_kw(market: Market, exact: Allocation) -> tuple[Integers, Integers]:
+def to_whole_kw(
+    market: Market, exact: Allocation, deadline: float = inf
+) -> tuple[Integers, Integers]:
     """Accepted kW and flows. A value goes to a neighbouring kW, and at need one further."""
     accepted_kw, flow_kw = np.rint(exact.accepted_kw), np.rint(exact.flow_kw)
     excess_kw = market.injection_kw(accepted_kw, flow_kw)
     if excess_kw.any():
         rows = _movable_rows(market, exact.accepted_kw)
-        moves = _cheapest_moves(market, rows, exact, excess_kw)
+        moves = _cheapest_moves(market, rows, exact, excess_kw, deadline)
         accepted_kw[rows] += moves[: len(rows)]
         flow_kw += moves[len(rows) :]
     return accepted_kw.astype(np.int64), flow_kw.astype(np.int64)
@@ -41,7 +45,9 @@ def _movable_rows(market: Market, accepted_kw: Floats) -> Integers:
     return rows[market.in_turn(rows)]
 
 
-def _cheapest_moves(market: Market, rows: Integers, exact: Allocation, excess_kw: Floats) -> Floats:
+def _cheapest_moves(
+    market: Market, rows: Integers, exact: Allocation, excess_kw: Floats, deadline: float
+) -> Floats:
     exact_kw = np.append(exact.accepted_kw[rows], exact.flow_kw)
     most_kw = np.append(market.book.quantity_kw[rows], market.limit_kw)
     columns = side_by_side(market.columns_of(rows), market.arcs)
@@ -56,7 +62,7 @@ def _cheapest_moves(market: Market, rows: Integers, exact: Allocation, excess_kw
         (np.ones(columns.count), dear, high_kw < most_kw),
         (-np.ones(columns.count), dear, low_kw > 0),
     )
-    program = Program.balancing(-excess_kw, presolve="on", time_limit=STALLED_SECONDS)
+    program = Program.balancing(-excess_kw, deadline, presolve="on")
     for step, cost, possible in kinds:
         most = np.where(possible, 1.0, 0.0)
         program.add_columns(columns.scaled(step), cost, np.zeros(columns.count), most)

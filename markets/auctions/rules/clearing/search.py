@@ -5,9 +5,11 @@ its minimum ratio. Then none loses money, and one that is partly accepted is at 
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
+from math import inf
 from time import monotonic
 
 import numpy as np
@@ -15,10 +17,11 @@ import numpy as np
 from markets.auctions.rules.book import ClearingFailed
 from markets.auctions.rules.clearing.market import Allocation, Market
 from markets.auctions.rules.clearing.matrix import carried
-from markets.auctions.rules.clearing.solver import SAME_PRICE_EUR
+from markets.auctions.rules.clearing.solver import KW_PER_MW, SAME_POWER_KW, SAME_PRICE_EUR
 from markets.auctions.rules.clearing.ties import allocate, is_preferred
 from markets.auctions.rules.clearing.welfare import Optimum, WelfareProgram
 from markets.common.quantities import Flags
+from markets.common.solving import MOST_CULPRITS, Cause, OutOfTime
 
 # Enough for every choice of eight blocks. After them, a gap as small as this ends the search.
 PATIENT_BRANCHES = 512
@@ -37,40 +40,114 @@ class Branch:
 
 
 class Search:
-    def __init__(self, market: Market, deadline: float) -> None:
+    """It looks for better choices until `deadline`, and interrupts the solver at `cut_off`."""
+
+    def __init__(self, market: Market, deadline: float, cut_off: float = inf) -> None:
         self.market, self.blocks, self.deadline = market, market.blocks, deadline
-        self.program = WelfareProgram(market)
+        self.program = WelfareProgram(market, cut_off)
         self.twins = market.twin_blocks()
         self.best: Allocation | None = None
         self.welfare = -np.inf
+        self._best_choice: Flags | None = None
+        # For the largest blocks `SAME_RATIO` alone would be a whole kW.
+        self._same_ratio = np.minimum(
+            SAME_RATIO, SAME_POWER_KW / KW_PER_MW / self.blocks.peak_mw / 10
+        )
+        # Is given each allocation before it becomes the best, and raises to refuse it.
+        self._check: Callable[[Allocation], object] = lambda allocation: None
+        self._waiting: list[tuple[float, int, Branch]] = []
+        self._arrival, self._explored = count(), 0
+        # By block: how often the search has turned on it, and the most welfare given up over it.
+        self._turns = np.zeros(len(self.blocks))
+        self._given_up = np.full(len(self.blocks), -np.inf)
 
     def run(self) -> tuple[Allocation, float]:
         """The best valid allocation, and its gap to the bound."""
         everything = np.ones(len(self.blocks), bool)
-        root = self._free_optimum(everything)
-        self._dive(everything, root)
+        bound = inf
+        with suppress(ClearingFailed):
+            root = self._free_optimum(everything)
+            bound, self._turns = root.welfare, self._short(root).astype(float)
+            self._dive(everything, root)
+        if len(self.blocks):
+            self._wait(Branch(bound, ~everything, everything))
         if self.best is None:
             self._dive(~everything, self._free_optimum(~everything))
         if self.best is None:
             raise ClearingFailed("HiGHS found no balanced result.")
-        if not len(self.blocks):
-            return self.best, 0.0
+        self.go_on()
+        return self.best, self.gap_of(self.welfare)
 
-        arrival = count()
-        waiting = [(-root.welfare, next(arrival), Branch(root.welfare, ~everything, everything))]
-        for done in count(1):
-            if not waiting or not self._may_match(waiting[0][2].bound):
-                break
-            gap = self._gap_to(waiting[0][2].bound)
-            if monotonic() > self.deadline or (done > PATIENT_BRANCHES and gap <= NEGLIGIBLE_GAP):
-                return self.best, gap
-            branch = heapq.heappop(waiting)[2]
-            if done % BRANCHES_PER_DIVE == 0:
-                self._dive(branch.allowed, self._free_optimum(branch.allowed))
-            for child in self._explore(branch):
-                if self._may_match(child.bound):
-                    heapq.heappush(waiting, (-child.bound, -next(arrival), child))
-        return self.best, 0.0
+    def insist(
+        self, check: Callable[[Allocation], object], deadline: float, cut_off: float
+    ) -> None:
+        """From now on, only an allocation that passes `check` can become the best."""
+        self._check, self.deadline, self.program.program.deadline = check, deadline, cut_off
+
+    def go_on(self) -> None:
+        while self.is_unfinished and monotonic() <= self.deadline:
+            branch = self._waiting[0][2]
+            self._explored += 1
+            if self._explored % BRANCHES_PER_DIVE == 0:
+                with suppress(ClearingFailed):
+                    self._dive(branch.allowed, self._free_optimum(branch.allowed))
+            try:
+                children = list(self._explore(branch))
+            except OutOfTime:
+                return
+            except ClearingFailed:
+                children = self._around_failure(branch)
+            heapq.heappop(self._waiting)
+            for child in children:
+                self._wait(child)
+
+    @property
+    def is_unfinished(self) -> bool:
+        if not self._waiting or not self._may_match(bound := self._waiting[0][2].bound):
+            return False
+        return self._explored < PATIENT_BRANCHES or self._gap(bound, self.welfare) > NEGLIGIBLE_GAP
+
+    def gap_of(self, welfare: float) -> float:
+        """The share of the bound that a result of this welfare may be missing."""
+        open_bounds = [branch.bound for _, _, branch in self._waiting[:1]]
+        return self._gap(max([self.welfare, *open_bounds, *self._given_up]), welfare)
+
+    def obstacle(self) -> tuple[Cause, tuple[int, ...]] | None:
+        """Why a better choice may have been missed, and the numbers of the blocks behind it."""
+        lost = np.array([self._gap(bound, self.welfare) for bound in self._given_up])
+        if lost.any():
+            cause, blame = Cause.NUMERICAL, lost
+        elif self.is_unfinished and self.gap_of(self.welfare) > NEGLIGIBLE_GAP:
+            cause, blame = Cause.TIME_LIMIT, self._turns
+        else:
+            return None
+        worst = np.argsort(-blame, kind="stable")[: min(np.count_nonzero(blame), MOST_CULPRITS)]
+        return cause, tuple(self.market.book.offer[self.blocks.first_row[worst]].tolist())
+
+    def _wait(self, branch: Branch) -> None:
+        if self._may_match(branch.bound):
+            heapq.heappush(self._waiting, (-branch.bound, -next(self._arrival), branch))
+
+    def _around_failure(self, branch: Branch) -> list[Branch]:
+        """Tries without the most lopsided block that takes part, and once more with it."""
+        bound, taking_part = branch.bound, branch.allowed
+        with suppress(ClearingFailed):
+            low_ratio = branch.required * self.blocks.min_ratio
+            if optimum := self.program.solve(low_ratio, branch.allowed.astype(float)):
+                bound = min(bound, optimum.welfare)
+                chosen = branch.required | (optimum.ratio > self._same_ratio)
+                taking_part = chosen if chosen.any() else taking_part
+        if not taking_part.any():
+            return []
+        suspect = np.argmax(self.blocks.lopsidedness * taking_part)
+        only = np.arange(len(self.blocks)) == suspect
+        if branch.required[suspect]:
+            self._given_up[suspect] = max(self._given_up[suspect], bound)
+            return []
+        return [
+            Branch(bound, branch.required, branch.allowed & ~only),
+            Branch(bound, branch.required | only, branch.allowed),
+        ]
 
     def _explore(self, branch: Branch) -> Iterator[Branch]:
         blocks = self.blocks
@@ -86,7 +163,7 @@ class Search:
         required = required | (allowed & (surplus > slack))
         allowed = required | (allowed & (-surplus * blocks.min_ratio <= slack))
         undecided = allowed & ~required
-        chosen = required | (optimum.ratio > SAME_RATIO)
+        chosen = required | (optimum.ratio > self._same_ratio)
 
         short = undecided & self._short(optimum)
         if short.any():
@@ -101,11 +178,13 @@ class Search:
             # A required block loses money. Only the rejection of another can change that.
             for block in sorted(np.flatnonzero(undecided & chosen), key=lambda at: -surplus[at]):
                 only = np.arange(len(blocks)) == block
+                self._turns += only & (surplus < slack)
                 yield Branch(bound - max(surplus[block], 0), required, allowed & ~only)
                 required = required | only
             return
         for block in splits:
             only = np.arange(len(blocks)) == block
+            self._turns += only
             yield Branch(bound, required, allowed & ~only)
             yield Branch(bound, required | only, allowed)
 
@@ -130,19 +209,33 @@ class Search:
                 allowed[block] = not self._short(again).any()
                 optimum = again if allowed[block] else optimum
         if self._may_match(optimum.welfare):
-            self._consider(optimum.ratio > SAME_RATIO, optimum, optimum.welfare)
+            self._consider(optimum.ratio > self._same_ratio, optimum, optimum.welfare)
 
     def _consider(self, chosen: Flags, free: Optimum, welfare_with_minimums: float) -> bool:
         """Says whether the choice is valid, and keeps it if it is the best so far."""
         if free.welfare > welfare_with_minimums + self.program.tolerance:
             return False
-        allocation = allocate(self.market, free.prices, chosen)
-        if allocation is None:
+        if self._best_choice is not None and np.array_equal(chosen, self._best_choice):
+            return True
+        if (allocation := self._allocation(chosen, free)) is None:
             return False
         better = free.welfare > self.welfare + self.program.tolerance
         if self.best is None or better or is_preferred(self.market, allocation, self.best):
-            self.best, self.welfare = allocation, free.welfare
+            self._check(allocation)
+            self.best, self.welfare, self._best_choice = allocation, free.welfare, chosen
         return True
+
+    def _allocation(self, chosen: Flags, free: Optimum) -> Allocation | None:
+        solver = self.program.program
+        allocation = allocate(self.market, free.prices, chosen, solver.deadline)
+        if allocation or np.any(free.ratio < chosen * self.blocks.min_ratio):
+            return allocation
+        # The optimum is one, so its prices are off, from errors that earlier solves have left.
+        solver.highs.clearSolver()
+        prices = self._free_optimum(chosen).prices
+        if allocation := allocate(self.market, prices, chosen, solver.deadline):
+            return allocation
+        raise ClearingFailed("No allocation fits the solver's own prices.")
 
     def _free_optimum(self, chosen: Flags) -> Optimum:
         optimum = self.program.solve(np.zeros(len(chosen)), chosen.astype(float))
@@ -152,11 +245,14 @@ class Search:
 
     def _short(self, optimum: Optimum) -> Flags:
         """The blocks that are accepted below their minimum ratio."""
-        return (optimum.ratio > SAME_RATIO) & (optimum.ratio < self.blocks.min_ratio - SAME_RATIO)
+        return (optimum.ratio > self._same_ratio) & (
+            optimum.ratio < self.blocks.min_ratio - self._same_ratio
+        )
 
     def _may_match(self, bound: float) -> bool:
         return bound >= self.welfare - self.program.tolerance
 
-    def _gap_to(self, bound: float) -> float:
-        missing = bound - self.welfare
-        return missing / bound if missing > self.program.tolerance else 0.0
+    def _gap(self, bound: float, welfare: float) -> float:
+        if bound <= max(welfare, 0) + self.program.tolerance:
+            return 0.0
+        return 1 - max(welfare, 0) / bound

@@ -1,30 +1,40 @@
 """HiGHS, with the options that an auction needs and every answer checked."""
 
+from itertools import product
+from math import inf
+from time import monotonic
+
 import numpy as np
-from highspy import Highs, HighsModelStatus, HighsStatus
+from highspy import HighsModelStatus, HighsStatus
 
 from markets.auctions.rules.book import ClearingFailed
 from markets.auctions.rules.clearing.matrix import Columns, Floats
 from markets.common.quantities import Integers
+from markets.common.solving import Option, OutOfTime, new_highs, run_until, set_options
 
 # The solver works in MW and €/MWh, where its tolerances are far below a kW and a cent.
 KW_PER_MW = 1000
 SAME_PRICE_EUR = 5e-7
 SAME_POWER_KW = 1e-3
+# What floats lose in a sum, as a share of the size of its terms.
+RELATIVE_NOISE = 1e-14
 
-OPTIONS: dict[str, bool | int | float | str] = {
-    "output_flag": False,
-    # A forked worker would wait for ever on threads that only its parent has.
-    "threads": 1,
+OPTIONS: dict[str, Option] = {
     # It finds nothing to remove in an auction, and takes ten times as long as the solution.
     "presolve": "off",
+    # By default HiGHS drops an entry of 1e-9, which is 1 kW in a block of the largest quantity.
+    "small_matrix_value": 1e-12,
 }
-# Prices and rounding take moments. Should one ever stall, the run fails and doesn't hang.
+# A solve takes moments. One that stalls must leave time for another choice of blocks.
 STALLED_SECONDS = 120.0
+# A method that needs more steps than this for each row and column is going round in circles.
+STEPS_PER_LINE = 50
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 # The first starts from the last basis, the others afresh. The dual method can give up on a price
 # that has no bound.
 ATTEMPTS = (DUAL_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX)
+# HiGHS's own, then none: scaling a lopsided block scales the tolerances of its periods too.
+SCALINGS = (2, 0)
 NO_OPTIMUM = (
     HighsModelStatus.kInfeasible,
     HighsModelStatus.kUnbounded,
@@ -44,15 +54,13 @@ def indices(values: Integers) -> np.ndarray:
 class Program:
     """A minimisation, which starts each solution from the last."""
 
-    def __init__(self, **options: bool | int | float | str) -> None:
-        self.highs = Highs()
-        for name, value in (OPTIONS | options).items():
-            checked(self.highs.setOptionValue(name, value))
+    def __init__(self, deadline: float = inf, **options: Option) -> None:
+        self.highs, self.deadline = new_highs(**OPTIONS | options), deadline
 
     @classmethod
-    def balancing(cls, needed: Floats, **options: bool | int | float | str) -> "Program":
+    def balancing(cls, needed: Floats, deadline: float = inf, **options: Option) -> "Program":
         """A row for each node, in which the columns must add up to what is needed."""
-        program, none = cls(**options), np.zeros(0, np.int64)
+        program, none = cls(deadline, **options), np.zeros(0, np.int64)
         program.add_rows(Columns(len(needed), none, none, np.zeros(0)), needed, needed)
         return program
 
@@ -70,18 +78,28 @@ class Program:
     def set_costs(self, cost: Floats) -> None:
         checked(self.highs.changeColsCost(len(cost), indices(np.arange(len(cost))), cost))
 
-    def solve(self) -> bool:
-        """Whether there is an optimum."""
-        if not self.highs.getNumCol():
-            return bool(np.all(np.abs(self.highs.getLp().row_lower_) < SAME_POWER_KW / KW_PER_MW))
-        for method in ATTEMPTS:
-            checked(self.highs.setOptionValue("simplex_strategy", method))
-            self.highs.run()
-            status = self.highs.getModelStatus()
-            if status == HighsModelStatus.kOptimal or status in NO_OPTIMUM:
-                return status == HighsModelStatus.kOptimal
-            self.highs.clearSolver()
-        raise ClearingFailed(f"HiGHS stopped: {self.highs.modelStatusToString(status)}.")
+    def solve(self, *, doubting: bool = False) -> bool:
+        """Whether there is an optimum. If `doubting`, every method must agree that there is none."""
+        highs = self.highs
+        if not highs.getNumCol():
+            return bool(np.all(np.abs(highs.getLp().row_lower_) < SAME_POWER_KW / KW_PER_MW))
+        steps = STEPS_PER_LINE * (highs.getNumCol() + highs.getNumRow())
+        set_options(highs, simplex_iteration_limit=steps, qp_iteration_limit=steps)
+        has_none = False
+        for scaling, method in product(SCALINGS, ATTEMPTS):
+            set_options(highs, simplex_strategy=method, simplex_scale_strategy=scaling)
+            status = run_until(highs, min(self.deadline, monotonic() + STALLED_SECONDS))
+            if status == HighsModelStatus.kOptimal:
+                return True
+            if status == HighsModelStatus.kTimeLimit:
+                raise OutOfTime("The time limit is reached.")
+            has_none |= status in NO_OPTIMUM
+            if has_none and not doubting:
+                break
+            highs.clearSolver()
+        if has_none:
+            return False
+        raise ClearingFailed(f"HiGHS stopped: {highs.modelStatusToString(status)}.")
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value, float)

@@ -1,11 +1,14 @@
 """Chooses among results of equal welfare: volume, flow, length, zone, then each offer's turn."""
 
+from math import inf
+
 import numpy as np
 
 from markets.auctions.rules.clearing.market import Allocation, Market
 from markets.auctions.rules.clearing.matrix import Columns, Floats, mean_over, side_by_side
 from markets.auctions.rules.clearing.solver import (
     KW_PER_MW,
+    RELATIVE_NOISE,
     SAME_POWER_KW,
     SAME_PRICE_EUR,
     Program,
@@ -13,30 +16,28 @@ from markets.auctions.rules.clearing.solver import (
 from markets.common.quantities import Flags, Integers
 
 
-def allocate(market: Market, prices: Floats, chosen: Flags) -> Allocation | None:
+def allocate(
+    market: Market, prices: Floats, chosen: Flags, deadline: float = inf
+) -> Allocation | None:
     """The preferred allocation that fits the prices, with only the chosen blocks taking part.
 
     Prices settle all but what is at the money. None if that can't give each chosen block its
     minimum ratio.
     """
     book, blocks, simple = market.book, market.blocks, market.simple
-    block_margin = blocks.margin_eur(prices)
-    if np.any(chosen & (block_margin < -SAME_PRICE_EUR) & (blocks.min_ratio > 0)):
+    margin, block_margin, spread = _margins_eur(market, prices)
+    if np.any(chosen & (block_margin < 0) & (blocks.min_ratio > 0)):
         return None
-    mean = mean_over(prices, market.node[simple], market.span[simple])
-    margin = market.sign[simple] * (mean - market.price_eur[simple])
-    spread = market.arcs.by_column(prices)
 
     accepted_kw = np.zeros(len(book))
-    whole_blocks = chosen & (block_margin > SAME_PRICE_EUR)
-    for whole in (simple[margin > SAME_PRICE_EUR], blocks.rows[whole_blocks[blocks.owner]]):
+    whole_blocks = chosen & (block_margin > 0)
+    for whole in (simple[margin > 0], blocks.rows[whole_blocks[blocks.owner]]):
         accepted_kw[whole] = book.quantity_kw[whole]
-    flow_kw = np.where(spread > SAME_PRICE_EUR, market.limit_kw, 0.0)
+    flow_kw = np.where(spread > 0, market.limit_kw, 0.0)
 
-    rows = simple[np.abs(margin) <= SAME_PRICE_EUR]
+    rows = simple[margin == 0]
     rows = rows[market.in_turn(rows)]
-    open_blocks = chosen & (np.abs(block_margin) <= SAME_PRICE_EUR)
-    open_arcs = np.abs(spread) <= SAME_PRICE_EUR
+    open_blocks, open_arcs = chosen & (block_margin == 0), spread == 0
     offers = side_by_side(market.columns_of(rows), blocks.columns.where(open_blocks))
     columns = side_by_side(offers, market.arcs.where(open_arcs))
     peak_mw, limit_mw = blocks.peak_mw[open_blocks], market.limit_kw[open_arcs] / KW_PER_MW
@@ -47,6 +48,7 @@ def allocate(market: Market, prices: Floats, chosen: Flags) -> Allocation | None
         np.concatenate([np.zeros(len(rows)), least_mw, np.zeros(len(limit_mw))]),
         np.concatenate([book.quantity_kw[rows] / KW_PER_MW, peak_mw, limit_mw]),
         _aims(market, np.append(rows, blocks.first_row[open_blocks]), offers, len(limit_mw)),
+        deadline,
     )
     if power_mw is None:
         return None
@@ -72,6 +74,22 @@ def is_preferred(market: Market, one: Allocation, other: Allocation) -> bool:
     return False
 
 
+def _margins_eur(market: Market, prices: Floats) -> tuple[Floats, Floats, Floats]:
+    """How far simple offers, blocks and arcs are in the money: exactly 0 if they are at it."""
+    simple, blocks = market.simple, market.blocks
+    mean = mean_over(prices, market.node[simple], market.span[simple])
+    same_eur = SAME_PRICE_EUR + RELATIVE_NOISE * np.abs(prices).max(initial=0)
+    of_offers, of_blocks, of_arcs = (
+        np.where(np.abs(margin) > same_eur, margin, 0)
+        for margin in (
+            market.sign[simple] * (mean - market.price_eur[simple]),
+            blocks.margin_eur(prices),
+            market.arcs.by_column(prices),
+        )
+    )
+    return of_offers, of_blocks, of_arcs
+
+
 def _aims(market: Market, rows: Integers, offers: Columns, arcs: int) -> list[Floats]:
     """The costs to minimise one after the other, for the offers and then the arcs."""
     energy = np.abs(offers.by_column(np.ones(market.nodes)))
@@ -83,9 +101,9 @@ def _aims(market: Market, rows: Integers, offers: Columns, arcs: int) -> list[Fl
 
 
 def _best_in_order(
-    columns: Columns, needed: Floats, low: Floats, high: Floats, aims: list[Floats]
+    columns: Columns, needed: Floats, low: Floats, high: Floats, aims: list[Floats], deadline: float
 ) -> Floats | None:
-    program = Program.balancing(needed)
+    program = Program.balancing(needed, deadline)
     program.add_columns(columns, np.zeros(columns.count), low, high)
     for cost in aims:
         program.set_costs(cost)

@@ -7,6 +7,7 @@ price, and is split only when the price falls within it. Once no price does, the
 """
 
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from markets.auctions.rules.clearing.solver import KW_PER_MW, SAME_PRICE_EUR, Pr
 from markets.common.quantities import Integers
 
 PARTS_OF_A_RUN = 8
+# Far beyond any offer's price, in €/MWh.
+VAST_PRICE_EUR = 1e6
+# With a block more lopsided than this, HiGHS can take a feasible programme for infeasible.
+TRUSTED_LOPSIDEDNESS = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +33,7 @@ class Optimum:
 
 
 class WelfareProgram:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, deadline: float = inf) -> None:
         self.market, self.blocks = market, market.blocks
         book, rows = market.book, market.simple
         rows = rows[_by_curve_and_price(market.curve[rows], book.price_micro_eur[rows])]
@@ -47,7 +52,7 @@ class WelfareProgram:
 
         demand = intervals(self.node, self.span, bought_kw)
         needed_kw = demand.by_node(np.ones(demand.count), market.nodes)
-        self.program = Program.balancing(needed_kw / KW_PER_MW)
+        self.program = Program.balancing(needed_kw / KW_PER_MW, deadline)
         cost, closed = self.blocks.weight * self.blocks.price_eur, np.zeros(len(self.blocks))
         self.program.add_columns(self.blocks.columns, cost, closed, closed)
         free = np.zeros(market.arcs.count)
@@ -65,11 +70,21 @@ class WelfareProgram:
         self.program.set_bounds(blocks, low_ratio * peak_mw, high_ratio * peak_mw)
         if not highs.getNumCol():
             return Optimum(0.0, np.zeros(0), np.zeros(self.market.nodes))
-        while self.program.solve():
+        # Where no block is required, trading nothing is feasible.
+        doubting = not low_ratio.any() or self.blocks.lopsidedness.max() > TRUSTED_LOPSIDEDNESS
+        is_fresh = False
+        while self.program.solve(doubting=doubting):
             solution = highs.getSolution()
             prices = np.array(solution.row_dual)
+            if not is_fresh and np.abs(prices).max() > VAST_PRICE_EUR:
+                # A block that has since been rejected can stay in the basis, and set such prices.
+                highs.clearSolver()
+                is_fresh = True
+                continue
             if not self._split_runs_at(prices):
-                ratio = np.array(solution.col_value[: len(blocks)]) / peak_mw
+                # HiGHS may pass a bound by its tolerance, which is a ratio for a block of 1 kW.
+                power_mw = np.array(solution.col_value[: len(blocks)])
+                ratio = np.clip(power_mw / peak_mw, low_ratio, high_ratio)
                 return Optimum(self.worth_of_purchases - highs.getObjectiveValue(), ratio, prices)
         return None
 
