@@ -18,6 +18,8 @@ SUITES = (
     "matching",
     "trading",
     "auction",
+    "real_days",
+    "extremes",
     "pce",
     "balancing",
     "imbalance",

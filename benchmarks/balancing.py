@@ -11,7 +11,7 @@ from markets.balancing.rules import values
 from markets.balancing.rules.commands import command_for
 from markets.balancing.rules.days import open_sub_phase, record
 from markets.balancing.rules.pay import settle
-from markets.balancing.rules.selection import GAP, select
+from markets.balancing.rules.selection import GAP, SESSION_LIMIT_S, select
 from markets.balancing.rules.sessions import session_on
 from markets.balancing.rules.values import Need, Offer, Scope, UnitDay
 from markets.balancing.rules.verification import verify
@@ -47,7 +47,7 @@ def run() -> Iterator[Result]:
 def _selected(problem: values.Problem) -> tuple[values.Result, float, float]:
     """With the seconds that it took, and its share of cost above the bound."""
     began = time.perf_counter()
-    result = select(problem)
+    result = select(problem, SESSION_LIMIT_S)
     faults = verify(problem, result)
     seconds = time.perf_counter() - began
     if faults or result.unmet or result.bound_cents is None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from markets.auctions.rules.book import MICRO, WHOLE_RATIO, Book, Limits, PriceLimits
 from markets.common.quantities import EMPTY, MAX_KW, MICRO_PER_CENT
+from markets.timetable.rules.parameters import Ties
 
 ZONES = ("NORD", "CNOR", "CSUD", "SARD")
 QUANTITIES_KW = (0, 1, 1, 2, 3, 7, 999, 1000, 100_000, 9_999_999, MAX_KW - 1, MAX_KW)
@@ -15,7 +16,7 @@ PRICE_RANGES = ((-500, 4000), (-600, 4000), (-9999, 9999))
 
 
 def extreme_market(seed: int) -> tuple[Book, Limits]:
-    """Up to 4 zones, 24 simple offers and 6 blocks, crowded into one or two hours."""
+    """Up to 4 zones, 24 simple offers and 6 blocks, in one or two hours. Odd seeds are pro-rata."""
     draw = random.Random(seed)
     zones, hours = ZONES[: draw.randint(1, len(ZONES))], draw.choice((1, 1, 2))
     floor, cap = (eur * 100 for eur in draw.choice(PRICE_RANGES))
@@ -49,6 +50,7 @@ def extreme_market(seed: int) -> tuple[Book, Limits]:
 
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     prices = PriceLimits(floor * MICRO // 100, cap * MICRO // 100)
-    book = Book(zones, 15, 4 * hours, price_limits=prices, **columns)
+    ties: Ties = "pro-rata" if seed % 2 else "in-turn"
+    book = Book(zones, 15, 4 * hours, price_limits=prices, ties=ties, **columns)
     ways = [(a, b) for a in zones for b in zones if a != b and draw.random() < 0.7]
     return book, {way: np.array([power_kw() for _ in range(book.periods)]) for way in ways}

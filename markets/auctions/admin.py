@@ -69,14 +69,22 @@ class AuctionResultAdmin(LedgerAdmin):
             lambda cents: display.number(euros(from_cents(cents))),
         ),
         "gap",
+        "fallback",
         "received_at",
         "superseded_at",
         "outcome_list",
     )
-    list_filter = ("session__name", "state")
+    list_filter = ("session__name", "state", "fallback")
     date_hierarchy = "session__day"
     ordering = ("-id",)
-    detail_fields = ("reason", "changes", "is_clipped", "prices")
+    detail_fields = (
+        "reason",
+        "changes",
+        "is_clipped",
+        "fallback_cause",
+        display.culprits(),
+        "prices",
+    )
 
     def buttons(self, row: Any = None) -> list[tuple[str, Any]]:
         return [

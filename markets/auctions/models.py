@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.auctions.rules.offers import Source
 from markets.common.fields import IntegerArrayField
-from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, Submission
+from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH, SolvedResult, Submission
 from markets.common.portal.formats import instant_label
 from markets.common.versioning import CURRENT, Versioned
 from markets.positions.models import Session
@@ -62,7 +62,7 @@ class OfferSheet(Versioned, PackedOffers):
         ]
 
 
-class AuctionResult(Versioned):
+class AuctionResult(Versioned, SolvedResult):
     """What a session published. A correction or an annulment supersedes it."""
 
     class State(models.TextChoices):

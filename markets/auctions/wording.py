@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.auctions.rules.book import RATIO_DECIMALS
 from markets.auctions.rules.offer_row import OfferRow
 from markets.auctions.rules.offers import SELL
-from markets.auctions.rules.outcomes import Status, Verdict
+from markets.auctions.rules.outcomes import Remark, Status, Verdict
 from markets.common.calendar import QUARTER_MINUTES, clock_label, period_start
 from markets.common.portal.formats import euros, figure, megawatts, price
 from markets.common.quantities import from_cents, to_decimal
@@ -77,6 +77,22 @@ def _market(row: OfferRow) -> str:
 
 
 def _remark(row: OfferRow, status: Status) -> str:
+    if row.remark == Remark.LEFT_OUT:
+        return gettext(
+            "The solver failed, so only simple offers of the shortest length were cleared."
+        )
+    if row.remark == Remark.SEARCH_CUT_SHORT:
+        return gettext(
+            "The search among blocks could not be finished, and the best verified result leaves "
+            "this one out."
+        )
+    if row.remark == Remark.SHARED:
+        sharing = gettext("Offers of one price, length and priority share the room pro rata.")
+        return f"{_on_room(row, status)} {sharing}"
+    return _on_room(row, status)
+
+
+def _on_room(row: OfferRow, status: Status) -> str:
     if status == Status.CUT:
         message = gettext("At that price the market had room for %(taken)s of your %(offered)s MW.")
         return message % {

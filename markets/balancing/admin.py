@@ -126,11 +126,12 @@ class SessionResultAdmin(LedgerAdmin):
         "source",
         display.column("cost_cents", _("cost as bid, €"), _euros),
         "unmet_count",
+        "fallback",
     )
-    list_filter = ("market", "source")
+    list_filter = ("market", "source", "fallback")
     ordering = ("-id",)
     date_hierarchy = "day"
-    detail_fields = ("run", "details")
+    detail_fields = ("run", "fallback_cause", display.culprits(), "details")
 
     @admin.display(description=_("unmet needs"))
     def unmet_count(self, row: models.SessionResult) -> str:

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.actors import Door
 from markets.common.faults import Fault
 from markets.common.fields import IntegerArrayField
+from markets.common.solving import Cause, Fallback, Stage
 from markets.common.wiring import wiring
 
 CODE_LENGTH = 32
@@ -257,3 +258,40 @@ class ArchivedMonth(models.Model):
 
     def __str__(self) -> str:
         return f"{self.month:%Y-%m}"
+
+
+class SolvedResult(models.Model):
+    """What a market's result records if its solver had to fall back."""
+
+    STAGES = {
+        Stage.BEST_VERIFIED.value: _("The best verified result"),
+        Stage.WITHOUT_BLOCKS.value: _("Without blocks"),
+        Stage.WITHOUT_SWITCHING.value: _("Without starts or stops"),
+        Stage.LAST_RESORT.value: _("Last resort"),
+    }
+    CAUSES = {
+        Cause.TIME_LIMIT.value: _("The time limit"),
+        Cause.NUMERICAL.value: _("Figures that the solver could not handle"),
+    }
+
+    fallback = models.CharField(
+        _("fallback"), max_length=20, choices=STAGES, blank=True, default=""
+    )
+    fallback_cause = models.CharField(
+        _("cause of the fallback"), max_length=20, choices=CAUSES, blank=True, default=""
+    )
+    # They name offers or units, so they aren't public.
+    culprits = models.JSONField(default=list, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def record_fallback(self, fallback: Fallback[str] | None) -> None:
+        if fallback:
+            self.fallback, self.fallback_cause = fallback.stage.value, fallback.cause.value
+            self.culprits = list(fallback.culprits)
+
+    @property
+    def fallback_facts(self) -> dict[str, Any]:
+        """For the notice to staff."""
+        return {"fallback": self.fallback, "cause": self.fallback_cause, "culprits": self.culprits}

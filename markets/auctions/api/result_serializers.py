@@ -64,6 +64,11 @@ class PublicationSerializer(serializers.Serializer):
     welfare_eur = CentsField(source="welfare_cents")
     gap = serializers.FloatField(help_text="0 where the result is proven best.")
     is_clipped = serializers.BooleanField(help_text="No prices within the limits fitted.")
+    fallback = serializers.CharField(
+        allow_blank=True,
+        help_text="Empty, unless the solver could not reach the best result: then `best-verified`, "
+        "`without-blocks`, or `last-resort`, which also leaves out longer offers.",
+    )
     pun_index = SeriesField(source="pun_micro_eur", child=PriceField(allow_null=True))
     zones = serializers.SerializerMethodField()
     flows = serializers.SerializerMethodField()

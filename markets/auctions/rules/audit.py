@@ -1,7 +1,7 @@
 """Holds a stored outcome to its inputs. The solver's choice is verified, the rest recomputed."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,7 @@ from markets.auctions.rules.session import Grid, Outcome, Stakes, checked, concl
 from markets.auctions.rules.verifier import verify
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Integers
+from markets.common.solving import Cause, Fallback, Stage
 
 _CHECKED = (*COLUMNS, "zone", "pays_pun", *CHECK_TERMS)
 _FIGURES = {
@@ -79,4 +80,8 @@ def _read_back(
 
     prices = np.array([by_periods(line) for line in publication.unclipped_prices.values()])
     flow_kw = {way: by_periods(line) for way, line in publication.flows_kw.items()}
-    return clearing_of(Market(book, limits_kw), accepted_kw, flow_kw, prices, publication.gap)
+    clearing = clearing_of(Market(book, limits_kw), accepted_kw, flow_kw, prices, publication.gap)
+    if publication.fallback not in list(Stage):
+        return clearing
+    # The stage says what the verifier must find left out. The cause can't be checked.
+    return replace(clearing, fallback=Fallback(Stage(publication.fallback), Cause.NUMERICAL))

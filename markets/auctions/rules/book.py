@@ -9,6 +9,7 @@ import numpy as np
 
 from markets.common.quantities import EMPTY, PRICE_DECIMALS, Flags, Integers
 from markets.common.solving import Fallback, SolverFailed
+from markets.timetable.rules.parameters import Ties
 
 MICRO = 10**PRICE_DECIMALS
 RATIO_DECIMALS = 6
@@ -61,6 +62,7 @@ class Book:
 
     virtual_zones: frozenset[str] = frozenset()
     price_limits: PriceLimits = DAY_AHEAD_PRICE_LIMITS
+    ties: Ties = "in-turn"
 
     def __len__(self) -> int:
         return len(self.offer)

@@ -33,6 +33,7 @@ class OfferRow(NamedTuple):
     cleared_micro_eur: int | None
     judged_micro_eur: int | None
     is_paradoxical: int | None
+    remark: int | None = None
 
     @property
     def is_block(self) -> bool:

@@ -73,7 +73,9 @@ def pack(offers: pl.DataFrame, terms: Sequence[str] = TERMS) -> Iterator[Packed]
 def unpack(stored: Iterable[Sequence], terms: Sequence[str] = TERMS) -> pl.DataFrame:
     rows = [Packed(*row) for row in stored]
     none = np.empty((2 + len(terms), 0), dtype=np.int64)
-    place, is_sale, *lines = np.concatenate([none, *(row.values for row in rows)], axis=1)
+    place, is_sale, *lines = np.concatenate(
+        [none, *(_padded(row.values, len(none)) for row in rows)], axis=1
+    )
     counts = np.array([row.values.shape[1] for row in rows], dtype=np.int64)
     owner = np.arange(len(rows)).repeat(counts)
     first_code = np.cumsum([0, *(len(row.codes) for row in rows)])
@@ -88,6 +90,13 @@ def unpack(stored: Iterable[Sequence], terms: Sequence[str] = TERMS) -> pl.DataF
     }
     offers = pl.DataFrame(owners | labels | dict(zip(terms, lines, strict=True)))
     return offers.with_columns(pl.col(terms).replace(EMPTY, None))
+
+
+def _padded(values: Integers, lines: int) -> Integers:
+    """Outcomes of release 0.1.0 lack the last term."""
+    if len(values) == lines:
+        return values
+    return np.pad(values, ((0, lines - len(values)), (0, 0)), constant_values=EMPTY)
 
 
 def numbered(offers: pl.DataFrame) -> pl.DataFrame:

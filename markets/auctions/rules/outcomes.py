@@ -21,6 +21,17 @@ class Status(StrEnum):
     INCONGRUOUS = "incongruous"
 
 
+class Remark(IntEnum):
+    """What the price alone doesn't explain of an outcome."""
+
+    # A rejected block, which a better result than the fallback may have accepted.
+    SEARCH_CUT_SHORT = 1
+    # A block or a longer offer, in the last resort.
+    LEFT_OUT = 2
+    # At the money under pro-rata ties, and not accepted whole.
+    SHARED = 3
+
+
 class ZonePlane(IntEnum):
     PRICE = 0
     BOUGHT = 1
@@ -40,6 +51,7 @@ CLEARING_TERMS = (
     "pun_micro_eur",
     "judged_micro_eur",
     "is_paradoxical",
+    "remark",
 )
 OUTCOME_TERMS = (*TERMS, *CHECK_TERMS, *CLEARING_TERMS)
 

@@ -9,7 +9,12 @@ from markets.auctions.rules.book import MICRO, PriceLimits
 from markets.auctions.rules.offers import IS_BLOCK, START, WIDTH
 from markets.common.quantities import MW_DECIMALS
 from markets.timetable.rules.gates import Gate, GateKind
-from markets.timetable.rules.parameters import AuctionRules
+from markets.timetable.rules.parameters import AuctionRules, Ties
+
+
+def finer_than(decimals: int) -> pl.Expr:
+    """The quantity has more decimals of a MW."""
+    return pl.col("quantity_kw") % 10 ** (MW_DECIMALS - decimals) != 0
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Products:
     quantity_decimals: int
     steps: int
     blocks: int
+    ties: Ties = "in-turn"
 
     @classmethod
     def of(cls, gate: Gate, rules: AuctionRules) -> Self:
@@ -33,6 +39,7 @@ class Products:
             quantity_decimals=rules.quantity_decimals,
             steps=rules.steps,
             blocks=rules.blocks,
+            ties=rules.ties,
         )
 
     @property
@@ -54,7 +61,7 @@ class Products:
 
     @property
     def too_fine(self) -> pl.Expr:
-        return pl.col("quantity_kw") % 10 ** (MW_DECIMALS - self.quantity_decimals) != 0
+        return finer_than(self.quantity_decimals)
 
     @property
     def unwanted_block(self) -> pl.Expr:

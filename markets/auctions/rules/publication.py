@@ -7,9 +7,11 @@ import polars as pl
 
 from markets.auctions.rules.book import Book, Clearing, Limits
 from markets.auctions.rules.offers import IS_BLOCK
-from markets.auctions.rules.outcomes import ZonePlane
+from markets.auctions.rules.outcomes import Remark, ZonePlane
+from markets.auctions.rules.verifier import ROUNDING_MICRO_EUR
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Flags, Integers, empty_series, to_cents
+from markets.common.solving import Stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Publication:
     welfare_cents: int
     gap: float
     is_clipped: bool
+    # One of `Stage`, if the solver could not reach the best result.
+    fallback: str = ""
 
     @property
     def prices(self) -> dict[str, Integers]:
@@ -93,6 +97,7 @@ def publication_of(
         welfare_cents=int(to_cents(clearing.welfare_eur) * 100),
         gap=clearing.gap,
         is_clipped=clearing.clipped,
+        fallback=clearing.fallback.stage.value if clearing.fallback else "",
     )
 
 
@@ -115,7 +120,24 @@ def priced(offers: pl.DataFrame, book: Book, clearing: Clearing) -> pl.DataFrame
     judged = pl.col("number").replace_strict(
         means, default=pl.col("cleared_micro_eur"), return_dtype=pl.Int64
     )
-    return offers.with_columns(judged_micro_eur=judged)
+    offers = offers.with_columns(judged_micro_eur=judged)
+    remarks = _remarks(book, clearing, offers["judged_micro_eur"].to_numpy())
+    return offers.with_columns(remark=pl.Series(remarks).replace(EMPTY, None))
+
+
+def _remarks(book: Book, clearing: Clearing, judged_micro_eur: Integers) -> Integers:
+    remarks, stage = empty_series(len(book)), clearing.fallback and clearing.fallback.stage
+    if stage == Stage.LAST_RESORT:
+        remarks[book.spans_periods] = Remark.LEFT_OUT
+        return remarks
+    if stage:
+        rejected = ~np.isin(book.offer, book.offer[book.is_block & (clearing.accepted_kw > 0)])
+        remarks[book.is_block & rejected] = Remark.SEARCH_CUT_SHORT
+    if book.ties == "pro-rata":
+        at_the_money = np.abs(judged_micro_eur - book.price_micro_eur) <= ROUNDING_MICRO_EUR
+        is_short = clearing.accepted_kw < book.quantity_kw
+        remarks[~book.is_block & at_the_money & is_short] = Remark.SHARED
+    return remarks
 
 
 def _sums(book: Book, lines: Integers, line: Integers | int) -> Integers:

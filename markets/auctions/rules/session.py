@@ -16,6 +16,7 @@ from markets.auctions.rules.publication import Publication, priced, publication_
 from markets.auctions.rules.verifier import verify
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Integers
+from markets.common.solving import Fallback
 
 PROBLEMS_TOLD = 3
 
@@ -45,6 +46,8 @@ class Outcome:
     offers: pl.DataFrame
     # None where no offer was congruous.
     publication: Publication | None
+    # For staff: it names offers. An outcome that is read back has none.
+    fallback: Fallback[str] | None = None
 
 
 def checked(stakes: Stakes) -> pl.DataFrame:
@@ -105,7 +108,19 @@ def concluded(
     book, limits_kw, clearing = cleared
     entered = priced(offers.filter(CONGRUOUS), book, clearing).select(left_out.columns)
     publication = publication_of(book, limits_kw, clearing, products.quarters)
-    return Outcome(pl.concat([entered, left_out]), publication)
+    return Outcome(pl.concat([entered, left_out]), publication, _named(clearing.fallback, entered))
+
+
+def _named(fallback: Fallback[int] | None, offers: pl.DataFrame) -> Fallback[str] | None:
+    if fallback is None:
+        return None
+    name = pl.format("{} {} ({})", "portfolio", "offer", "operator")
+    names = dict(
+        offers.filter(pl.col("number").is_in(fallback.culprits)).select("number", name).rows()
+    )
+    # Simple offers of several periods can share a code.
+    culprits = dict.fromkeys(names[number] for number in fallback.culprits)
+    return Fallback(fallback.stage, fallback.cause, tuple(culprits))
 
 
 def _book(
@@ -134,4 +149,5 @@ def _book(
         withdrawal=offers["pays_pun"].to_numpy(),
         virtual_zones=frozenset(zones) - geographic,
         price_limits=products.prices,
+        ties=products.ties,
     )

@@ -1,17 +1,17 @@
 """The validity of offers at receipt."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 import polars as pl
 
 from markets.auctions.rules.book import MICRO, RATIO_DECIMALS, WHOLE_RATIO
 from markets.auctions.rules.offers import BUY, IS_BLOCK, IS_SALE, OFFER_PRICE_DECIMALS, SELL
-from markets.auctions.rules.products import Products
+from markets.auctions.rules.products import Products, finer_than
 from markets.auctions.rules.replacing import ADD, BLOCK, CELL, REPLACE, REVOKE, REVOKES
 from markets.auctions.rules.sieve import Sieve
 from markets.common import tables
-from markets.common.faults import gettext_noop
+from markets.common.faults import Fault, gettext_noop
 
 PORTFOLIO_LENGTH = 100
 MAX_PRICE_CENTS = 10**9
@@ -95,6 +95,15 @@ def check_terms(sieve: Sieve, products: Products) -> None:
     sieve.refuse(products.too_fine, "too_many_decimals", message, "quantity_mw", decimals=decimals)
     message = gettext_noop("The rulebook of that day has no block offers.")
     sieve.refuse(products.unwanted_block, "no_blocks", message, "min_ratio")
+
+
+def note_on_decimals(rows: pl.DataFrame, decimals: int) -> Iterator[Fault]:
+    message = gettext_noop(
+        "Quantities with more decimals of a MW than the %(decimals)s that GME takes: %(count)s. "
+        "They are taken all the same."
+    )
+    if count := rows.filter(finer_than(decimals)).height:
+        yield Fault("fine_quantity", message, {"decimals": decimals, "count": count})
 
 
 def check_codes(sieve: Sieve) -> None:

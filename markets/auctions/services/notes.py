@@ -13,6 +13,7 @@ from markets.auctions.rules.offers import IS_BLOCK, Packed, Source, unpack
 from markets.auctions.rules.outcomes import Verdict
 from markets.auctions.rules.replacing import BLOCK, REVOKES
 from markets.auctions.rules.session import checked
+from markets.auctions.rules.validity import note_on_decimals
 from markets.common.calendar import clock_label, period_start
 from markets.common.faults import Fault, gettext_noop
 from markets.common.quantities import from_cents, mw_text
@@ -64,6 +65,7 @@ class OfferNotes:
         _, named = self._sessions.setdefault((auction.day, auction.name), (auction, set()))
         named.update(rows["portfolio"].unique())
         self._of_changes += _on_empty_blocks(rows, before, after)
+        self._of_changes += note_on_decimals(rows, auction.rules.auctions.decimals_without_note)
         if rows["source"][0] == Source.ORDINARY:
             had, has = (set(offers["portfolio"].unique()) for offers in (before, after))
             self._of_changes += self._on_predefined("predefined_dropped", auction, has - had)

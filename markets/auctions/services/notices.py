@@ -13,7 +13,7 @@ from markets.auctions.rules.offers import BUY, SELL
 from markets.auctions.rules.session import Outcome
 from markets.common.calendar import ROME
 from markets.common.models import Notice
-from markets.common.outbox import Facts, post_notices
+from markets.common.outbox import STAFF, Facts, post_notices
 
 RESULTS = "auctions/results"
 
@@ -28,6 +28,10 @@ def tell_results(auction: Auction, result: AuctionResult, outcome: Outcome | Non
         "state": result.state,
         "reason": result.reason,
     }
+    if result.fallback:
+        facts = shared | result.fallback_facts | {"result": result.pk}
+        post_notices("auctions/fallback", str(result.pk), {STAFF: facts}, result.received_at)
+        shared["fallback"] = result.fallback
     news = {operator: shared | figures.get(operator, {}) for operator in concerned}
     post_notices(RESULTS, _key(auction), news, result.received_at)
 

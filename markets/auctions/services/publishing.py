@@ -42,7 +42,7 @@ def publish(
     _withdraw(session, at)
     publication = outcome.publication if outcome else None
     figures = {f.name: getattr(publication, f.name) for f in fields(Publication) if publication}
-    result = AuctionResult.objects.create(
+    result = AuctionResult(
         session=session,
         state=state,
         reason=reason,
@@ -50,6 +50,8 @@ def publish(
         received_at=at,
         **figures,
     )
+    result.record_fallback(outcome.fallback if outcome else None)
+    result.save()
     if outcome:
         OutcomeSheet.objects.bulk_create(_sheets(result, outcome.offers))
         Trade.objects.bulk_create(trades(session, outcome.offers, at))

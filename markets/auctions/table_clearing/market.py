@@ -8,10 +8,11 @@ from markets.auctions.rules.offers import IS_SALE
 from markets.common.link_table import limits_kw
 from markets.common.quantities import EMPTY, MICRO_PER_CENT
 from markets.common.vocabulary import VIRTUAL_ZONES
+from markets.timetable.rules.parameters import Ties
 
 
 def market_of(
-    offers: pl.DataFrame, links: pl.DataFrame | None, prices: PriceLimits
+    offers: pl.DataFrame, links: pl.DataFrame | None, prices: PriceLimits, ties: Ties = "in-turn"
 ) -> tuple[Book, Limits]:
     ends = [] if links is None else [*links["from_zone"], *links["to_zone"]]
     zones = sorted({*offers["zone"].unique(), *ends})
@@ -36,6 +37,7 @@ def market_of(
         withdrawal=offers["withdrawal"].fill_null(True).to_numpy(),
         virtual_zones=frozenset(VIRTUAL_ZONES),
         price_limits=prices,
+        ties=ties,
         **numbers,
     )
     return book, {} if links is None else limits_kw(links, book.periods)

@@ -13,7 +13,15 @@ from markets.common.quantities import (
     to_decimal,
     to_mw,
 )
+from markets.common.solving import Cause, Stage
 from markets.common.tables import escape_text, write_csv
+
+_CAUSES = {Cause.TIME_LIMIT: "time ran out", Cause.NUMERICAL: "the solver failed"}
+_STAGES = {
+    Stage.BEST_VERIFIED: "the best verified result stands",
+    Stage.WITHOUT_BLOCKS: "the result without blocks stands",
+    Stage.LAST_RESORT: "only simple offers of the shortest length are cleared",
+}
 
 
 def result_files(offers: pl.DataFrame, book: Book, clearing: Clearing) -> dict[str, bytes]:
@@ -43,13 +51,34 @@ def result_files(offers: pl.DataFrame, book: Book, clearing: Clearing) -> dict[s
 
 def summary_json(offers: pl.DataFrame, book: Book, clearing: Clearing) -> bytes:
     rejected = pl.Series(book.offer).is_in(list(clearing.paradoxically_rejected))
+    fallback = clearing.fallback
     summary = {
         "welfare_eur": str(to_cents(clearing.welfare_eur)),
         "gap": clearing.gap,
         "paradoxically_rejected": sorted(offers["offer"].filter(rejected).unique()),
         "clipped": clearing.clipped,
+        "fallback": fallback
+        and {
+            "stage": fallback.stage,
+            "cause": fallback.cause,
+            "offers": _codes(offers, book, fallback.culprits),
+        },
     }
     return f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode()
+
+
+def fallback_note(offers: pl.DataFrame, book: Book, clearing: Clearing) -> str:
+    """Empty for a result that needed no fallback."""
+    if not (fallback := clearing.fallback):
+        return ""
+    note = f"{_CAUSES[fallback.cause]}, so {_STAGES[fallback.stage]}."
+    if codes := _codes(offers, book, fallback.culprits):
+        note += f" Likely caused by: {', '.join(codes)}."
+    return note
+
+
+def _codes(offers: pl.DataFrame, book: Book, numbers: tuple[int, ...]) -> list[str]:
+    return [offers["offer"][int((book.offer == number).argmax())] for number in numbers]
 
 
 def _accepted_csv(offers: pl.DataFrame, clearing: Clearing) -> bytes:

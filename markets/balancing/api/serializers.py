@@ -135,6 +135,11 @@ class BalancingSessionSerializer(serializers.Serializer):
     decided_by = one_of(Source.values, source="source")
     cost_eur = CentsField(source="cost_cents")
     bound_eur = CentsField(source="bound_cents", allow_null=True)
+    fallback = serializers.CharField(
+        allow_blank=True,
+        help_text="Empty, unless the selection could not reach its best result: then "
+        "`best-verified`, `without-switching` or `last-resort`.",
+    )
     flows = BalancingFlowSerializer(many=True)
     unmet = UnmetNeedSerializer(many=True)
     set_aside = FaultSerializer(many=True, help_text="Why Terna's result didn't hold at the gate.")

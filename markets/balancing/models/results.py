@@ -7,6 +7,7 @@ from markets.balancing.models.fields import StructField
 from markets.balancing.models.inputs import MARKETS, bsp_field, one_current, unit_field
 from markets.balancing.rules.values import Command, Flow, Statement, UnitDay, Unmet
 from markets.common.faults import Fault
+from markets.common.models import SolvedResult
 from markets.common.versioning import Versioned
 from markets.timetable.models import Run
 
@@ -17,7 +18,7 @@ class Source(models.TextChoices):
     CONFIRMED = "confirmed", _("No new need")
 
 
-class SessionResult(models.Model):
+class SessionResult(SolvedResult):
     """One sub-phase of MSD or session of MB. Insert-only, like its units' results."""
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="+", verbose_name=_("run"))

@@ -18,12 +18,14 @@ from markets.balancing.rules.values import Award, Problem, Result, Service
 from markets.balancing.rules.verification import verify
 from markets.common.solving import MOST_CULPRITS, Budget, Cause, Fallback, Stage
 
-TIME_LIMIT_S = 55.0
+TIME_LIMIT_S = 40.0
+# What the timetable gives a session, whose fleet may be the nation's.
+SESSION_LIMIT_S = 60.0
 GAP = 0.005
 # What a first result is allowed, however short the time limit.
 LEAST_SECONDS, LEAST_SECONDS_PER_UNIT = 3.0, 0.1
 # The shares of the time limit by which each step ends. What is left is the last resort's.
-SHORTFALL, SEARCH, FIRST_RESULT, WITHOUT_SWITCHING = 0.6, 0.7, 0.82, 0.94
+SHORTFALL, SEARCH, FIRST_RESULT, WITHOUT_SWITCHING = 0.65, 0.72, 0.9, 0.97
 _HALF_KW = mw(0.5)
 
 

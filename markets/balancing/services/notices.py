@@ -16,6 +16,8 @@ def post_session_notices(
     header: SessionResult, session: Session, results: Sequence[UnitResult]
 ) -> None:
     key, of_session = f"{header.day} {header.name}", {"day": str(header.day), "name": header.name}
+    if header.fallback:
+        of_session["fallback"] = header.fallback
     news: dict[str, Facts] = defaultdict(lambda: of_session | {"awarded": [], "corrected": []})
     for result in results:
         # On MB the commands are the news.
@@ -25,6 +27,9 @@ def post_session_notices(
             news[result.bsp_id]["corrected"].append(result.unit_id)
     post_notices("balancing/results", key, news, header.at)
 
+    if header.fallback:
+        facts = of_session | header.fallback_facts | {"result": header.pk}
+        post_notices("balancing/fallback", key, {STAFF: facts}, header.at)
     if header.unmet or header.set_aside:
         facts = of_session | {"unmet": len(header.unmet), "set_aside": bool(header.set_aside)}
         terna = Operator.objects.filter(is_terna=True).values_list("code", flat=True)

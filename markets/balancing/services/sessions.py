@@ -10,7 +10,7 @@ from markets.balancing.queries.inputs import balancing_units, latest_results
 from markets.balancing.queries.problems import Programmes, problem_at
 from markets.balancing.rules.days import record, resting_award
 from markets.balancing.rules.network import result_of
-from markets.balancing.rules.selection import select
+from markets.balancing.rules.selection import SESSION_LIMIT_S, select
 from markets.balancing.rules.values import Award, Market, Problem, Result
 from markets.balancing.rules.verification import verify
 from markets.balancing.services.commands import issue_session_commands
@@ -48,6 +48,7 @@ def run_session(programmes: Programmes, run: Run, gate: Gate) -> Commit:
         unmet=result.unmet,
         set_aside=set_aside,
     )
+    header.record_fallback(result.fallback)
     units = balancing_units(gate.day, gate.at)
     results = [
         UnitResult(unit_id=each.unit.code, bsp_id=units[each.unit.code].nominator, unit_day=each)
@@ -81,7 +82,7 @@ def _decide(problem: Problem, day: date, at: datetime) -> Decision:
         result = result_of(problem, _preliminary_awards(problem, day))
         if not verify(problem, result):
             return Decision(Source.CONFIRMED, result, set_aside)
-    result = select(problem)
+    result = select(problem, SESSION_LIMIT_S)
     if faults := verify(problem, result):
         raise Refused(faults)
     return Decision(Source.SELECTED, result, set_aside)

@@ -73,6 +73,7 @@ class ResultsPage(DaysView):
         corrections = queries.corrections_of(actor, day, unit)
         return context | {
             "unit": unit,
+            "header": result.session,
             "programme": programme,
             "chart": _chart(programme, len(commands)),
             "pay": pay,

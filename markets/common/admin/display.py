@@ -9,6 +9,7 @@ from django.contrib import admin
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from markets.common.calendar import period_labels
 from markets.common.portal import formats
@@ -32,6 +33,11 @@ def column(name: str, label: "StrOrPromise", write: Callable[[Any], str]) -> Col
 
 def megawatt_column(name: str, label: "StrOrPromise") -> Column:
     return column(name, label, lambda power_kw: number(formats.megawatts(power_kw)))
+
+
+def culprits() -> Column:
+    """For a `SolvedResult`."""
+    return column("culprits", _("likely caused by"), lambda names: "; ".join(names) or "—")
 
 
 def number(text: str) -> str:

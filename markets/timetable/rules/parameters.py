@@ -9,6 +9,7 @@ import msgspec
 from markets.common.vocabulary import Side, Technology, UnitType
 
 Minutes = Literal[15, 30, 60]
+Ties = Literal["in-turn", "pro-rata"]
 Lengths = Annotated[tuple[Minutes, ...], msgspec.Meta(min_length=1)]
 
 
@@ -58,6 +59,10 @@ class AuctionRules(Parameters, frozen=True):
     # Per MWh: what a purchase without a price is worth, when it is checked against the cover.
     conventional_price_eur: Annotated[int, msgspec.Meta(ge=0, le=9999)]
     time_limit_seconds: Annotated[int, msgspec.Meta(ge=1, le=1800)]
+    # Between like offers at the money: by zone and the earlier first, or the same share to all.
+    ties: Ties = "in-turn"
+    # A quantity with more decimals is taken, with a note: GME's own platform would refuse it.
+    decimals_without_note: Annotated[int, msgspec.Meta(ge=0, le=3)] = 3
 
 
 class ContinuousRules(Parameters, frozen=True):

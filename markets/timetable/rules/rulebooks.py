@@ -63,6 +63,16 @@ TIDE = Rules(
 
 TIDE_HOURLY = replace(TIDE, auctions=replace(TIDE.auctions, day_ahead_minutes=(60,)))
 
+TIDE_2026 = replace(
+    TIDE,
+    auctions=replace(
+        TIDE.auctions,
+        day_ahead_prices=PriceRange(-600, 4000),
+        ties="pro-rata",
+        decimals_without_note=1,
+    ),
+)
+
 TIDE_CONSULTATION = replace(
     TIDE,
     pce=PceRules(cct_on_every_account=True),
@@ -95,6 +105,7 @@ BUILT_IN = {
     "hourly-2021": HOURLY_2021,
     "tide-hourly": TIDE_HOURLY,
     "tide": TIDE,
+    "tide-2026": TIDE_2026,
     "tide-consultation": TIDE_CONSULTATION,
 }
 

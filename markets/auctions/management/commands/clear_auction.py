@@ -2,25 +2,34 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import polars as pl
 from django.core.management.base import CommandError, CommandParser
 
 from markets.auctions.rules.book import MICRO, TIME_LIMIT_SECONDS, Book, ClearingFailed, PriceLimits
 from markets.auctions.rules.clearing import clear
+from markets.auctions.rules.validity import note_on_decimals
 from markets.auctions.rules.verifier import verify
 from markets.auctions.table_clearing.market import market_of
 from markets.auctions.table_clearing.reading import LONGEST_DAY_MINUTES, read_offers
-from markets.auctions.table_clearing.writing import result_files, summary_json
+from markets.auctions.table_clearing.writing import fallback_note, result_files, summary_json
 from markets.common.faults import Refused
 from markets.common.file_command import STANDARD_STREAM, FileCommand, write_whole
 from markets.common.link_table import read_limits
 from markets.common.tables import Table, Upload
+from markets.timetable.rules.parameters import AuctionRules, PriceRange, Ties
 from markets.timetable.rules.rulebooks import BUILT_IN
 
-RULES = BUILT_IN["tide"].auctions
-PRICE_RANGES = {"MGP": RULES.day_ahead_prices, "MI-A": RULES.intraday_prices}
+DEFAULT_RULES = "tide"
+
+
+def _price_ranges(rules: AuctionRules) -> dict[str, PriceRange]:
+    return {"MGP": rules.day_ahead_prices, "MI-A": rules.intraday_prices}
+
+
+RULES = BUILT_IN[DEFAULT_RULES].auctions
+PRICE_RANGES = _price_ranges(RULES)
 
 
 def seconds_argument(text: str) -> float:
@@ -66,7 +75,7 @@ class Command(FileCommand):
             metavar="SECONDS",
             type=seconds_argument,
             default=TIME_LIMIT_SECONDS,
-            help="For the search among blocks. By default %(default)d.",
+            help="For the whole clearing. By default %(default)d.",
         )
         parser.add_argument(
             "--market",
@@ -74,16 +83,29 @@ class Command(FileCommand):
             default="MGP",
             help="Whose price limits hold. By default %(default)s.",
         )
+        parser.add_argument(
+            "--rules",
+            choices=list(BUILT_IN),
+            default=DEFAULT_RULES,
+            help="The rulebook that gives the price limits and the ties. By default %(default)s.",
+        )
+        parser.add_argument(
+            "--ties",
+            choices=get_args(Ties),
+            help="How like offers at the money share the room. By default as the rulebook says.",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         super().handle(*args, **options | {"out": STANDARD_STREAM})
 
     def produce(self, **options: Any) -> bytes:
-        allowed = PRICE_RANGES[options["market"]]
+        rules = BUILT_IN[options.get("rules", DEFAULT_RULES)].auctions
+        allowed = _price_ranges(rules)[options["market"]]
         prices = PriceLimits(allowed.floor_eur * MICRO, allowed.cap_eur * MICRO)
         offers = self._table(options["offers"], lambda upload: read_offers(upload, prices))
         links = None if options["limits"] is None else self._table(options["limits"], read_limits)
-        book, limits = market_of(offers, links, prices)
+        self.report(list(note_on_decimals(offers, rules.decimals_without_note)))
+        book, limits = market_of(offers, links, prices, options.get("ties") or rules.ties)
         if links is not None:
             _require_same_periods(links, book)
         folder = Path(options["folder"])
@@ -101,6 +123,8 @@ class Command(FileCommand):
             raise CommandError(f"Cannot write in {folder}: {error.strerror}.") from error
         if clearing.clipped:
             self.stderr.write("Note: no prices within the limits fit, so some are clipped.", str)
+        if note := fallback_note(offers, book, clearing):
+            self.stderr.write(f"Note: {note}", str)
         return summary_json(offers, book, clearing)
 
     def _table(self, name: str, read: Callable[[Upload], Table]) -> pl.DataFrame:

@@ -55,13 +55,19 @@ class Program:
     """A minimisation, which starts each solution from the last."""
 
     def __init__(self, deadline: float = inf, **options: Option) -> None:
-        self.highs, self.deadline = new_highs(**OPTIONS | options), deadline
+        self.highs = new_highs(**OPTIONS | options)
+        self.deadline = deadline
 
     @classmethod
     def balancing(cls, needed: Floats, deadline: float = inf, **options: Option) -> "Program":
         """A row for each node, in which the columns must add up to what is needed."""
         program, none = cls(deadline, **options), np.zeros(0, np.int64)
         program.add_rows(Columns(len(needed), none, none, np.zeros(0)), needed, needed)
+        return program
+
+    def copy(self) -> "Program":
+        program = Program(self.deadline)
+        checked(program.highs.passModel(self.highs.getLp()))
         return program
 
     def add_rows(self, rows: Columns, low: Floats, high: Floats) -> None:
@@ -75,11 +81,16 @@ class Program:
     def set_bounds(self, columns: Integers, low: Floats, high: Floats) -> None:
         checked(self.highs.changeColsBounds(len(columns), indices(columns), low, high))
 
+    def drop_rows(self, rows: Integers) -> None:
+        """They keep their places, but bound nothing."""
+        endless = np.full(len(rows), np.inf)
+        checked(self.highs.changeRowsBounds(len(rows), indices(rows), -endless, endless))
+
     def set_costs(self, cost: Floats) -> None:
         checked(self.highs.changeColsCost(len(cost), indices(np.arange(len(cost))), cost))
 
     def solve(self, *, doubting: bool = False) -> bool:
-        """Whether there is an optimum. If `doubting`, every method must agree that there is none."""
+        """Whether there is an optimum. If `doubting`, it says no only after every attempt."""
         highs = self.highs
         if not highs.getNumCol():
             return bool(np.all(np.abs(highs.getLp().row_lower_) < SAME_POWER_KW / KW_PER_MW))
@@ -100,6 +111,17 @@ class Program:
         if has_none:
             return False
         raise ClearingFailed(f"HiGHS stopped: {highs.modelStatusToString(status)}.")
+
+    def settle(self, cost: Floats) -> Floats | None:
+        """The optimum for this aim, if any. Later aims can't spoil it."""
+        self.set_costs(cost)
+        if not self.solve():
+            return None
+        # Whatever has a reduced cost can't move without spoiling this aim, so it stays.
+        values = self.values()
+        settled = np.flatnonzero(np.abs(self.highs.getSolution().col_dual) > SAME_PRICE_EUR)
+        self.set_bounds(settled, values[settled], values[settled])
+        return values
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value, float)

@@ -206,3 +206,42 @@ def test_a_result_that_fails_the_verifier_is_not_written(run, tmp_path, monkeypa
     with pytest.raises(CommandError, match="out of balance"):
         run(CASES / "block/offers.csv")
     assert not list((tmp_path / "out").iterdir())
+
+
+def test_the_thin_book_clears_with_no_fallback(run):
+    # Nobody buys d's first quarter, so nobody sells a its own, and c finds no buyer.
+    result = run(CASES / "thin/offers.csv")
+    assert (last_cells(result["accepted"]), result["fallback"]) == ([0] * 7, None)
+
+
+def test_a_fallback_names_its_offers(tmp_path):
+    output, notes = StringIO(), StringIO()
+    lines = ["S1,sell,8,10,", "S2,sell,10,80,", "K1,sell,10,40,1", "B1,buy,15,100,"]
+    header = "zone,minutes,period,offer,side,quantity_mw,price,min_ratio"
+    (tmp_path / "in.csv").write_text("\nNORD,60,1,".join([header, *lines]))
+    arguments = (tmp_path / "in.csv", "--out", tmp_path, "--time-limit", "0")
+    call_command("clear_auction", *map(str, arguments), stdout=output, stderr=notes)
+    fallback = {"stage": "without-blocks", "cause": "time-limit", "offers": ["K1"]}
+    assert json.loads(output.getvalue())["fallback"] == fallback
+    assert "the result without blocks stands. Likely caused by: K1." in notes.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ((), [8, 0, 8]),
+        (("--ties", "pro-rata"), [2, 6, 8]),
+        (("--rules", "tide-2026"), [2, 6, 8]),
+        (("--rules", "tide-2026", "--ties", "in-turn"), [8, 0, 8]),
+    ],
+)
+def test_ties_follow_the_flag_or_else_the_rulebook(run, options, expected):
+    offers = ["a,NORD,sell,60,1,10,50,", "b,NORD,sell,60,1,30,50,", "c,NORD,buy,60,1,8,90,"]
+    assert last_cells(run(offers, None, *options)["accepted"]) == expected
+
+
+def test_the_rulebook_gives_the_floor(run):
+    offers = ["a,NORD,sell,60,1,10,-600,", "b,NORD,buy,60,1,8,90,"]
+    assert last_cells(run(offers, None, "--rules", "tide-2026")["prices"]) == [-600]
+    with pytest.raises(CommandError, match="price"):
+        run(offers)

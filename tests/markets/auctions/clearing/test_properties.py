@@ -1,4 +1,5 @@
 from dataclasses import fields, replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -35,9 +36,11 @@ def test_a_whole_day_of_all_lengths_and_blocks_passes_the_verifier(seed):
     assert clearing.accepted_kw[book.is_block].any()
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_order_of_rows_zones_and_links_changes_nothing(seed):
-    book, limits = market_of(*random_market(seed, 60, blocks=seed % 6))
+@pytest.mark.parametrize(
+    ("seed", "ties"), [*product(range(30), ["in-turn"]), *product(range(0, 30, 2), ["pro-rata"])]
+)
+def test_the_order_of_rows_zones_and_links_changes_nothing(seed, ties):
+    book, limits = market_of(*random_market(seed, 60, blocks=seed % 6), ties=ties)
     order = np.random.default_rng(seed).permutation(len(book))
     columns = {field.name: getattr(book, field.name) for field in fields(book)}
     rows = {name: rows[order] for name, rows in columns.items() if isinstance(rows, np.ndarray)}

@@ -12,6 +12,7 @@ from markets.balancing.models import (
 )
 from markets.balancing.queries.results import results_of, unmet_needs_of
 from markets.balancing.queries.steps import steps_of
+from markets.balancing.rules import solver
 from markets.balancing.services.sessions import run_session
 from markets.common.models import Notice
 from markets.messaging.wording import in_words
@@ -90,6 +91,22 @@ def test_unmet_need_is_reported_to_terna(day):
     ]
     notice = Notice.objects.get(kind="balancing/shortfall", operator="TERNA")
     assert in_words(notice).body == "1 need is not met."
+
+
+def test_failed_solver_still_publishes_and_staff_are_told_of_the_units(day, monkeypatch):
+    def fail(*arguments):
+        raise solver.NoSelection("HiGHS stopped.")
+
+    accepted(day.offer())
+    accepted(day.needs("MSD,SUD,3,15,,"))
+    monkeypatch.setattr(solver, "run_until", fail)
+    day.advance(at(EVE, 21))
+    result = SessionResult.objects.get()
+    assert (result.fallback, list(differences(result.run))) == ("last-resort", [])
+    for_staff = in_words(Notice.objects.get(kind="balancing/fallback", operator=""))
+    assert for_staff.body.endswith("Likely caused by: A_FLEX.")
+    for_terna = in_words(Notice.objects.get(kind="balancing/shortfall", operator="TERNA"))
+    assert "The solver failed" in for_terna.body
 
 
 def test_need_of_another_zone_is_met_within_the_link(day, market):
