@@ -3,6 +3,7 @@
 import base64
 import struct
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,19 @@ def unpack(packed: bytes) -> Integers:
     shape = _SHAPES[packed[1]]
     items = np.ndarray(shape.unpack_from(packed, 2), _ITEMS[packed[0]], packed, 2 + shape.size)
     return items.astype(np.int64)
+
+
+def unpack_alike(packed: Sequence[bytes]) -> Integers:
+    """Stacks arrays of one shape. For small ones it is far faster than unpacking each."""
+    decompress = _codecs.decompress
+    plain = [each if each[0] in _ITEMS else decompress(each) for each in packed]
+    first, shape = plain[0], _SHAPES[plain[0][1]]
+    start = 2 + shape.size
+    header = first[:start]
+    if any(each[:start] != header for each in plain):
+        return np.stack([unpack(each) for each in plain])
+    items = np.frombuffer(b"".join([each[start:] for each in plain]), _ITEMS[first[0]])
+    return items.astype(np.int64).reshape(len(plain), *shape.unpack_from(first, 2))
 
 
 class IntegerArrayField(models.Field):

@@ -6,10 +6,12 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import BinaryField, ExpressionWrapper, F
 
 from markets.balancing.models import UnitStatement
 from markets.balancing.rules.movement import moved_wh
 from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.fields import unpack_alike
 from markets.common.quantities import EMPTY, Integers, empty_series
 from markets.common.vocabulary import GEOGRAPHIC_ZONES
 from markets.positions.prices import prices_of
@@ -124,31 +126,29 @@ def _final_values(
     width = nomination_minutes(day) // QUARTER_MINUTES
     periods = period_count(day) // width
 
-    # A day's checks nearly always list the same units, so each roster fills one pair of arrays.
-    blocks: dict[tuple[str, str, int], list[Integers]] = {}
+    # A final check covers one period, and a day's checks nearly always list the same units. So
+    # the many small results of one roster are unpacked together.
+    period_of = {check: period for period, check in latest.items()}
     results = CheckResult.objects.filter(
-        congruity_check__in=set(latest.values()), brp__in=brps, zone__in=GEOGRAPHIC_ZONES
+        congruity_check__in=period_of, brp__in=brps, zone__in=GEOGRAPHIC_ZONES
     )
-    rows = results.values_list(
-        "congruity_check", "brp", "zone", "roster", "unit_values", "group_values"
-    )
-    for check, brp, zone, roster, unit_values, group_values in rows:
-        if (key := (brp, zone, roster)) not in blocks:
-            blocks[key] = [empty_series(v.shape[1], periods) for v in (unit_values, group_values)]
-        of_units, of_balances = blocks[key]
-        for column, period in enumerate(checks[check]):
-            if latest[period] == check:
-                of_units[:, period - 1] = unit_values[Plane.FINAL, :, column]
-                of_balances[:, period - 1] = group_values[GroupPlane.BALANCE, :, column]
+    packed = (ExpressionWrapper(F(name), BinaryField()) for name in ("unit_values", "group_values"))
+    alike = defaultdict(list)
+    for row in results.values_list("brp", "zone", "roster", "congruity_check", *packed):
+        alike[row[:3]].append(row[3:])
 
-    rosters = Roster.objects.in_bulk({roster for _, _, roster in blocks})
-    for (brp, zone, roster), (of_units, of_balances) in blocks.items():
-        for found, codes, values_kw in (
-            (units[brp, zone], rosters[roster].units, of_units),
-            (balances[brp, zone], rosters[roster].balance_units, of_balances),
+    rosters = Roster.objects.in_bulk({roster for _, _, roster in alike})
+    for (brp, zone, roster), rows in alike.items():
+        own_checks, unit_values, group_values = zip(*rows, strict=True)
+        columns = [period_of[check] - 1 for check in own_checks]
+        for found, codes, values, plane in (
+            (units, rosters[roster].units, unit_values, Plane.FINAL),
+            (balances, rosters[roster].balance_units, group_values, GroupPlane.BALANCE),
         ):
+            values_kw, of_place = empty_series(len(codes), periods), found[brp, zone]
+            values_kw[:, columns] = unpack_alike(values)[:, plane, :, 0].T
             for code, series_kw in zip(codes, values_kw.repeat(width, axis=1), strict=True):
-                found[code] = _together(found.get(code), series_kw)
+                of_place[code] = _together(of_place.get(code), series_kw)
     return units, balances
 
 

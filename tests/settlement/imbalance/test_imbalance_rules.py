@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from markets.common.fields import pack, unpack_alike
 from markets.common.quantities import EMPTY
 from markets.timetable.rules.rulebooks import TIDE
 from nominations.rules.congruity import Inputs, Units, check
@@ -80,3 +81,9 @@ def test_a_groups_imbalance_is_its_energy_less_net_sale_and_movements_whatever_w
     of_balance = imbalance_of(np.zeros((1, 8), dtype=np.int64), programme_of(outcome.balance_kw))
     expected = (metered_wh + inputs.position_kw * 250 - moved_wh).sum(axis=0)
     assert (of_units.sum(axis=0) + of_balance[0]).tolist() == expected.tolist()
+
+
+def test_arrays_unpack_together_whether_narrow_wide_or_compressed():
+    small, zeros = np.arange(40).reshape(2, 20, 1) * 99_991, np.zeros((2, 20, 1), dtype=np.int64)
+    for arrays in ([small, zeros], [small, small * 10**9], [zeros[:, :0]] * 2):
+        assert np.array_equal(unpack_alike([*map(pack, arrays)]), arrays)
