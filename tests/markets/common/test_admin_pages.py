@@ -36,6 +36,7 @@ from tests.market import DAY, EVE, STAFF, accepted, at, upload
 from tests.markets.balancing.site.building import Balancing
 from tests.markets.continuous.desk import ticket
 from tests.nominations.test_entsoe import schedule, series
+from tests.settlement.imbalance import metering
 
 
 @pytest.fixture
@@ -70,6 +71,8 @@ def busy_market(db):
     balancing.advance(at(EVE, 16))
     trade_continuously(desk)
     balance(balancing)
+    accepted(metering.readings("A_GAS,1,20"))
+    accepted(metering.prices("NORD,1,150"))
     return market
 
 
