@@ -199,6 +199,10 @@ def test_an_archived_day_says_so_and_takes_no_input(market, tmp_path, client):
     assert client.get(reverse("nominations:results", args=[LATER])).status_code == 200
     answer = Api.of(market, "BETA").client.get(reverse("api:trades"), {"day": DAY})
     assert (answer.status_code, answer.json()["code"]) == (410, "archived")
+    for name in ("trades", "rectified-energy", "entsoe-confirmation"):
+        days = {"first_day": DAY, "last_day": LATER}
+        assert Api.of(market, "BETA").client.get(reverse(f"api:{name}"), days).status_code == 410
+    assert client.get(reverse("positions:day", args=[LATER]), days).status_code == 410
 
     assert [fault.code for fault in market.nominate("BETA", {"B_GAS": 1}).faults] == ["archived"]
     with pytest.raises(Archived):

@@ -43,7 +43,10 @@ class ResultFile:
         links = {}
         for name, url in self.links.items():
             path, _, query = url.partition("?")
-            links[name] = f"{path}?{urlencode(dict(parse_qsl(query)) | days)}"
+            is_zipped = name == "xml" and path.endswith(".xml") and len(span) > 1
+            links["zip" if is_zipped else name] = (
+                f"{path}?{urlencode(dict(parse_qsl(query)) | days)}"
+            )
         return replace(self, links=links)
 
 
