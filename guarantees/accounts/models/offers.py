@@ -24,7 +24,8 @@ class Offers(models.Manager["AccountOffer"]):
     def get_queryset(self) -> VersionQuerySet["AccountOffer"]:
         standing = Acceptance.objects.current().filter(offer=models.OuterRef("pk"))
         offers: VersionQuerySet[AccountOffer] = VersionQuerySet(self.model, using=self._db)
-        return offers.annotate(accepted_kw=models.Subquery(standing.values("accepted_kw")))
+        accepted_kw = models.Subquery(standing.values("accepted_kw"))
+        return offers.annotate(accepted_kw=accepted_kw)  # type: ignore[no-redef]
 
 
 class AccountOffer(Versioned):
@@ -52,7 +53,7 @@ class AccountOffer(Versioned):
     zone = models.CharField(_("zone"), max_length=CODE_LENGTH, blank=True)
     of_injection_portfolio = models.BooleanField(default=False)
 
-    objects = Offers.from_queryset(VersionQuerySet)()
+    objects = Offers.from_queryset(VersionQuerySet)()  # type: ignore[misc]
 
     class Meta:
         verbose_name = _("CET offer")

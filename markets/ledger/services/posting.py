@@ -79,7 +79,7 @@ def tax_again(operator: str, lines: QuerySet[LedgerLine], at: datetime) -> None:
     rates = wiring().vat_rates([operator]).get(operator, {})
     own = lines.filter(STANDING, operator=operator)
     for day, source in list(own.order_by("day", "source").values_list("day", "source").distinct()):
-        rows = []
+        rows: list[Row] = []
         for line_id, row in stored_rows(own.filter(day=day, source=source)):
             if (rate := rates.get(row.side, UNTAXED)) != row.rate:
                 rows += (row.reversal(line_id), row.at_rate(rate))
