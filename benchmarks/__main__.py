@@ -23,6 +23,7 @@ SUITES = (
     "pce",
     "balancing",
     "imbalance",
+    "settlement",
     "limits",
     "pipe",
     "age",

@@ -13,6 +13,7 @@ v1: list[URLPattern | URLResolver] = [
     path("", include("markets.auctions.api.urls")),
     path("", include("guarantees.accounts.api.urls")),
     path("", include("guarantees.cover.api.urls")),
+    path("", include("settlement.statements.api.urls")),
     path("", include("markets.continuous.api.urls")),
     path("", include("markets.balancing.api.urls")),
     path("", include("settlement.imbalance.api.urls")),

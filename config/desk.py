@@ -19,10 +19,12 @@ from markets.registry.panels import suspension
 from markets.registry.views.delegations import open_requests
 from markets.timetable.panels import next_gates
 from nominations.views.findings import findings_panel
+from settlement.statements.panels import overdue_panel
 
 PANELS: tuple[PanelSource, ...] = (
     suspension,
     overdue_payments,
+    overdue_panel,
     partial(next_gates, gate_pages),
     findings_panel,
     live_orders,

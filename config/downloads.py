@@ -16,6 +16,7 @@ from markets.positions.views.results import ledger_files
 from markets.timetable.panels import timetable_file
 from nominations.views.entsoe import entsoe_files
 from nominations.views.results import rectified_file
+from settlement.statements.panels import settlement_files
 
 RESULT_FILES: tuple[ResultFileSource, ...] = (
     rectified_file,
@@ -25,6 +26,7 @@ RESULT_FILES: tuple[ResultFileSource, ...] = (
     trades_file,
     pce_files,
     balancing_files,
+    settlement_files,
     notification_files,
     gme_files,
     timetable_file,

@@ -21,6 +21,11 @@ from markets.timetable.rules.gates import GateKind
 from nominations.queries.programmes import hourly_programmes
 from nominations.services import checks
 from settlement.imbalance.services.audit import audit_day as audit_imbalance
+from settlement.statements.services.audit import audit_closing
+from settlement.statements.services.closing import close_statements
+
+# The jobs that post what GME bills.
+BILLING = ("day-ahead-auction", "intraday-auction", "pce-results", "xbid-settle")
 
 JOBS = (
     Job(
@@ -123,6 +128,14 @@ JOBS = (
         each_day_alone=True,
         after=("msd",),
         queue="solver",
+    ),
+    Job(
+        name="statements",
+        label=_("Closing of statements, and overdue weeks"),
+        at=GateKind.GUARANTEES,
+        work=partial(close_statements, BILLING),
+        audit=audit_closing,
+        each_day_alone=True,
     ),
 )
 

@@ -105,6 +105,14 @@ NAVIGATION = (
             Entry(_("By zone"), "nominations:zones", operators_and_staff, days_ahead=1),
             Entry(_("Positions"), "positions:day", participants, days_ahead=1),
             Entry(_("Trades"), "positions:trades", operators_and_staff, days_ahead=1),
+        ),
+    ),
+    Group(
+        _("Settlement"),
+        (
+            Entry(_("Overview"), "statements:overview", operators_and_staff),
+            Entry(_("Statements"), "statements:statements", operators_and_staff),
+            Entry(_("Dues"), "statements:dues", operators_and_staff),
             Entry(_("Imbalance"), "imbalance:page", participants),
         ),
     ),

@@ -29,6 +29,7 @@ urlpatterns = [
     path("positions/", include("markets.positions.urls")),
     path("gme/", include("markets.positions.gme.urls")),
     path("guarantees/", include("guarantees.cover.urls")),
+    path("settlement/", include("settlement.statements.urls")),
     path("registry/", include("markets.registry.urls")),
     path("", include("markets.messaging.urls")),
     path("pipe/", include("markets.messaging.pipe.urls")),

@@ -46,6 +46,8 @@ STAYING = (
     # The books: what is owed and paid is always worked out from all of them.
     "ledger.LedgerLine",
     "ledger.WeekTotal",
+    "statements.LateCharge",
+    "statements.Statement",
     "accounts.AccountDay",
     "accounts.AccountResult",
     "accounts.CctEstimate",

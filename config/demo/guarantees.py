@@ -7,6 +7,7 @@ from stdnum import iban as ibans
 
 from config.demo.fleet import BRP, BSP, OPERATOR_NAMES, STAFF
 from guarantees.cover.models import Guarantee, Share
+from guarantees.cover.rules.weeks import monday_of
 from guarantees.cover.services import terms
 from guarantees.cover.services.adjustments import post_adjustment
 from guarantees.cover.services.confirmation import confirm_guarantee
@@ -35,6 +36,9 @@ def give_guarantees(first_day: date) -> None:
             terms.change_terms(STAFF, code, pce_percent=pce, markets_percent=100 - pce)
             _give(code, iban, AMPLE_DEPOSIT_EUR, AMPLE_SURETY_EUR, first_day + timedelta(365))
     post_adjustment(STAFF, BSP, Share.PCE, first_day, Decimal("-14380.50"), "Conguaglio CCT")
+    # In a week that is over as the story begins, so that the timetable closes a first statement.
+    past_sunday = monday_of(clock.today()) - timedelta(1)
+    post_adjustment(STAFF, BRP, Share.MARKETS, past_sunday, Decimal("8412.30"), "Conguaglio MGP")
 
 
 def _give(code: str, iban: str, deposit_eur: Decimal, surety_eur: Decimal, last_day: date) -> None:

@@ -7,31 +7,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from guarantees.cover.admin.parts import OperatorAction, capacities_label, euro_column
+from guarantees.cover.admin.weeks import RecordPayment
 from guarantees.cover.forms import EurosField
 from guarantees.cover.models import AdjustmentRequest, Payment, Recalculation, Share
 from guarantees.cover.services.adjustments import post_adjustment
-from guarantees.cover.services.payments import record_payment
 from guarantees.cover.wording import REQUEST_TONES
 from markets.common.admin import LedgerAdmin, display
 from markets.common.portal import formats
 from markets.common.portal.forms import DayField
 from markets.ledger.rules.terms import Item
-
-
-class RecordPayment(OperatorAction):
-    slug, title = "new", _("Record a payment")
-    explanation = _("Only payment in full frees a week. A negative amount pays out a credit.")
-
-    share = forms.ChoiceField(label=_("Share"), choices=Share.choices)
-    week = DayField(label=_("Week"), help_text=_("Any of its flow days."))
-    amount_eur = EurosField(min_value=None)
-    reference = forms.CharField(label=_("Reference"), max_length=100, required=False)
-
-    def perform(self) -> str:
-        payment = record_payment(self.actor, **self.cleaned_data)
-        if not payment.left_eur:
-            return gettext("The week is paid in full.")
-        return gettext("%(left)s € are left to pay.") % {"left": formats.euros(payment.left_eur)}
 
 
 class PostAdjustment(OperatorAction):

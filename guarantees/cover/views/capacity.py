@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries import own
-from guarantees.cover.queries.dues import due_eur, overdue_weeks
+from guarantees.cover.queries.dues import due_eur
 from guarantees.cover.queries.forecast import forecasts_of, shortages_in
 from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
 from guarantees.cover.views import tables
@@ -89,13 +89,11 @@ def guarantee_capacity(actor: Actor, now: datetime) -> Panel | None:
 
 
 def overdue_payments(actor: Actor, now: datetime) -> Panel | None:
-    """For the top of the desk: what can get the operator suspended, or is unpaid past its date."""
+    """For the top of the desk: what can get the operator suspended."""
     if not actor.operator:
         return None
     requests = list(own.adjustment_requests_of(actor).filter(closed_at=None))
-    weeks = overdue_weeks(actor.operator, flow_day(now), OVERDUE_ON_THE_DESK)
-    context = {"requests": requests, "weeks": weeks}
-    return Panel("cover/overdue.html", context) if requests or weeks else None
+    return Panel("cover/overdue.html", {"requests": requests}) if requests else None
 
 
 def _standing(actor: Actor, now: datetime) -> dict[str, Any]:

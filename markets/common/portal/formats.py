@@ -27,6 +27,12 @@ def megawatts_each(series_kw: Iterable[int]) -> list[str]:
     return [f"{to_mw(power_kw):,f}".translate(marks) for power_kw in series_kw]
 
 
+def megawatt_hours(energy_mwh: Decimal) -> str:
+    """Three decimals, or as many as it takes to be exact."""
+    short = energy_mwh.quantize(Decimal("0.001"))
+    return figure(short if short == energy_mwh else energy_mwh.normalize())
+
+
 def euros(amount_eur: Decimal | None) -> str:
     return "" if amount_eur is None else figure(to_cents(amount_eur))
 

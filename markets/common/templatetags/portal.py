@@ -17,6 +17,7 @@ register = template.Library()
 
 register.filter("figure", formats.figure)
 register.filter("mw", formats.megawatts)
+register.filter("mwh", formats.megawatt_hours)
 register.filter("euros", formats.euros)
 register.filter("price", formats.price)
 register.filter("day", formats.day_label)

@@ -71,6 +71,13 @@ class ContinuousRules(Parameters, frozen=True):
     gate_lead_minutes: Annotated[int, msgspec.Meta(ge=0, le=600)] = 60
 
 
+class LatePaymentRules(Parameters, frozen=True):
+    """In hundredths of a per cent of what is overdue."""
+
+    penalty_basis_points: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 100
+    interest_basis_points_a_year: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 200
+
+
 class PceRules(Parameters, frozen=True):
     # Otherwise the CCT and its estimate apply only to the cases of DTF 04 PCE, section 4.
     cct_on_every_account: bool
@@ -99,3 +106,4 @@ class Rules(Parameters, frozen=True):
     auctions: AuctionRules
     continuous: ContinuousRules
     fees: FeeRules = FeeRules()
+    late_payment: LatePaymentRules = LatePaymentRules()

@@ -11,9 +11,11 @@ from guarantees.accounts.models import Transaction
 from guarantees.cover.models import Guarantee, Recalculation
 from markets.common.models import Notice, Submission
 from markets.continuous.models import Order
+from markets.ledger.models import LedgerLine
 from markets.messaging.pipe.models import PipeFile
 from markets.positions.models import Trade
 from markets.registry.models import User
+from settlement.statements.models import Statement
 from tests.browser.tour.market import FAULTY_OFFERS, TODAY, TOMORROW, YESTERDAY
 
 # These answer a GET with a file, with data, or with a part of another page.
@@ -22,6 +24,7 @@ NO_PAGES = {
     *("status", "health", "ready", "metrics", "language", "transparency"),
     *("nominations:grid-preview", "nominations:confirmation", "nominations:anomalies"),
     "nominations:grid-copy",
+    "statements:file",
     *("accounts:offers_template", "auctions:cells", "balancing:message"),
     *("registry:margins_template", "pipe:schemas"),
     *("messaging:submission_file", "messaging:submission_document"),
@@ -53,6 +56,7 @@ def _over_three_days(route, *args):
 
 def stops():
     parts = (_account, _desk, _auctions, _nominations, _pce, _continuous, _balancing, _positions)
+    parts += (_statements,)
     return [each for part in (*parts, _cover, _registry, _downloads) for each in part()]
 
 
@@ -160,6 +164,15 @@ def _cover():
     yield stop("cover:amend", surety)
     yield stop("cover:withdraw", surety)
     yield stop("cover:terms")
+
+
+def _statements():
+    statement = Statement.objects.filter(operator=BRP).earliest("pk")
+    yield from (stop("statements:overview", by=role) for role in ("brp", "staff"))
+    yield stop("statements:line", LedgerLine.objects.filter(operator=BRP, day=TODAY)[0].pk)
+    yield from (stop("statements:dues", by=role) for role in ("brp", "staff"))
+    yield stop("statements:statements")
+    yield stop("statements:statement", statement.pk)
 
 
 def _registry():

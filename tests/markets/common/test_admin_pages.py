@@ -28,6 +28,7 @@ from nominations.entsoe.receiving import submit_schedule
 from nominations.models import InstructionReport
 from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
+from settlement.statements.services.charges import charge_for_lateness
 from tests.admin_client import AdminClient, refusals
 from tests.guarantees.accounts.desk import Desk
 from tests.guarantees.cover.stories import confirm, declare
@@ -73,6 +74,7 @@ def busy_market(db):
     balance(balancing)
     accepted(metering.readings("A_GAS,1,20"))
     accepted(metering.prices("NORD,1,150"))
+    charge_for_lateness(STAFF, "DELTA", Share.PCE, DAY - timedelta(14))
     return market
 
 

@@ -1,12 +1,15 @@
 """Random days through every market: all that is shown is a sum of the ledger's lines."""
 
+import csv
 from collections import defaultdict
+from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 from itertools import product
 
 import pytest
 from django.db.models import F
+from django.urls import reverse
 
 from guarantees.accounts.models import Acceptance, AccountResult
 from guarantees.accounts.queries.statements import statements_of as pce_statements
@@ -22,6 +25,7 @@ from markets.positions.models import Trade
 from tests.guarantees.funding import REAL_COVER
 from tests.market import DAY, STAFF
 from tests.markets.ledger.playing import MONDAY, TRADERS, RandomDay, findings
+from tests.settlement.statements.billing import close_on
 from tests.tampering import double, edit, remove, unnoticed
 
 AUCTIONS = ("MGP", "MI-A1")
@@ -81,6 +85,18 @@ def assert_statements_are_sums(lines, market):
         )
 
 
+def assert_page_export_and_closed_week_are_sums(lines, market, client):
+    closed = {each.operator_id: each for each in close_on(market, MONDAY + timedelta(7))}
+    page, week = reverse("statements:overview"), {"week": MONDAY}
+    for operator in TRADERS:
+        gross_eur = partial(summed, lines, "gross_eur", operator_id=[operator])
+        client.force_login(market.user(operator))
+        file = client.get(page, week | {"download": "csv"}).getvalue().decode()
+        exported_eur = sum(Decimal(row["gross_eur"]) for row in csv.DictReader(file.splitlines()))
+        assert client.get(page, week).context["total"].gross_eur == exported_eur == gross_eur()
+        assert closed[operator].gross_eur == gross_eur(counterparty=["GME"])
+
+
 def assert_trades_are_valued(lines):
     """Against the positions, by plain arithmetic."""
     values_eur = defaultdict(Decimal)
@@ -97,7 +113,7 @@ def assert_trades_are_valued(lines):
 
 
 @pytest.mark.parametrize("seed", [pytest.param(1, marks=pytest.mark.both_databases), 2])
-def test_statements_and_weeks_are_sums_of_lines_that_never_change(seed):
+def test_statements_and_weeks_are_sums_of_lines_that_never_change(seed, client):
     day, seen = RandomDay(seed), []
     trading = day.trading()
     for step in (*trading, *day.corrections()):
@@ -116,6 +132,7 @@ def test_statements_and_weeks_are_sums_of_lines_that_never_change(seed):
     assert summed(LedgerLine.objects.filter(STANDING), "gross_eur") == summed(lines, "gross_eur")
     assert AccountResult.versions.count() > AccountResult.objects.count()
     assert Acceptance.objects.current().count() == 1
+    assert_page_export_and_closed_week_are_sums(lines, day.market, client)
 
 
 def test_a_changed_line_or_posting_fails_the_audit():
