@@ -23,7 +23,8 @@ class Announce(Action):
         "Every operator gets it in the portal, by e-mail and by webhook. It can't be taken back."
     )
 
-    subject = forms.CharField(label=_("Subject"), max_length=SUBJECT_LENGTH)
+    # Django takes a field off the class, so `Action.subject` stays what it is.
+    subject = forms.CharField(label=_("Subject"), max_length=SUBJECT_LENGTH)  # type: ignore[assignment]
     text = forms.CharField(
         label=_("Text"),
         max_length=TEXT_LENGTH,

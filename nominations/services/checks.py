@@ -56,8 +56,9 @@ def run_check(run: Run, gate: Gate) -> Commit:
 
 def audit_check(run: Run, gate: Gate) -> Iterator[str]:
     """Each version of the run's check, on its own inputs."""
-    versions = list(CongruityCheck.objects.filter(run=run).order_by("id"))
-    for version in versions or [None]:
+    stored_versions = CongruityCheck.objects.filter(run=run).order_by("id")
+    versions: list[CongruityCheck | None] = [*stored_versions] or [None]
+    for version in versions:
         stored = stored_results(version) if version else {}
         correction = version.correction if version else None
         places = differing(computed_results(gate, correction), stored)
