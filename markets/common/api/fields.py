@@ -83,7 +83,7 @@ class _AsAsked(serializers.Field):
     """Gives each row the argument of the same name, for which it was read."""
 
     def get_attribute(self, instance: Any) -> Any:
-        return self.context[self.field_name]
+        return self.context[str(self.field_name)]
 
 
 class AskedDay(_AsAsked, DayField):

@@ -31,7 +31,7 @@ class Several(ListField):
 
     def read(self, texts: list[str]) -> list[Any]:
         parts = [part.strip() for text in texts for part in text.split(",")]
-        if type(self.child) in (CharField, CodeField):
+        if isinstance(self.child, CharField) and type(self.child) in (CharField, CodeField):
             # A sender's own reference may have a comma in it.
             longest = self.child.max_length or MOST_VALUES
             parts += [text for text in texts if "," in text and len(text) <= longest]
