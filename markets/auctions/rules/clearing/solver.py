@@ -83,8 +83,8 @@ class Program:
 
     def drop_rows(self, rows: Integers) -> None:
         """They keep their places, but bound nothing."""
-        endless = np.full(len(rows), np.inf)
-        checked(self.highs.changeRowsBounds(len(rows), indices(rows), -endless, endless))
+        for row in rows.tolist():
+            checked(self.highs.changeRowBounds(row, -np.inf, np.inf))
 
     def set_costs(self, cost: Floats) -> None:
         checked(self.highs.changeColsCost(len(cost), indices(np.arange(len(cost))), cost))

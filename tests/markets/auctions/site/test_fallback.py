@@ -8,6 +8,7 @@ from markets.auctions.rules.clearing import solver
 from markets.auctions.wording import explain
 from markets.common.models import Notice
 from markets.messaging.wording import in_words
+from tests.admin_client import AdminClient
 from tests.market import DAY, EVE, Market, at
 from tests.markets.auctions.site.offering import close_day_ahead, offer, outcomes, price
 from tests.markets.auctions.site.test_audit import findings
@@ -39,6 +40,15 @@ def test_a_failed_solver_still_publishes_and_everyone_is_told_what_they_may_know
     assert in_words(notice).path == reverse("admin:auctions_auctionresult_change", args=[result.pk])
     with translation.override("it"):
         assert "Probabile causa: A_GAS hour (ALFA)." in in_words(notice).body
+
+
+def test_the_pages_give_the_fallback_and_only_the_admin_its_offers(last_resort, client):
+    client.force_login(last_resort.user("BETA"))
+    page = client.get(reverse("auctions:outcomes", args=[DAY, "MGP"])).text
+    assert (LEFT_OUT in page, "A_GAS" in page) == (True, False)
+    path = in_words(Notice.objects.get(kind="auctions/fallback")).path
+    page = AdminClient(last_resort.user(None)).get(path).text
+    assert ("Last resort" in page, "A_GAS hour (ALFA)" in page) == (True, True)
 
 
 def test_the_audit_accepts_a_fallback_only_as_it_was_declared(last_resort):

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.urls import reverse
 from msgspec.structs import replace
 
 from markets.balancing.models import (
@@ -93,7 +94,7 @@ def test_unmet_need_is_reported_to_terna(day):
     assert in_words(notice).body == "1 need is not met."
 
 
-def test_failed_solver_still_publishes_and_staff_are_told_of_the_units(day, monkeypatch):
+def test_failed_solver_still_publishes_and_staff_are_told_of_the_units(day, monkeypatch, client):
     def fail(*arguments):
         raise solver.NoSelection("HiGHS stopped.")
 
@@ -107,6 +108,10 @@ def test_failed_solver_still_publishes_and_staff_are_told_of_the_units(day, monk
     assert for_staff.body.endswith("Likely caused by: A_FLEX.")
     for_terna = in_words(Notice.objects.get(kind="balancing/shortfall", operator="TERNA"))
     assert "The solver failed" in for_terna.body
+    client.force_login(day.market.user("FLEX"))
+    assert "The solver failed" in client.get(reverse("balancing:results", args=[DAY])).text
+    client.force_login(day.market.user(None))
+    assert "A_FLEX" in client.get(for_staff.path).text
 
 
 def test_need_of_another_zone_is_met_within_the_link(day, market):
