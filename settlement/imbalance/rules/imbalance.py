@@ -113,7 +113,8 @@ def _cents(wh_micro_eur: int) -> int:
 
 
 def _sums(values: Integers, counted: Flags) -> list[int | None]:
-    return _where(counted.any(axis=1), values.sum(axis=1, where=counted).tolist())
+    is_known = np.asarray(counted.any(axis=1))
+    return _where(is_known, values.sum(axis=1, where=counted).tolist())
 
 
 def _where(known: Flags, values: list[int]) -> list[int | None]:
