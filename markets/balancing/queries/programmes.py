@@ -78,5 +78,4 @@ def _programme(result: UnitResult, commands: list[Command]) -> Programme:
         max((number for number, hour in enumerate(unit_day.hours, 1) if hour.final), default=0),
         *hourly_kw.T,
         *np.array([binding_kw(unit_day), commanded_kw(unit_day, commands)], dtype=np.int64),
-        warnings=held_below_pmin(unit_day, commands) if commands else (),
-    )
+    )._replace(warnings=held_below_pmin(unit_day, commands) if commands else ())

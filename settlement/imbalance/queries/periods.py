@@ -30,7 +30,7 @@ def quarter_hours(day: date, rows: Iterable[tuple[str, bool, Any]]) -> list[dict
     for zone in set(zones):
         own = compared & (np.array(zones) == zone)[:, None]
         terms = imbalance_wh.sum(axis=0, where=own), prices.of_imbalance(zone), prices.of_mgp(zone)
-        for at in np.flatnonzero(own.any(axis=0) & (terms[1] != EMPTY)):
+        for at in np.flatnonzero(own.any(axis=0) & (terms[1] != EMPTY)).tolist():
             valued[at].append([int(series[at]) for series in terms])
 
     def sum_of(values: Any, counted: Any, at: int) -> int | None:
