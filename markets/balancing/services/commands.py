@@ -7,6 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 import msgspec
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from markets.balancing.models import BalancingCommand, UnitResult
@@ -155,7 +156,7 @@ def _restate_and_tell(
 
 
 def _pay_eur(day: date, codes: list[str]) -> dict[str, Decimal]:
-    rows = narrowed(statements_of(TIMETABLE, day), "unit", codes)
+    rows: QuerySet = narrowed(statements_of(TIMETABLE, day), "unit", codes)
     return {unit: from_cents(cents) for unit, cents in rows.values_list("unit", "total_cents")}
 
 

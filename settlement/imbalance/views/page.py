@@ -53,7 +53,7 @@ class ImbalancePage(SpanView):
 
     def page_url(self, span: Span | None = None, **chosen: str) -> str:
         first, last = (span or self.span).ends
-        query = {"first_day": first, "last_day": last, **self.chosen, **chosen}
+        query = {"first_day": str(first), "last_day": str(last), **self.chosen, **chosen}
         if not self.actor.sees_registry:
             query.pop("brp", None)
         return f"{self.request.path}?{urlencode(query)}"
