@@ -38,13 +38,14 @@ INSTEAD = {
         "state": "'expired'",
     },
     "pipe.PipeFile": {"holds_reference": "0"},
+    "continuous.Order": {"state": "'revoked'"},
     "timetable.Run": {"state": "'done'"},
     "webhooks.Delivery": {"due_at": "NULL", "message_id": "message_id || '@{back}'"},
 }
-ADD_TO_WEEKS = """
+ADD_TO_WEEKS = f"""
     INSERT INTO ledger_weektotal (operator_id, share, week, gross_cents)
     SELECT operator_id, share, week, SUM(gross_cents) FROM ledger_ledgerline
-    WHERE day = %s AND share != '' GROUP BY 1, 2, 3
+    WHERE day = %s AND id < {FIRST_PLAYED_ID} AND share != '' GROUP BY 1, 2, 3
     ON CONFLICT DO UPDATE SET gross_cents = gross_cents + excluded.gross_cents
 """
 

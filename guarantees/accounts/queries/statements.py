@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from guarantees.accounts.models import AccountResult
 from guarantees.accounts.queries.own import own_code
 from guarantees.accounts.rules.cct import ESTIMATE_SOURCES
 from guarantees.cover.models import Exposure, Payment, Share
+from guarantees.cover.queries.dues import open_weeks
 from guarantees.cover.rules.weeks import ZERO, monday_of, settled_by, sunday_of
 from markets.common.actors import Actor
 from markets.ledger.queries import lines_of, totals_by
@@ -61,10 +62,18 @@ class Statement:
         return sum((eur for (*_, item), eur in self.lines_eur.items() if item in items), ZERO)
 
 
-def statements_of(actor: Actor, week: date | None = None) -> list[Statement]:
+def first_current_week(actor: Actor, today: date) -> date:
+    """The Monday of last week, which is settled in this one, or of an older one still unpaid."""
+    unpaid = (each.monday for each in open_weeks([own_code(actor)]) if each.share == Share.PCE)
+    return min([monday_of(today) - timedelta(weeks=1), *unpaid])
+
+
+def statements_of(
+    actor: Actor, week: date | None = None, since: date = date.min
+) -> list[Statement]:
     """The latest first. With `week`, which is any of its days, that one alone, even if empty."""
     code = own_code(actor)
-    span = (monday_of(week), sunday_of(week)) if week else (date.min, date.max)
+    span = (monday_of(week), sunday_of(week)) if week else (monday_of(since), date.max)
     results = defaultdict(list)
     settled = AccountResult.objects.filter(operator=code, day__range=span)
     for result in settled.order_by("day", "account"):

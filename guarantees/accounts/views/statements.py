@@ -1,12 +1,14 @@
 """The pages of weekly statements."""
 
+from datetime import date
 from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from guarantees.accounts.queries.statements import Statement, statements_of
+from guarantees.accounts.queries.statements import Statement, first_current_week, statements_of
 from guarantees.accounts.wording import ACCOUNTS
+from markets.common import clock
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
@@ -26,7 +28,7 @@ def _day_page(record: dict[str, Any]) -> str:
 class StatementTable(PortalTable):
     title = _("Weeks")
     file_name = "pce-statements"
-    when_empty = _("You have no statement yet.")
+    when_empty = _("You have no statement for these weeks.")
 
     monday = columns.Day(_("Week of"), linkify=_week_page)
     cct_eur = columns.Euros("CCT")
@@ -55,7 +57,10 @@ class StatementsView(PortalView):
     template_name = "accounts/statements.html"
 
     def page(self) -> dict[str, Any]:
-        return {"table": StatementTable(statements_of(self.actor), self.request)}
+        shows_all = self.request.GET.get("weeks") == "all"
+        since = None if shows_all else first_current_week(self.actor, clock.today())
+        statements = statements_of(self.actor, since=since or date.min)
+        return {"table": StatementTable(statements, self.request), "since": since}
 
 
 class StatementView(PortalView):
