@@ -1,7 +1,11 @@
 from celery import shared_task
 from django.core.management import call_command
+from django.db import connection
 
 from markets.common import chain
+
+# Of each index: enough to tell a day from an operator, in a fraction of a second.
+ROWS_SAMPLED = 20_000
 
 
 @shared_task(name="operations.chain_journal")
@@ -15,3 +19,15 @@ def chain_journal() -> int:
 @shared_task(name="operations.clear_sessions")
 def clear_sessions() -> None:
     call_command("clearsessions")
+
+
+@shared_task(name="operations.refresh_statistics")
+def refresh_statistics() -> None:
+    """Without them SQLite may prefer an operator's index to a day's, and read all history.
+
+    PostgreSQL keeps its own.
+    """
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute(f"PRAGMA analysis_limit = {ROWS_SAMPLED}")
+            cursor.execute("ANALYZE")

@@ -139,6 +139,7 @@ class CongruityCheck(models.Model):
         verbose_name = _("congruity check")
         verbose_name_plural = _("congruity checks")
         ordering = ["at", "is_final", "id"]
+        indexes = [models.Index(name="checks_by_gate", fields=["at"])]
         constraints = [
             models.UniqueConstraint(
                 name="one_check_per_run", fields=["run"], condition=models.Q(corrects=None)

@@ -8,6 +8,7 @@ from django.db import connection, transaction
 from django.db.models import DateField, DateTimeField, Max, Q
 
 from config.archive.tables import ARCHIVED, STAYING
+from config.tasks import refresh_statistics
 from guarantees.cover.queries.dues import open_weeks
 from guarantees.cover.services.payments import record_payment
 from markets.common import clock
@@ -88,6 +89,7 @@ class History:
                     settle_up(day)
         self.length = length
         settle_up()
+        refresh_statistics()
 
     def _copy(self, model, back):
         instead = INSTEAD.get(model._meta.label, {})

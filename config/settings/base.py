@@ -141,6 +141,7 @@ CELERY_BEAT_SCHEDULE = {
     },
     "imbalance": {"task": "imbalance.settle_pending", "schedule": 5.0, "options": {"expires": 5}},
     "chain": {"task": "operations.chain_journal", "schedule": 10.0, "options": {"expires": 30}},
+    "statistics": {"task": "operations.refresh_statistics", "schedule": 3600.0},
     "sessions": {"task": "operations.clear_sessions", "schedule": 3600.0},
 }
 

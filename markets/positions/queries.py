@@ -72,8 +72,10 @@ def positions_of(actor: Actor, day: date) -> list[Position]:
 
 def trades_of(actor: Actor, day: date) -> QuerySet[Trade]:
     """Those that the actor's operator made; all for staff. Prices are the holder's alone."""
-    trades = Trade.objects.filter(session__day=day).select_related("session").order_by("id")
-    return trades if actor.is_staff else trades.filter(holder=actor.operator)
+    # By their ids, or SQLite walks the holder's whole history to save itself a sort.
+    of_day = Trade.objects.filter(session__day=day)
+    own = of_day if actor.is_staff else of_day.filter(holder=actor.operator)
+    return Trade.objects.filter(pk__in=own.values("pk")).select_related("session").order_by("id")
 
 
 def last_traded_days(portfolios: Collection[str] | None, since: date) -> dict[str, date]:

@@ -15,8 +15,14 @@ class Notices(PortalView):
     template_name = "messaging/notices.html"
 
     def page(self) -> dict[str, Any]:
-        rows = [NoticeRow(notice) for notice in notices_of(self.actor)]
-        return {"table": NoticeTable(rows, self.request), "newest": rows and rows[0].notice}
+        """It opens on the latest. Filters, sorting and downloads take in all."""
+        most = None if self.request.GET else NoticeTable.rows_per_page
+        rows = [NoticeRow(notice) for notice in notices_of(self.actor)[:most]]
+        return {
+            "table": NoticeTable(rows, self.request),
+            "newest": rows and rows[0].notice,
+            "may_have_more": len(rows) == most,
+        }
 
 
 class NoticePage(PortalView):

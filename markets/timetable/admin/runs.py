@@ -26,7 +26,7 @@ from markets.common.wiring import wiring
 from markets.timetable.admin import board
 from markets.timetable.admin.moves import GateMoveAdmin, MoveGate
 from markets.timetable.jobs import job_label
-from markets.timetable.models import Run
+from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.queries import gates_on, runs_of
 from markets.timetable.services.runs import rerun
 from markets.timetable.services.sandbox import advance_clock
@@ -100,7 +100,7 @@ class RunAdmin(LedgerAdmin):
             day_before=day - ONE_DAY,
             day_after=day + ONE_DAY,
             is_catching_up=clock.is_catching_up(),
-            failed=runs.filter(state=Run.State.FAILED),
+            failed=runs.filter(UNFINISHED, state=Run.State.FAILED),
             lines=lines,
             shown=lines if "all" in request.GET else board.folded(lines),
             is_unfolded="all" in request.GET,
