@@ -56,6 +56,7 @@ def _answers_with(formats: Mapping[str, str]) -> Callable[..., Any]:
 
 
 class Lines(ListEndpoint):
+    outlives_archive = True
     serializer_class = serializers.SettlementLineSerializer
     parameters = SPAN
     filters = LINE_FILTERS
@@ -75,6 +76,7 @@ class Line(Endpoint):
 
 
 class LinesFile(Endpoint):
+    outlives_archive = True
     parameters = {**SPAN, "format": ChoiceField(list(downloads.LINE_FORMATS), default="csv")}
     heavy = True
 
@@ -122,6 +124,7 @@ class StatementFile(Endpoint):
 
 
 class Weeks(ListEndpoint):
+    outlives_archive = True
     serializer_class = serializers.SettlementWeekSerializer
     parameters = SPAN
     filters = WEEK_FILTERS

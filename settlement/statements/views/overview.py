@@ -30,6 +30,7 @@ UNVALUED_SHOWN = 5
 
 
 class Overview(SpanView):
+    outlives_archive = True
     template_name = "statements/overview.html"
 
     @cached_property
