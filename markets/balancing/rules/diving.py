@@ -44,14 +44,10 @@ class Diver:
     """Works on a solved relaxation, whose bounds it changes."""
 
     def __init__(
-        self,
-        relaxed: highspy.Highs,
-        switches: Sequence[Switch],
-        cut_off: float = inf,
-        crumb: float = CRUMB,
+        self, relaxed: highspy.Highs, switches: Sequence[Switch], cut_off: float = inf
     ) -> None:
         self.relaxed, self.bound_eur = relaxed, float(relaxed.getObjectiveValue())
-        self.cut_off, self.crumb = cut_off, crumb
+        self.cut_off = cut_off
         self.columns = np.array([switch.column for switch in switches], dtype=np.int32)
         self.zones = np.array([switch.zone for switch in switches])
         self.sizes_mwh = np.array([switch.size_mwh for switch in switches])
@@ -73,7 +69,7 @@ class Diver:
     def undecided(self) -> set[int]:
         """The switches that are neither on nor off."""
         states = np.array(self.relaxed.getSolution().col_value)[self.columns]
-        return set(self.columns[np.abs(states - np.rint(states)) > self.crumb].tolist())
+        return set(self.columns[np.abs(states - np.rint(states)) > CRUMB].tolist())
 
     def is_within(self, found: Found, gap: float) -> bool:
         return found.cost_eur - self.bound_eur <= gap * abs(found.cost_eur)
@@ -88,7 +84,7 @@ class Diver:
         while cost_eur < to_beat_eur:
             values = np.array(self.relaxed.getSolution().col_value)
             states = values[self.columns]
-            fractional = np.abs(states - np.rint(states)) > self.crumb
+            fractional = np.abs(states - np.rint(states)) > CRUMB
             if not fractional.any():
                 return Found(cost_eur, values)
             weights = np.where(fractional, states * self.sizes_mwh, -1)

@@ -80,10 +80,7 @@ class Model:
         _run(relaxed, self.cut_off)
         if (bound_eur := minimum_eur(relaxed, self.cut_off)) == INFINITY:
             raise NoSelection(relaxed.modelStatusToString(relaxed.getModelStatus()))
-        # A switch that is all but off must not let the largest unit give a kW.
-        largest_mw = max((abs(factor) for _, factor in self._terms), default=1)
-        crumb = min(CRUMB, mw(0.5) / max(largest_mw, 1))
-        diver = Diver(relaxed, self._switches, self.cut_off, crumb)
+        diver = Diver(relaxed, self._switches, self.cut_off)
         self.undecided |= diver.undecided()
         if found := diver.search(deadline - monotonic(), gap):
             dived = found.values.tolist()
@@ -92,7 +89,6 @@ class Model:
                 return Solution(start, bound_eur, monotonic() - began)
 
         highs = self._load(bounds, 1, diver.columns, gap)
-        set_options(highs, mip_feasibility_tolerance=crumb)
         if start:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
         try:

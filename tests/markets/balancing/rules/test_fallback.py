@@ -28,6 +28,11 @@ def test_an_extreme_session_gets_a_verified_result(seed):
     assert verify(problem, select(problem, 5)) == []
 
 
+@pytest.mark.parametrize("seed", [5, 13, 52])
+def test_a_switch_within_the_solvers_tolerance_does_not_keep_a_dive_going(seed):
+    assert select(extreme_problem(seed)).fallback is None
+
+
 def test_the_last_resort_keeps_every_rule_in_extreme_sessions(monkeypatch):
     monkeypatch.setattr(solver, "run_until", fail)
     for problem in map(extreme_problem, range(60)):
