@@ -42,7 +42,10 @@ class Technology(StrEnum):
     BIOMASS = "biomass"
     COGENERATION = "cogeneration"
     PUMPED_HYDRO = "pumped-hydro"
+    # Storage contracted under decree 210/21, which has an energy account of its own.
     STORAGE = "storage"
+    # Any other battery. DTF 22 MPE, note 8: its portfolio is one of injection.
+    BATTERY = "battery"
     THERMAL = "thermal"
     GAS_TURBINE = "gas-turbine"
     CONSUMPTION = "consumption"

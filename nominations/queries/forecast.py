@@ -50,7 +50,9 @@ def _foreseen(scope: Scope, timetable: MarketDay, inputs: Inputs, now: datetime)
     hidden = np.array([unit.brp not in scope.whole_brps for unit in scope.units], dtype=np.bool_)
     margins_alone = hidden & (outcome.origin[:, 0] != Origin.POSITION)
     is_open = np.array([now < gate.at for gate in timetable.of_kind(GateKind.NOMINATIONS)])
-    outcome = _without_hidden_groups(outcome, inputs, scope, margins_alone)
+    outcome = _without_hidden_groups(
+        outcome, inputs, scope, margins_alone, timetable.rules.nominations.stretches_zero
+    )
     return DayOutcome(
         timetable=timetable,
         units=scope.units,
@@ -86,7 +88,7 @@ def _lay_over(inputs: Inputs, scope: Scope, unsent: Cells, now: datetime) -> Non
 
 
 def _without_hidden_groups(
-    outcome: Outcome, inputs: Inputs, scope: Scope, margins_alone: Flags
+    outcome: Outcome, inputs: Inputs, scope: Scope, margins_alone: Flags, stretches_zero: bool
 ) -> Outcome:
     """A cut to the position, tried with one value after another, would give the group away."""
     kept = [place for place, group in enumerate(outcome.groups) if group.brp in scope.whole_brps]
@@ -94,7 +96,7 @@ def _without_hidden_groups(
     within_position_kw = np.where(
         margins_alone[:, None], outcome.within_margins_kw, outcome.within_position_kw
     )
-    stretched_kw = stretch(within_position_kw, inputs.min_kw, inputs.max_kw)
+    stretched_kw = stretch(within_position_kw, inputs.min_kw, inputs.max_kw, stretches_zero)
     return replace(
         outcome,
         within_position_kw=within_position_kw,

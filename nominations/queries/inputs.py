@@ -77,7 +77,7 @@ def check_inputs(
 
 
 def check_units(units: Sequence[UnitOnDay], rules: Rules) -> Units:
-    priority_of = {technology.value: rank for technology, rank in rules.dispatch_priority.items()}
+    priority_of = {each: rules.priority_of(each) for each in {unit.technology for unit in units}}
     return Units(
         code=[unit.code for unit in units],
         brp=[unit.brp for unit in units],

@@ -118,6 +118,7 @@ def proposal_for(
         before.outcome,
         movable[:, None] & before.checked,
         np.array([unit.code in eased for unit in before.units], dtype=np.bool_),
+        before.rules.stretches_zero,
     )
     changed = proposed_kw != before.outcome.start_kw
     after = with_nominations(before, proposed_kw, changed, now) if changed.any() else before

@@ -29,7 +29,7 @@ def check(units: Units, inputs: Inputs, rules: NominationRules) -> Outcome:
         within_position = cut_to_position(
             within_margins, net_sale, group_of, turns.of(rows), given.registered_at, rules
         )
-        final = stretch(within_position, given.min_kw, given.max_kw)
+        final = stretch(within_position, given.min_kw, given.max_kw, rules.stretches_zero)
 
         outcome.origin[rows] = origin
         outcome.start_kw[rows] = start

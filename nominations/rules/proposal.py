@@ -10,17 +10,24 @@ from nominations.rules.values import Inputs, Origin, Outcome, Units
 
 
 def propose(
-    units: Units, inputs: Inputs, outcome: Outcome, movable: Flags, flexible: Flags
+    units: Units,
+    inputs: Inputs,
+    outcome: Outcome,
+    movable: Flags,
+    flexible: Flags,
+    stretches_zero: bool = True,
 ) -> Integers:
     """[units, periods]: each start of `outcome`, moved by as few kW as will do.
 
     Only `movable` cells change. A value goes within its limits, and then toward its own sale as far
     as its group needs. Only a `flexible` unit goes past that sale. What is still over is left.
-    A stretch that the group can't make room for is left to the check.
+    A stretch that the group can't make room for is left to the check. Where the check
+    doesn't stretch a 0, a unit that it would leave at rest below its interval stays at rest.
     """
     movable = movable & (outcome.origin != Origin.POSITION)
     # What the check makes of a value that it can't leave alone counts for its group all the same.
-    value_kw = stretch(outcome.start_kw, inputs.min_kw, inputs.max_kw)
+    value_kw = stretch(outcome.within_margins_kw, inputs.min_kw, inputs.max_kw, stretches_zero)
+    is_within = (inputs.min_kw <= value_kw) & (value_kw <= inputs.max_kw)
     grouped = np.flatnonzero(outcome.group_of != NO_GROUP)
     totals_kw = sum_by(value_kw[grouped], outcome.group_of[grouped], len(outcome.groups))
     gap_kw = outcome.net_sale_kw - totals_kw
@@ -29,7 +36,7 @@ def propose(
     concerned = grouped[np.count_nonzero(gap_kw, axis=1)[outcome.group_of[grouped]] > 0].tolist()
     rows = np.array(sorted(concerned, key=units.code.__getitem__), dtype=np.int64)
     group_of, given = outcome.group_of[rows], inputs.of(rows)
-    way = np.sign(gap_kw)[group_of] * movable[rows]
+    way = np.sign(gap_kw)[group_of] * (movable & is_within)[rows]
     pool_of = cells_of(group_of, gap_kw.shape[1])
     room_kw = (np.where(way > 0, given.max_kw, given.min_kw) - value_kw[rows]) * way
     to_sale_kw = np.maximum((-given.position_kw - value_kw[rows]) * way, 0)

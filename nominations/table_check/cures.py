@@ -35,11 +35,12 @@ def findings_csv(desk: Desk, outcome: Outcome, rules: NominationRules) -> bytes:
     return write_csv(FINDINGS_HEADER, sorted(lines, key=lambda line: line[:4]))
 
 
-def proposal_csv(desk: Desk, outcome: Outcome) -> bytes:
+def proposal_csv(desk: Desk, outcome: Outcome, stretches_zero: bool = True) -> bytes:
     """For each BRP to send, so it leaves the units of a separate BSP as they are."""
     units = desk.units
     movable = (desk.row > 0) & ~units.separate_bsp[:, None]
-    proposed_kw = propose(units, desk.inputs, outcome, movable, np.zeros_like(units.separate_bsp))
+    flexible = np.zeros_like(units.separate_bsp)
+    proposed_kw = propose(units, desk.inputs, outcome, movable, flexible, stretches_zero)
     lines = (
         (units.brp[row], units.code[row], int(desk.periods[at]), to_mw(proposed_kw[row, at]))
         for row, at in np.argwhere(proposed_kw != outcome.start_kw).tolist()

@@ -296,3 +296,26 @@ def test_a_closed_pipe_is_quiet() -> None:
     done = subprocess.run([*CONGRUA, TIDE_CASE], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    ("change", "stretched_mw", "kept_mw"),
+    [
+        ({"nomination_mw": 0}, "30.000", "0.000"),
+        # Step 1 stops a withdrawal at 0, and step 2 cuts to a position of 0.
+        ({"nomination_mw": -5}, "30.000", "0.000"),
+        ({"position_mw": 0}, "30.000", "0.000"),
+        ({"nomination_mw": "0.001"}, "30.000", "30.000"),
+        ({"nomination_mw": 0, "min_mw": -50, "max_mw": -30}, "-30.000", "0.000"),
+    ],
+)
+def test_step_3_stretches_a_zero_unless_told_to_keep_it(table, change, stretched_mw, kept_mw):
+    path = table({"min_mw": 30} | change)
+    finals = [lines(path, *flags)[-1].split(",")[6] for flags in ((), ("--keep-zero",))]
+    assert finals == [stretched_mw, kept_mw]
+
+
+def test_a_zero_that_is_kept_is_never_proposed_a_value_below_its_interval(table, tmp_path):
+    path = table({"min_mw": 30, "nomination_mw": 0})
+    run(path, "--keep-zero", "--propose", tmp_path / "proposal.csv")
+    assert (tmp_path / "proposal.csv").read_text().splitlines()[1:] == []

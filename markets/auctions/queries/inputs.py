@@ -13,7 +13,7 @@ from markets.auctions.rules.book import MICRO
 from markets.auctions.rules.offers import IS_SALE, Packed, Source, unpack
 from markets.auctions.rules.session import Grid, Stakes
 from markets.common.calendar import period_count
-from markets.common.vocabulary import Side, Technology
+from markets.common.vocabulary import Side
 from markets.positions.cover import cover
 from markets.positions.links import capacity_left
 from markets.positions.queries import commercial_positions
@@ -103,13 +103,12 @@ def grid_of(auction: Auction) -> Grid:
 
 
 def _described(auction: Auction, portfolios: list[PortfolioOnDay]) -> pl.DataFrame:
-    priorities = auction.rules.dispatch_priority
     # The PUN Index is MGP's alone.
     weighing = _geographic_zones() if auction.gate.kind == GateKind.DAY_AHEAD else frozenset()
     rows = [
         (
             *(each.code, line, each.holder, each.zone),
-            priorities.get(Technology(each.technology)),
+            auction.rules.priority_of(each.technology),
             each.side == Side.WITHDRAWAL and each.zone in weighing,
         )
         for line, each in enumerate(portfolios)

@@ -20,6 +20,7 @@ TECHNOLOGIES = {
     Technology.COGENERATION.value: _("cogeneration"),
     Technology.PUMPED_HYDRO.value: _("pumped hydro"),
     Technology.STORAGE.value: _("storage"),
+    Technology.BATTERY.value: _("battery"),
     Technology.THERMAL.value: _("thermal"),
     Technology.GAS_TURBINE.value: _("gas turbine"),
     Technology.CONSUMPTION.value: _("consumption"),

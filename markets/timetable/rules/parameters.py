@@ -37,6 +37,9 @@ class NominationRules(Parameters, frozen=True):
     # Tiers of unit types, the first cut first. Types that no tier names form a last one.
     order_of_cuts: tuple[tuple[UnitType, ...], ...]
     within_tier: Literal["pro-rata", "priority", "latest-first"]
+    # Whether step 3 moves a nomination of 0 into margins that exclude it. DTF 22 MPE of 2021 says
+    # so; under TIDE it speaks only of nominations above or below 0.
+    stretches_zero: bool = True
 
 
 class PriceRange(Parameters, frozen=True):
@@ -107,3 +110,10 @@ class Rules(Parameters, frozen=True):
     continuous: ContinuousRules
     fees: FeeRules = FeeRules()
     late_payment: LatePaymentRules = LatePaymentRules()
+
+    def priority_of(self, technology: str) -> int:
+        """A rulebook that gives batteries no priority dispatches them with storage."""
+        named = Technology(technology)
+        if named == Technology.BATTERY and named not in self.dispatch_priority:
+            named = Technology.STORAGE
+        return self.dispatch_priority[named]

@@ -30,6 +30,7 @@ TIDE = Rules(
         Technology.COGENERATION: 3,
         Technology.PUMPED_HYDRO: 4,
         Technology.STORAGE: 4,
+        Technology.BATTERY: 4,
         Technology.THERMAL: 4,
         Technology.GAS_TURBINE: 4,
         Technology.CONSUMPTION: 4,

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
+from msgspec.structs import replace
 
 from markets.common.file_command import FileCommand, day_argument
 from markets.timetable.rules.rulebooks import BUILT_IN, built_in_name_on
@@ -35,16 +36,23 @@ class Command(FileCommand):
         parser.add_argument(
             "--propose", metavar="FILE", help="Also write the nominations that would end them."
         )
+        parser.add_argument(
+            "--keep-zero",
+            action="store_true",
+            help="Leave a nomination of 0 as it is, even where the margins exclude 0.",
+        )
         super().add_arguments(parser)
 
     def produce(self, **options: Any) -> bytes:
         day = options["day"]
         rulebook = BUILT_IN[options["rules"] or (built_in_name_on(day) if day else DEFAULT_RULES)]
         rules = rulebook.nominations
+        if options.get("keep_zero"):
+            rules = replace(rules, stretches_zero=False)
         desk, outcome, notes = checked_table(self.read(options["file"]), rules, day)
         self.report(notes)
         if options.get("findings"):
             self.write(options["findings"], findings_csv(desk, outcome, rules))
         if options.get("propose"):
-            self.write(options["propose"], proposal_csv(desk, outcome))
+            self.write(options["propose"], proposal_csv(desk, outcome, rules.stretches_zero))
         return result_csv(desk, outcome, rules)
