@@ -27,7 +27,9 @@ def hourly_programmes(day: date, units: Sequence[UnitOnDay], at: datetime) -> In
     )
     row_of = {unit.code: row for row, unit in enumerate(units)}
     final_kw = np.zeros((len(units), periods), dtype=np.int64)
-    for check, codes, values in results.values_list("congruity_check", "units", "unit_values"):
+    for check, codes, values in results.values_list(
+        "congruity_check", "roster__units", "unit_values"
+    ):
         stands = np.array([latest[period] == check for period in checks[check]])
         columns = np.array(checks[check])[stands] - 1
         for place, code in enumerate(codes):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
@@ -110,7 +110,7 @@ def _parts(scope: Scope, check_of: dict[int, CongruityCheck]) -> Iterator[_Part]
         taken[check.pk] = np.flatnonzero([check_of[period] is check for period in check.periods])
         columns[check.pk] = np.array(check.periods)[taken[check.pk]] - 1
     results = CheckResult.objects.filter(congruity_check__in=taken, brp__in=scope.brps)
-    alike = defaultdict(list)
+    alike: dict[tuple[Any, ...], list[tuple[Any, ...]]] = defaultdict(list)
     for pk, unit_values, group_values, *heading in results.values_list(
         "congruity_check", "unit_values", "group_values", "brp", "zone", "roster"
     ):

@@ -33,7 +33,7 @@ class Several(ListField):
         parts = [part.strip() for text in texts for part in text.split(",")]
         if isinstance(self.child, CharField) and type(self.child) in (CharField, CodeField):
             # A sender's own reference may have a comma in it.
-            longest = self.child.max_length or MOST_VALUES
+            longest = getattr(self.child, "max_length", None) or MOST_VALUES
             parts += [text for text in texts if "," in text and len(text) <= longest]
         texts = [part for part in parts if part] or texts
         self.run_validators(texts)

@@ -213,7 +213,7 @@ def _note_falling_behind(due: Backlog, now: datetime) -> None:
     if missed and not CatchUp.objects.filter(up_to__gt=now - BEHIND_AFTER).exists():
         overdue = Run.objects.filter(UNFINISHED, due_at__lte=now)
         known, is_new = CatchUp.objects.get_or_create(
-            pk=1, defaults={"up_to": now, "run_count": overdue.count}
+            pk=1, defaults={"up_to": now, "run_count": overdue.count()}
         )
         if not is_new:
             added = Run.objects.filter(UNFINISHED, due_at__gt=known.up_to, due_at__lte=now).count()
