@@ -15,7 +15,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from markets.common import clock
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, local_instant
 from markets.common.models import MarketClock
 from markets.timetable.jobs import Job, all_jobs
 from markets.timetable.models import UNFINISHED, CatchUp, Run
@@ -121,7 +121,7 @@ class _Waits:
         """Adds days until enough have a run under way. Says whether others are left."""
         read: list[date] = []
         busy = 0
-        while day := due.exclude(day__in=read).values_list("day", flat=True).first():
+        while day := _first_day(due.exclude(day__in=read)):
             if busy == DAYS_AT_ONCE:
                 return True
             read.append(day)
@@ -159,6 +159,14 @@ class _Waits:
             if not job.each_day_alone:
                 self.last_of[run.job] = run.pk
         return len(self.under_way) > before
+
+
+def _first_day(due: QuerySet[Run]) -> date | None:
+    """Not always that of the oldest run: a day's first gates close before the last of its eve."""
+    days = due.values_list("day", flat=True)
+    if not (day := days.first()):
+        return None
+    return min(days.filter(due_at__lte=local_instant(day)), default=day)
 
 
 def _with_awaited(names: list[str], jobs: dict[str, Job]) -> list[str]:

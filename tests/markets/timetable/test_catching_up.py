@@ -43,7 +43,11 @@ def catch_up():
 
 
 @pytest.mark.both_databases
-def test_todays_gates_go_first_but_after_all_that_they_depend_on(market):
+# The oldest run that is left is today's MI-A3, or tomorrow's check of CET offers.
+@pytest.mark.parametrize("stop", [at(DAY, 9), at(DAY, 11)], ids=["09:00", "11:00"])
+def test_todays_gates_go_first_but_after_all_that_they_depend_on(market, stop):
+    market.jump(stop)
+    catch_up()
     market.jump(at(WEEK_LATER, 11))
     sent = catch_up()
     assert not Run.objects.filter(UNFINISHED, due_at__lte=clock.now()).exists()
