@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from itertools import groupby
 from operator import attrgetter
 
-from django.db.models import Count, Max, Min, Sum
+from django.db.models import Count, Max, Sum
 
 from markets.common.actors import TIMETABLE
 from markets.common.calendar import flow_day
@@ -29,14 +29,13 @@ SUMS = {
     "line_count": Count("id"),
     **{name: Sum(name, default=0) for name in ("net_cents", "vat_cents", "gross_cents")},
 }
-# A run that staff leave unfinished for longer keeps no week open: its lines will be corrections.
+# A day that staff leave with a failed run for longer keeps no week open: its lines come later.
 LONGEST_WAIT = timedelta(weeks=1)
 
 
 def close_statements(posting_jobs: Collection[str], run: Run, gate: Gate) -> Commit:
     """A week stays open while one of these jobs has yet to finish for one of its days."""
-    recent = Run.objects.filter(job__in=posting_jobs, day__gte=gate.day - LONGEST_WAIT)
-    first_open_day = recent.filter(UNFINISHED, day__lt=gate.day).aggregate(day=Min("day"))["day"]
+    first_open_day = _first_open_day(posting_jobs, run)
     # Readings and prices that came in time belong on their month's statement.
     if pending_days(last_closed(Counterparty.TERNA, gate.day)):
         settle_pending()
@@ -46,6 +45,18 @@ def close_statements(posting_jobs: Collection[str], run: Run, gate: Gate) -> Com
         return {"statements": len(closed), "overdue": remind_of_overdue_weeks(gate.at)}
 
     return commit
+
+
+def _first_open_day(posting_jobs: Collection[str], run: Run) -> date | None:
+    """After a long stop, Terna's month waits too: for its checks and its balancing."""
+    # By `due_at`, whose index holds unfinished runs alone. That of `day` holds all history.
+    missed = Run.objects.filter(UNFINISHED, due_at__lte=run.due_at).exclude(job=run.job)
+    rows = list(missed.values_list("day", "job", "state"))
+    failed = {day for day, _, state in rows if state == Run.State.FAILED}
+    given_up = {day for day in failed if day < run.day - LONGEST_WAIT}
+    ternas_last_day = last_closed(Counterparty.TERNA, run.day).last_day
+    awaited = {day for day, job, _ in rows if job in posting_jobs or day <= ternas_last_day}
+    return min((day for day in awaited - given_up if day < run.day), default=None)
 
 
 def close_due(at: datetime, as_on: date | None = None) -> list[Statement]:

@@ -112,3 +112,19 @@ def test_the_job_waits_for_the_weeks_last_results_and_is_audited(market):
     assert list(differences(run)) == ["GME-ALFA-00001: net_cents is 50000, and its lines give 1"]
     Statement.objects.all().delete()
     assert list(differences(run)) == ["it closed 1 statements, and 0 are stored"]
+
+
+@pytest.mark.parametrize("job", ["day-ahead-auction", "final-check"])
+def test_after_a_long_stop_nothing_closes_ahead_of_its_missed_gates(market, job):
+    stopped_on = DAY - timedelta(70)
+    bill(stopped_on, 5)
+    bill(stopped_on, 5, market="imbalance")
+    plan([NEXT_MONDAY - timedelta(1), NEXT_MONDAY])
+    Run.objects.filter(day__lt=NEXT_MONDAY).update(state=Run.State.DONE)
+    missed = Run.objects.filter(pk=Run.objects.filter(job=job)[0].pk)
+    missed.update(day=stopped_on, state=Run.State.WAITING)
+    assert run_closing(market, "sureties", 0).summary["statements"] == 0
+
+    # One that has long waited for staff holds nothing up.
+    missed.update(state=Run.State.FAILED)
+    assert run_closing(market, "adjustments", 11).summary["statements"] == 2
