@@ -8,6 +8,7 @@ import pytest
 from django.apps import apps
 from django.contrib.auth.tokens import default_token_generator
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 from django.test import Client
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
@@ -201,6 +202,17 @@ def test_an_upgrade_finds_issuers_in_the_journal_and_ends_orphaned_tokens(market
     orphan, kept = (Token.objects.get(pk=each.pk) for each in (orphan, kept))
     assert (orphan.via, orphan.is_valid) == ("manager@ALFA", False)
     assert (kept.via, kept.is_valid) == ("staff", True)
+
+
+@pytest.mark.postgresql_only
+@pytest.mark.django_db(transaction=True)
+def test_an_orphaned_token_does_not_stop_the_upgrade(market):
+    orphan = issue_token(market.actor("ALFA"), market.user("ALFA", Role.TRADER), "orphan")[0]
+    User.objects.filter(username="manager@ALFA").update(is_active=False)
+    latest = MigrationExecutor(connection).loader.graph.leaf_nodes()
+    MigrationExecutor(connection).migrate([("registry", "0003_eic")])
+    MigrationExecutor(connection).migrate(latest)
+    assert not Token.objects.get(pk=orphan.pk).is_valid
 
 
 def test_the_longest_names_still_fit_a_record():
