@@ -264,6 +264,8 @@ class StandingInstruction(models.Model):
     set_by = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("set by")
     )
+    # Whoever else may have set it, and so shares the name under which it acts.
+    set_via = models.CharField(max_length=150, blank=True, editable=False)
     set_at = models.DateTimeField(_("set at"))
     ended_at = models.DateTimeField(_("ended at"), null=True)
     # All gates up to this instant have been dealt with.

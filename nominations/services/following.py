@@ -8,6 +8,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cache
 from hashlib import sha256
@@ -126,7 +127,8 @@ def _step(
         return False
 
     # Staff can move one gate onto another, or to after it has been followed.
-    at, actor = gates[0].at, instruction.set_by.as_actor(Door.TIMETABLE)
+    at = gates[0].at
+    actor = replace(instruction.set_by.as_actor(Door.TIMETABLE), via=instruction.set_via)
     is_sending = instruction.action == Action.SEND
     seen, plans = as_seen(actor), []
     for gate in (gate for gate in gates if gate.at == at):

@@ -12,6 +12,7 @@ from markets.common.outbox import post_notices
 from markets.common.quantities import MAX_KW, mw_text
 from markets.common.tables.cells import shown
 from markets.registry.models import User, Zone
+from markets.registry.services.access import outsider
 from nominations.models import StandingInstruction
 
 Action = StandingInstruction.Action
@@ -48,6 +49,7 @@ def set_instruction(
         above_kw=above_kw,
         limit_kw=limit_kw,
         set_by=manager,
+        set_via=outsider(actor, manager),
         set_at=now,
         followed_to=now,
     )

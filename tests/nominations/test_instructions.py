@@ -1,5 +1,6 @@
 """Standing instructions: what they warn of and send, when, and in whose name."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -64,6 +65,12 @@ def reports():
 def told():
     notices = Notice.objects.filter(kind__startswith=following.ACTED).order_by("pk")
     return [f"{words.subject} {words.body}" for words in map(in_words, notices)]
+
+
+def test_one_that_was_set_under_two_names_sends_under_both(market):
+    set_instruction(replace(market.actor("ALFA"), via="mario"), "NORD", "send", 10, 0, 50_000)
+    follow(market, at(EVE, 22, 53))
+    assert Submission.objects.get(door="timetable").username == "manager@ALFA via mario"
 
 
 def test_it_sends_the_gates_period_at_its_moment_once_in_its_setters_name(market):
