@@ -1,6 +1,8 @@
 """An action is a form that calls one service. `LedgerAdmin` gives it a button and a page."""
 
+import json
 from dataclasses import replace
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django import forms
@@ -43,6 +45,10 @@ class Action(forms.Form):
     def first_values(self) -> dict[str, Any]:
         return {}
 
+    def seen(self) -> str:
+        """A digest of the stored values with which it opens. Once they change, it is refused."""
+        return ""
+
     def subject(self) -> str:
         """What the page is about: its operator, amount and day, where it has them."""
         return "" if self.row is None else str(self.row)
@@ -65,6 +71,12 @@ class Action(forms.Form):
 
 class RowAction(Action):
     """Stands on the page of one row, which is `self.row`."""
+
+    def seen(self) -> str:
+        if not (values := self.first_values()):
+            return ""
+        standing = json.dumps([values, self.is_offered(self.row)], default=str, sort_keys=True)
+        return sha256(standing.encode()).hexdigest()
 
 
 class ReasonAction(RowAction):

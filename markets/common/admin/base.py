@@ -169,6 +169,9 @@ class LedgerAdmin(admin.ModelAdmin):
         sent = {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
         form = action(admin_actor(request), row, initial=request.GET.dict(), **sent)
         context = {"title": action.title, "subtitle": form.subject(), "way_back": way_back}
+        context["seen"] = request.POST.get("_seen", standing := form.seen())
+        if context["seen"] != standing:
+            form.add_error(None, _("This has changed since you opened the page. Open it again."))
         if form.is_valid():
             try:
                 with faults_on(form):

@@ -1,13 +1,17 @@
 """What staff could do to the registry by a slip."""
 
-import pytest
+import re
 
+import pytest
+from django.urls import reverse
+
+from markets.common.actors import Role
 from markets.common.faults import Refused
-from markets.registry.models import Operator, Registration, Unit
+from markets.registry.models import Operator, Registration, Unit, User
 from markets.registry.resources import as_row
 from markets.registry.services.operators import import_operators
 from markets.registry.services.units import register_units
-from markets.registry.services.users import add_user
+from markets.registry.services.users import add_user, change_user
 from tests.admin_client import AdminClient, refusals
 from tests.market import DAY, EVE, PASSWORD, STAFF, accepted, at, upload
 
@@ -75,3 +79,33 @@ def test_an_operator_keeps_a_role_until_its_last_unit_has_ended(market, staff, r
     )
     market.jump(at(DAY, 0, 1))
     accepted(import_operators(STAFF, upload(loss)))
+
+
+def test_a_stale_form_overwrites_nothing(market, staff):
+    user = market.user("ALFA", Role.TRADER)
+    url = reverse("admin:registry_user_amend", args=[user.pk])
+
+    def opened():
+        seen = re.search(r'name="_seen" value="(\w+)"', staff.get(url).text)[1]
+        return {"_seen": seen, "role": "trader", "language": "it", "is_active": True}
+
+    stale = opened()
+    change_user(market.actor("ALFA"), user, is_active=False)
+    for _ in range(2):
+        page = staff.post(url, stale)
+        assert "changed since" in str(refusals(page))
+        assert stale["_seen"] in page.text
+    assert not User.objects.get(pk=user.pk).is_active
+    assert refusals(staff.post(url, opened())) is None
+    assert User.objects.get(pk=user.pk).is_active
+
+
+def test_a_form_of_a_registration_that_was_replaced_is_stale(market, staff):
+    standing = Registration.objects.get(unit="A_SUN")
+    url = reverse("admin:registry_registration_amend", args=[standing.pk])
+    page = staff.get(url)
+    opened = page.context["form"].initial
+    fields = {name: value for name, value in opened.items() if value is not None}
+    fields["_seen"] = page.context["seen"]
+    assert refusals(staff.post(url, fields | {"brp": "BETA"})) is None
+    assert "changed since" in str(refusals(staff.post(url, fields)))
