@@ -1,5 +1,5 @@
 import json
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from io import StringIO
 from pathlib import Path
@@ -207,6 +207,21 @@ def test_an_archived_day_says_so_and_takes_no_input(market, tmp_path, client):
     assert [fault.code for fault in market.nominate("BETA", {"B_GAS": 1}).faults] == ["archived"]
     with pytest.raises(Archived):
         post(DAY, "test", [], clock.now())
+
+
+@pytest.mark.parametrize("in_the_month", ["flow day", "receipt"])
+def test_archived_values_do_not_pass_for_no_change(market, tmp_path, client, in_the_month):
+    sent = Submission.objects.get(kind="nominations")
+    if in_the_month == "flow day":
+        sent.received_at = at(DAY.replace(day=1) - timedelta(1), 12)
+    else:
+        sent.flow_days = [[str(LATER)] * 2]
+    sent.save()
+    archived(tmp_path)
+    client.force_login(market.user("BETA"))
+    assert client.get(reverse("messaging:submission_changes", args=[sent.pk])).status_code == 410
+    api = Api.of(market, "BETA").client
+    assert api.get(reverse("api:submission-changes", args=[sent.pk])).status_code == 410
 
 
 def test_a_document_that_was_sent_again_later_stays(market, tmp_path):

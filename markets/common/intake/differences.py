@@ -9,6 +9,8 @@ from django.apps import apps
 from django.db.models import Q, TextChoices
 from django.utils.translation import pgettext_lazy
 
+from markets.common.archived import refuse_archived
+from markets.common.calendar import flow_day
 from markets.common.intake.changes import Key, Lines, exported_lines
 from markets.common.intake.kinds import Senders, all_kinds
 from markets.common.models import Submission
@@ -51,7 +53,12 @@ class Differences:
 def differences_of(submission: Submission) -> Differences | None:
     """None where nothing was kept by version. The caller has checked who may read it."""
     kind = all_kinds().get(submission.kind)
-    if not (kind and kind.replaces and kind.export and submission.has_changes):
+    if not (kind and kind.replaces and kind.export and submission.stored_count):
+        return None
+    # What it replaced is archived by its day of receipt, and the values by their flow days.
+    for span in ((flow_day(submission.received_at),) * 2, *submission.day_spans):
+        refuse_archived(*span)
+    if not submission.has_changes:
         return None
     replacement = submission.replacement
     versions = apps.get_model(replacement.model).objects.all()
