@@ -4,9 +4,10 @@ A gate only notes that a day has changed. A task settles it, a few BRPs to a tra
 """
 
 import logging
+import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -68,9 +69,9 @@ def settle_soon(brps_by_day: Mapping[date, Collection[str] | None], at: datetime
     return True
 
 
-def settle_pending() -> int:
+def settle_pending(for_at_most: timedelta = timedelta.max) -> int:
     """Returns how many days it settled. One that fails stays pending, and holds up no other."""
-    settled = 0
+    settled, began = 0, time.monotonic()
     for day in list(PendingDay.objects.dates("day", "day")):
         # Changes that are committed from here on leave the day pending.
         if not (changes := list(PendingDay.objects.filter(day=day).values_list("id", flat=True))):
@@ -82,6 +83,8 @@ def settle_pending() -> int:
         else:
             PendingDay.objects.filter(id__in=changes).delete()
             settled += 1
+            if timedelta(seconds=time.monotonic() - began) > for_at_most:
+                break
     return settled
 
 

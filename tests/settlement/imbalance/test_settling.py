@@ -1,4 +1,5 @@
 import csv
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from markets.common.spans import Span
 from markets.ledger.models import LedgerLine
 from markets.positions.models import Session
 from markets.positions.prices import publish_prices
+from settlement.imbalance import tasks
 from settlement.imbalance.models import UnitImbalance
 from settlement.imbalance.queries.settled import Gap, gaps, pending_days
 from settlement.imbalance.services import settling
@@ -99,6 +101,13 @@ def test_much_work_is_left_to_the_task_which_tries_a_failed_day_again(checked, m
     assert (lines(), settled()) == ([], {})
     settling.settle_pending()
     assert lines() == EXAMPLE
+
+
+def test_the_task_gives_way_to_deliveries_between_days(example, monkeypatch):
+    monkeypatch.setattr(tasks, "TURN", timedelta(0))
+    settling.settle_later(DAY)
+    settling.settle_later(DAY + ONE_DAY)
+    assert [tasks.settle_pending() for _ in range(3)] == [1, 1, 0]
 
 
 def test_the_audit_finds_a_changed_figure_and_a_changed_line(example):
