@@ -27,6 +27,7 @@ from markets.balancing.models import UnitStatement
 from markets.balancing.rules.amounts import SOURCE as BALANCING
 from markets.balancing.services import statements as balancing
 from markets.common import clock
+from markets.common.faults import gettext_noop
 from markets.common.locks import STAMP_LOCK, lock
 from markets.common.quantities import to_cents
 from markets.ledger.models import Backlog, LedgerLine
@@ -97,8 +98,10 @@ def _with_compensation(day: date, session: str, amounts: Sequence[Amount]) -> li
         if not (row := first[code]).payment_id:
             unpaid.add(code)
             continue
-        line = Line(compensation_eur[code], VatSide.PURCHASE, "PUN compensation", session)
-        row.pk, row.packed_lines = None, [[f"{line.amount_eur:f}", *line[1:]]]
+        line = Line(
+            compensation_eur[code], VatSide.PURCHASE, gettext_noop("PUN compensation"), session
+        )
+        row.pk, row.packed_lines = None, Exposure.packed([line])
         row.purchases_eur, row.sales_eur, row.untaxed_eur = Totals.of([line])
         row.save()
     postings = trade_postings(day, session, settlements_of(day, session, amounts))

@@ -15,8 +15,15 @@ class SeededAppConfig(AppConfig):
         from django.db import connection
 
         tables = set(connection.introspection.table_names())
-        if all(model._meta.db_table in tables for model in self.get_models()):
-            self.seed()
+        with connection.cursor() as cursor:
+            for model in self.get_models():
+                if (table := model._meta.db_table) not in tables:
+                    return
+                found = connection.introspection.get_table_description(cursor, table)
+                wanted = {field.column for field in model._meta.local_concrete_fields}
+                if not wanted <= {column.name for column in found}:
+                    return
+        self.seed()
 
     def seed(self) -> None:
         raise NotImplementedError

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from markets.common.messages import WORDINGS, code_of, present_wording
 
 FAULTS_IN_FULL = 100
 
@@ -76,6 +79,21 @@ class Fault:
     facts: Mapping[str, str | int] = field(default_factory=dict)
     row: int | None = None
     column: str | None = None
+
+    def __post_init__(self) -> None:
+        # Balancing stores faults within its results, and its audit compares them with new ones.
+        object.__setattr__(self, "message", present_wording(self.message))
+
+    def as_stored(self) -> dict[str, Any]:
+        return asdict(self) | {"message_code": code_of(self.message)}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Fault":
+        """The stored sentence counts only where the message has no code."""
+        given = dict(stored)
+        if (code := given.pop("message_code", None)) in WORDINGS:
+            given["message"] = present_wording(code)
+        return cls(**given)
 
     def cause(self, translate: Callable[[str], str] = str) -> str:
         facts = {name: in_language(name, fact, translate) for name, fact in self.facts.items()}

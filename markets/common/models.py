@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -123,11 +122,11 @@ class Submission(models.Model):
 
     @property
     def faults(self) -> list[Fault]:
-        return [Fault(**data) for data in self.fault_data]
+        return [Fault.from_stored(data) for data in self.fault_data]
 
     @property
     def notes(self) -> list[Fault]:
-        return [Fault(**data) for data in self.note_data]
+        return [Fault.from_stored(data) for data in self.note_data]
 
     @property
     def day_spans(self) -> list[DaySpan]:
@@ -153,7 +152,7 @@ class Submission(models.Model):
 
     @staticmethod
     def as_data(faults: list[Fault]) -> list[dict[str, Any]]:
-        return [asdict(fault) for fault in faults]
+        return [fault.as_stored() for fault in faults]
 
 
 class Replacement(models.Model):

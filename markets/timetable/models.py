@@ -1,4 +1,5 @@
 from datetime import timedelta
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext
@@ -7,20 +8,34 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.faults import in_language
 from markets.common.versioning import CURRENT, Versioned
 from markets.timetable.rules.parameters import Rules
-from markets.timetable.rules.rulebooks import BUILT_IN, amended
+from markets.timetable.rules.rulebooks import BUILT_IN, amended, as_stored, from_stored
 
 
 def built_in_rulebooks() -> list[tuple[str, str]]:
     return [(name, name) for name in BUILT_IN]
 
 
+class StoredRulesField(models.JSONField):
+    """Filled in from `base` and `overrides`, however the row is inserted."""
+
+    def pre_save(self, model_instance: Any, add: bool) -> Any:
+        if model_instance.stored_rules is None:
+            model_instance.stored_rules = as_stored(model_instance.rules)
+        return model_instance.stored_rules
+
+
 class Rulebook(Versioned):
-    """A built-in rulebook, perhaps amended, in force from a flow day until the next one."""
+    """In force from a flow day until the next one.
+
+    `base` and `overrides` say how it was made. What holds is `stored_rules`, whatever becomes of
+    the built-in rulebooks.
+    """
 
     name = models.SlugField(_("name"), db_index=False)
     first_day = models.DateField(_("from flow day"))
     base = models.CharField(_("based on"), max_length=32, choices=built_in_rulebooks)
     overrides = models.JSONField(_("changed parameters"), default=dict, blank=True)
+    stored_rules = StoredRulesField(editable=False)
 
     class Meta:
         verbose_name = _("rulebook")
@@ -37,7 +52,9 @@ class Rulebook(Versioned):
 
     @property
     def rules(self) -> Rules:
-        return amended(self.base, self.overrides)
+        if self.stored_rules is None:
+            return amended(self.base, self.overrides)
+        return from_stored(self.stored_rules)
 
 
 class GateMove(Versioned):

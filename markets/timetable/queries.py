@@ -17,7 +17,7 @@ from markets.timetable.models import GateMove, Rulebook, Run
 from markets.timetable.rules.gates import Gate, GateKind, gates_of, with_moves
 from markets.timetable.rules.order import dependencies
 from markets.timetable.rules.parameters import Rules
-from markets.timetable.rules.rulebooks import no_rulebook
+from markets.timetable.rules.rulebooks import FIRST_DAYS, no_rulebook
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,12 @@ def rulebook_on(day: date, as_of: datetime | None = None) -> Rulebook:
     if not (in_force := _rulebook(day, as_of)):
         raise Refused(no_rulebook(day))
     return in_force[0]
+
+
+def unscheduled_newest() -> str | None:
+    """The built-in rulebook of today's market, if this site has never scheduled it."""
+    newest = max(FIRST_DAYS, key=FIRST_DAYS.__getitem__)
+    return None if Rulebook.objects.filter(base=newest).exists() else newest
 
 
 def nomination_minutes(day: date) -> int:

@@ -1,4 +1,7 @@
-"""`makemessages`, with a catalogue per app that also holds the texts of the app's templates."""
+"""`makemessages`, with a catalogue per app that also holds the texts of the app's templates.
+
+It also gives each new message of a fault its code.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -7,6 +10,8 @@ from django.apps import apps
 from django.conf import settings
 from django.core.management import CommandParser
 from django.core.management.commands import makemessages
+
+from config.message_codes import add_new_messages
 
 NOT_SOURCE = ["benchmarks", "deploy", "dist", "docs", "scripts", "tests"]
 
@@ -25,6 +30,7 @@ class Command(makemessages.Command):
     def handle(self, *args: Any, app: str | None, **options: Any) -> None:
         self.only = str(_locale_of(app)) if app else None
         super().handle(*args, **options)
+        add_new_messages()
 
     def find_files(self, root: str) -> list[Any]:
         files = super().find_files(root)

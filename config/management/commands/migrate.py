@@ -1,4 +1,4 @@
-"""`migrate`, which ends by posting the results of an earlier release into the ledger."""
+"""`migrate`, which ends by posting earlier results into the ledger, and telling of new rules."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from config.upgrading import post_backlog
+from markets.timetable.services.schedule import announce_newest_rulebook
 
 
 class Command(migrate.Command):
@@ -15,6 +16,8 @@ class Command(migrate.Command):
         if options["plan"] or options["check_unapplied"]:
             return
         executor = MigrationExecutor(connection)
-        is_up_to_date = not executor.migration_plan(executor.loader.graph.leaf_nodes())
-        if is_up_to_date and (count := post_backlog()) and options["verbosity"]:
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        announce_newest_rulebook()
+        if (count := post_backlog()) and options["verbosity"]:
             self.stdout.write(f"Posted {count} lines of earlier results into the ledger.")

@@ -4,9 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
-
-from django.urls import reverse
 
 from guarantees.accounts.models import AccountOffer, AccountResult
 from guarantees.accounts.queries.estimates import estimates_on
@@ -54,7 +51,6 @@ def position_postings(totals: Totals) -> list[Posting]:
                     estimate_eur(kwh, estimate.estimate_micro_eur),
                     VAT_SIDES[direction],
                     ESTIMATE_LABELS[account],
-                    url=_page("accounts:day", day),
                 )
                 for direction, kwh in energy_kwh.items()
                 if kwh
@@ -87,7 +83,6 @@ def offer_postings(admitted: Iterable[AccountOffer]) -> list[Posting]:
                     VatSide.PURCHASE,
                     OFFERS_LABEL,
                     portfolio,
-                    _page("accounts:offers", day),
                 )
                 for portfolio, kwh in sorted(by_portfolio.items())
                 if kwh
@@ -106,17 +101,10 @@ def cct_postings(day: date, results: Iterable[AccountResult]) -> list[Posting]:
             VatSide.PURCHASE: result.cct_on_purchases_eur,
         }
         lines[result.operator_id] += [
-            Line(eur, side, CCT_LABELS[result.account], url=_page("accounts:day", day))
-            for side, eur in amounts_eur.items()
-            if eur
+            Line(eur, side, CCT_LABELS[result.account]) for side, eur in amounts_eur.items() if eur
         ]
     return [
         Posting(operator, day, source, posted if source == CCT else [])
         for operator, posted in lines.items()
         for source in SOURCES
     ]
-
-
-@lru_cache(maxsize=256)
-def _page(name: str, day: date) -> str:
-    return reverse(name, args=[day])

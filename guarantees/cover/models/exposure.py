@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from decimal import Decimal
 
 from django.db import models
@@ -5,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from guarantees.cover.models.fields import ExactField
 from guarantees.cover.rules.weeks import Line, Totals, VatSide
+from markets.common.messages import code_of, present_wording
 from markets.registry.models import Operator
 
 UNPAID = models.Q(payment=None)
@@ -73,4 +75,15 @@ class Exposure(models.Model):
 
     @property
     def lines(self) -> list[Line]:
-        return [Line(Decimal(eur), VatSide(side), *rest) for eur, side, *rest in self.packed_lines]
+        return [
+            Line(Decimal(eur), VatSide(side), present_wording(label), *rest)
+            for eur, side, label, *rest in self.packed_lines
+        ]
+
+    @staticmethod
+    def packed(lines: Iterable[Line]) -> list[list[str]]:
+        """Each label by its code."""
+        return [
+            [f"{eur:f}", side, code_of(label) or label, reference, *([url] if url else [])]
+            for eur, side, label, reference, url in lines
+        ]

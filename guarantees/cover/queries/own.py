@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext
 
 from guarantees.cover.models import (
@@ -19,12 +20,16 @@ from guarantees.cover.models import (
 )
 from guarantees.cover.queries.capacity import books_of, terms_of
 from guarantees.cover.rules.capacity import Capacity
+from guarantees.cover.rules.sources import CCT, OFFERS, POSITIONS
 from guarantees.cover.rules.weeks import ZERO, Totals, Week, monday_of, sunday_of
 from markets.common.actors import Actor, require
 from markets.common.calendar import flow_day
 from markets.common.faults import gettext_noop
 from markets.ledger.models import LedgerLine
 from markets.ledger.rules.terms import Item
+
+# Where the portal explains the lines of a source.
+PAGES = {POSITIONS: "accounts:day", OFFERS: "accounts:offers", CCT: "accounts:day"}
 
 
 @dataclass(frozen=True)
@@ -103,13 +108,17 @@ def lines_of(actor: Actor, share: str, week: date) -> list[WeekLine]:
             day=row.day,
             label=gettext(line.label),
             reference=line.reference,
-            url=line.url,
+            url=_page_of(row) or line.url,
             before_vat_eur=line.amount_eur,
             with_vat_eur=None if row.payment_id else Totals.of([line]).with_vat_eur(vat),
             is_paid=bool(row.payment_id),
         )
         for position, (row, line) in enumerate(posted)
     ]
+
+
+def _page_of(row: Exposure) -> str:
+    return reverse(PAGES[row.source], args=[row.day]) if row.source in PAGES else ""
 
 
 def balance_eur(lines: list[WeekLine]) -> Decimal:

@@ -12,7 +12,8 @@ from markets.ledger.rules.terms import PCE_SHARE, Item, Market
 # Starts the source of cover that is set aside for offers or orders. Nobody pays that.
 HELD = "hold:"
 # Nor these: the PCE's estimates of the CCT, on net positions and on offers.
-ESTIMATES = ("pce-positions", "pce-offers")
+POSITIONS, OFFERS = "pce-positions", "pce-offers"
+ESTIMATES = (POSITIONS, OFFERS)
 # The markets bill these themselves, line by line.
 TRADED, CCT = "trades:", "pce-cct"
 

@@ -35,7 +35,8 @@ class Vat(NamedTuple):
 class Line(NamedTuple):
     """An amount before VAT, unrounded. Positive is a credit.
 
-    `label` is an English message, translated on reading. `url` is the portal's path to the detail.
+    `label` is an English message, translated on reading. `url` is for a source of a site's own:
+    the page of Congrua's lines follows from their source, when they are read.
     """
 
     amount_eur: Decimal

@@ -166,7 +166,7 @@ def _store(share: str, lines: Mapping[Key, list[Line]]) -> None:
         Exposure,
         ("share", "operator", "source", "day", *Totals._fields, "packed_lines"),
         (
-            (share, *key, *Totals.of(posted), [[f"{eur:f}", *rest] for eur, *rest in posted])
+            (share, *key, *Totals.of(posted), Exposure.packed(posted))
             for key, posted in lines.items()
             if posted
         ),

@@ -12,6 +12,7 @@ from markets.auctions.rules.offers import IS_BLOCK
 from markets.auctions.rules.session import Grid, Stakes
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.quantities import MICRO_PER_CENT
+from markets.common.shapes import Shape
 
 
 class OfferChange(msgspec.Struct, frozen=True, tag="offer", omit_defaults=True):
@@ -38,10 +39,11 @@ class LimitChange(msgspec.Struct, frozen=True, tag="limit", omit_defaults=True):
 
 
 Change: TypeAlias = OfferChange | LimitChange
+STORED_CHANGES: Shape[list[Change]] = Shape(list[Change])
 
 
 def changes_from(stored: list[dict]) -> list[Change]:
-    return msgspec.convert(stored, list[Change])
+    return STORED_CHANGES.from_json(stored)
 
 
 def applied(

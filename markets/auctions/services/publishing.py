@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from datetime import date, datetime
 
-import msgspec
 import polars as pl
 
 from markets.auctions.models import AuctionResult, OutcomeSheet
 from markets.auctions.queries.results import published
 from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.amounts import billed_amounts
-from markets.auctions.rules.changes import Change
+from markets.auctions.rules.changes import STORED_CHANGES, Change
 from markets.auctions.rules.offers import pack
 from markets.auctions.rules.outcomes import OUTCOME_TERMS
 from markets.auctions.rules.publication import Publication
@@ -46,7 +45,7 @@ def publish(
         session=session,
         state=state,
         reason=reason,
-        changes=msgspec.to_builtins(list(changes)),
+        changes=STORED_CHANGES.to_json(list(changes)),
         received_at=at,
         **figures,
     )

@@ -17,7 +17,7 @@ from markets.balancing.queries import results
 from markets.balancing.queries.programmes import Programme, programmes_of
 from markets.balancing.queries.steps import UnitSteps, steps_of
 from markets.balancing.queries.totals import totals_on
-from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
+from markets.balancing.rules.sessions import ALL_NAMES
 from markets.balancing.rules.values import Market
 from markets.balancing.services.commands import COMMAND_TABLE, withdraw_command
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
@@ -33,9 +33,7 @@ class ByUnit(ListEndpoint):
 
 _OF_SESSION: Fields = {
     **DAY_OR_TODAY,
-    "session": one_of(
-        [*SUB_PHASES, *MB_SESSIONS], required=False, help_text="The latest by default."
-    ),
+    "session": one_of(ALL_NAMES, required=False, help_text="The latest by default."),
 }
 
 

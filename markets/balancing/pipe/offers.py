@@ -3,17 +3,14 @@
 from collections.abc import Iterator
 
 from markets.balancing.models import OfferKind
-from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES
+from markets.balancing.rules.sessions import NAMES
 from markets.balancing.services.offers import submit_offers
 from markets.common.faults import Fault, gettext_noop
 from markets.common.pipe.items import ItemType
 from markets.common.pipe.values import Parts, Row, day_of, is_yes, megawatts_of, number
 from markets.common.xml import Node, refusal_at
 
-MARKETS = {
-    **dict.fromkeys((OfferKind.MSD.value, *SUB_PHASES), OfferKind.MSD.value),
-    **dict.fromkeys((OfferKind.MB.value, *MB_SESSIONS), OfferKind.MB.value),
-}
+MARKETS = {name: market.value for market, names in NAMES.items() for name in (market.value, *names)}
 ELEMENTS = {
     "day": "Date",
     "market": "Market",

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from markets.balancing.rules.sessions import HOUR_MINUTES, QUARTERS_PER_HOUR
-from markets.balancing.rules.values import Market
+from markets.balancing.rules.sessions import HOUR_MINUTES, QUARTERS_PER_HOUR, session_on
+from markets.balancing.rules.values import Market, Session
 from markets.common.calendar import period_count
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.gates import Gate, GateKind
@@ -21,6 +21,10 @@ def hour_count(day: date) -> int:
 def only_gate(timetable: MarketDay, kind: GateKind) -> Gate:
     (gate,) = timetable.of_kind(kind)
     return gate
+
+
+def session_of(timetable: MarketDay, name: str) -> Session:
+    return session_on(timetable.day, name, timetable.rules.gates)
 
 
 def sessions_to_come(timetable: MarketDay, now: datetime, *markets: Market) -> list[Gate]:

@@ -5,10 +5,9 @@ from datetime import date, datetime
 
 from markets.balancing.models import OfferKind
 from markets.balancing.queries import inputs
-from markets.balancing.queries.gates import MAX_HOURS, hour_count, sessions_to_come
+from markets.balancing.queries.gates import MAX_HOURS, hour_count, session_of, sessions_to_come
 from markets.balancing.rules.days import open_session
 from markets.balancing.rules.offers import MAX_START_PRICE_CENTS, validate_offers
-from markets.balancing.rules.sessions import session_on
 from markets.balancing.rules.values import Market, Notice, Offer, Technical, Unit
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, gettext_noop
@@ -41,8 +40,9 @@ class Checker:
             self.units |= inputs.with_technical_data(units, day)
         if day and units and self.market == Market.MB:
             self.results = inputs.latest_results(day, list(self.units))
-            gates = sessions_to_come(market_day(day), now, Market.MB)
-            self.session = session_on(day, next(gate.name for gate in gates if gate.is_open(now)))
+            timetable = market_day(day)
+            gates = sessions_to_come(timetable, now, Market.MB)
+            self.session = session_of(timetable, next(g.name for g in gates if g.is_open(now)))
 
     def notices(self, unit: str, offers: tuple[Offer, ...]) -> tuple[list[Notice], list[Notice]]:
         """What is refused, and what is corrected."""

@@ -6,10 +6,9 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from markets.balancing.models import OfferKind, SessionResult, UnitResult
-from markets.balancing.queries.gates import only_gate
+from markets.balancing.queries.gates import only_gate, session_of
 from markets.balancing.queries.inputs import offer_rows
 from markets.balancing.rules.quantities import accepted, reserved
-from markets.balancing.rules.sessions import session_on
 from markets.balancing.rules.values import STEP_SCOPES, Market, Offer, Scope, Step, UnitHour
 from markets.common.vocabulary import TradeSide
 from markets.registry.queries.fleet import narrowed
@@ -49,13 +48,14 @@ def steps_of(results: Sequence[UnitResult]) -> list[UnitSteps]:
         return []
     session, codes = results[0].session, [result.unit_id for result in results]
     day = session.day
-    closed_at = only_gate(market_day(day), GateKind.MSD_OFFERS).at
+    timetable = market_day(day)
+    closed_at = only_gate(timetable, GateKind.MSD_OFFERS).at
     msd = _offered(OfferKind.PREDEFINED, day, codes, closed_at)
     offered = {Market.MSD: msd | _offered(OfferKind.MSD, day, codes, closed_at), Market.MB: {}}
     final_on_mb = 0
     if mb := SessionResult.objects.filter(day=day, market=Market.MB, pk__lte=session.pk).last():
         offered[Market.MB] = _offered(OfferKind.MB, day, codes, mb.at)
-        final_on_mb = session_on(day, mb.name).last_final_hour
+        final_on_mb = session_of(timetable, mb.name).last_final_hour
 
     def rows(result: UnitResult) -> Iterator[StepRow]:
         for market in Market:

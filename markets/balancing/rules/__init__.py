@@ -5,7 +5,7 @@ decides a `Result` on a `Problem`, verifies it and records it, which gives the n
 Hours and quarter-hours count from 1; a series is a tuple over the whole day.
 
 values        The structs, which `msgspec` turns into JSON and back.
-sessions      session_on(day, name) -> Session, for a name of SUB_PHASES or MB_SESSIONS
+sessions      session_on(day, name, gates) -> Session, for one of a rulebook's gates
 technical     check_technical(technical) -> list[Fault]
 offers        validate_offers(unit, market, offers) -> Validation
 days          open_sub_phase(unit, day, session, pmi_kw, offers, predefined, earlier) -> UnitDay

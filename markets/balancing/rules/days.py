@@ -36,7 +36,7 @@ def open_sub_phase(
 ) -> UnitDay:
     """Valid quantities from the latest PMI. Offers are made once: `earlier` already has them."""
     if earlier is None:
-        return _first_sub_phase(unit, day, pmi_kw, offers, predefined)
+        return replace(_first_sub_phase(unit, day, pmi_kw, offers, predefined), seams=session.seams)
     kept, covered = earlier.hours[: session.first_hour - 1], earlier.hours[session.first_hour - 1 :]
     if any(_has_minimo(hour) for hour in covered):
         unit = replace(unit, technical=tuple(hour.first.technical for hour in earlier.hours))
@@ -50,6 +50,7 @@ def open_sub_phase(
         (*kept, *reopened),
         earlier.start_price_cents,
         released=earlier.released or _sold_back(kept, covered, pmi_kw[len(kept) :]),
+        seams=session.seams,
     )
 
 

@@ -5,14 +5,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from markets.balancing.rules.rounding import keeping_the_total
-from markets.balancing.rules.sessions import QUARTERS_PER_HOUR, SUB_PHASES
-from markets.balancing.rules.values import UnitDay
+from markets.balancing.rules.sessions import QUARTERS_PER_HOUR
+from markets.balancing.rules.values import SEAMS_OF_2011, UnitDay
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.vocabulary import Technology
 
 MAX_RAMP_MINUTES = 30
 FLAT_TECHNOLOGIES = frozenset({Technology.HYDRO, Technology.PUMPED_HYDRO})
 _ORDINARY_HOURS = 24
+_CLOCKS_CHANGE_AT = 2
 
 
 class Hour(NamedTuple):
@@ -27,23 +28,25 @@ def binding_kw(unit_day: UnitDay) -> list[int]:
         Hour(h.pmsd_kw, h.msd.technical.ramp_up_kw_per_min, h.msd.technical.ramp_down_kw_per_min)
         for h in unit_day.hours
     ]
-    return keeping_the_total(_exact_kw(unit_day.unit.technology, hours))
+    return keeping_the_total(_exact_kw(unit_day.unit.technology, hours, unit_day.seams))
 
 
 def binding_kwh(technology: Technology, hours: Sequence[Hour]) -> list[int]:
     """The energy of each quarter-hour of a whole day."""
-    exact_kw = _exact_kw(technology, hours)
+    exact_kw = _exact_kw(technology, hours, SEAMS_OF_2011)
     return keeping_the_total(Fraction(power_kw, QUARTERS_PER_HOUR) for power_kw in exact_kw)
 
 
-def _exact_kw(technology: Technology, hours: Sequence[Hour]) -> list[Fraction | int]:
+def _exact_kw(
+    technology: Technology, hours: Sequence[Hour], seam_clocks: Sequence[int]
+) -> list[Fraction | int]:
     quarters_kw: list[Fraction | int] = [
         hour.power_kw for hour in hours for _ in range(QUARTERS_PER_HOUR)
     ]
     if technology in FLAT_TECHNOLOGIES:
         return quarters_kw
-    # Clocks change at night, so the later sub-phases keep their distance from the day's end.
-    seams = {len(hours) - (_ORDINARY_HOURS - clock) for clock in SUB_PHASES.values() if clock}
+    gained = len(hours) - _ORDINARY_HOURS
+    seams = {clock + gained if clock > _CLOCKS_CHANGE_AT else clock for clock in seam_clocks}
     for boundary in range(1, len(hours)):
         before, after = hours[boundary - 1], hours[boundary]
         if boundary in seams or 0 in (before.power_kw, after.power_kw):

@@ -14,6 +14,10 @@ from markets.common.vocabulary import TradeSide as Purpose  # noqa: F401 (its re
 # What each direction of a link, (from zone, to zone), can still carry in each hour.
 Room: TypeAlias = dict[tuple[str, str], tuple[int, ...]]
 
+# A seam is the clock hour from which a later sub-phase holds. No ramp of PV crosses one.
+# These are what a unit's day means if it was stored without any, so they never change.
+SEAMS_OF_2011 = (12, 16)
+
 
 class Market(StrEnum):
     MSD = "MSD"
@@ -61,6 +65,7 @@ class Session(Struct, frozen=True):
     market: Market
     first_hour: int
     last_final_hour: int
+    seams: tuple[int, ...] = SEAMS_OF_2011
 
 
 class Technical(Struct, frozen=True):
@@ -182,6 +187,7 @@ class UnitDay(Struct, frozen=True):
     released: bool = False
     # What the opening of the latest sub-phase or session refused or corrected.
     notices: tuple[Notice, ...] = ()
+    seams: tuple[int, ...] = SEAMS_OF_2011
 
 
 class Need(Struct, frozen=True):

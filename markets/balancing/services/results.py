@@ -10,11 +10,11 @@ from msgspec.structs import astuple
 
 from markets.balancing.models import TernaResult
 from markets.balancing.queries import sent
-from markets.balancing.queries.gates import sessions_to_come
+from markets.balancing.queries.gates import session_of, sessions_to_come
 from markets.balancing.queries.inputs import balancing_units
 from markets.balancing.queries.problems import problem_at
 from markets.balancing.rules.network import result_of
-from markets.balancing.rules.sessions import MB_SESSIONS, SUB_PHASES, session_on
+from markets.balancing.rules.sessions import ALL_NAMES
 from markets.balancing.rules.values import Award, Market, Problem
 from markets.balancing.rules.verification import verify
 from markets.balancing.services import intake
@@ -41,7 +41,7 @@ from markets.timetable.rules.gates import GateKind
 AWARDS = Layout(
     (
         day("day", required=False),
-        keyword("session", [*SUB_PHASES, *MB_SESSIONS]),
+        keyword("session", ALL_NAMES),
         code("unit"),
         intake.HOUR,
         megawatts("power_mw"),
@@ -103,8 +103,10 @@ def _problem(day: date, name: str, row: int, submission: Submission) -> Problem:
     def refusal(code: str, message: str, **facts: str) -> Refused:
         return Refused(Fault(code, message, {"session": name, **facts}, row, "session"))
 
-    now, market = submission.received_at, session_on(day, name).market
     timetable = market_day(day)
+    if name not in timetable.gates:
+        raise refusal("unknown_code", gettext_noop("That day's timetable has no %(session)s."))
+    now, market = submission.received_at, session_of(timetable, name).market
     if timetable.gates[name].at <= now:
         raise refusal("gate_closed", gettext_noop("Late: %(session)s has closed."))
     # MSD doesn't start from MB's results, but MB starts from those of both.

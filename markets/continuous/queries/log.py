@@ -5,10 +5,8 @@ from contextlib import contextmanager
 from datetime import date
 from threading import RLock
 
-import msgspec
-
 from markets.continuous.models import Event
-from markets.continuous.rules.commands import Command
+from markets.continuous.rules.commands import STORED_COMMAND
 from markets.continuous.rules.market import Market
 
 # Two days trade at once, and someone may look at others.
@@ -29,7 +27,7 @@ class Memory:
         if market.sequence and next(tail, (None,))[0] != market.mark:
             return self.take(day)
         for mark, at, command in tail:
-            market.apply(msgspec.convert(command, Command), at, mark)
+            market.apply(STORED_COMMAND.from_json(command), at, mark)
         return market
 
     def put_back(self, day: date, market: Market) -> None:

@@ -4,6 +4,7 @@ from typing import TypeAlias
 
 import msgspec
 
+from markets.common.shapes import Shape
 from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.orders import Reason, State, Terms
 
@@ -46,6 +47,7 @@ class Capacity(Logged, frozen=True):
 
 
 Command: TypeAlias = Enter | Change | Hibernate | Wake | End | Capacity
+STORED_COMMAND: Shape[Command] = Shape(Command)
 
 
 def execute(engine: Engine, command: Command) -> None:

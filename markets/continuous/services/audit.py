@@ -8,7 +8,7 @@ from django.db import transaction
 
 from markets.common.locks import lock
 from markets.continuous.models import Event, Fill, Order
-from markets.continuous.rules.commands import Command
+from markets.continuous.rules.commands import STORED_COMMAND
 from markets.continuous.rules.market import Market
 from markets.continuous.services.storing import Applied, rows_of
 from markets.continuous.services.trading import day_lock
@@ -34,7 +34,7 @@ def audit_day(day: date) -> Iterator[str]:
             yield f"event {market.sequence + 1} is missing from the log"
             return
         try:
-            news = market.apply(msgspec.convert(event.command, Command), event.at, event.mark)
+            news = market.apply(STORED_COMMAND.from_json(event.command), event.at, event.mark)
         except (msgspec.ValidationError, LookupError, ValueError) as error:
             yield f"event {event.sequence} can't be replayed: {error!r}"
             return

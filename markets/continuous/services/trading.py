@@ -7,8 +7,6 @@ from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from functools import cache
 
-import msgspec
-
 from markets.common import clock
 from markets.common.actors import TIMETABLE, Actor
 from markets.common.faults import Refused, Unavailable
@@ -27,7 +25,7 @@ from markets.continuous.queries.log import Memory, live_market
 from markets.continuous.queries.own import standing_booking
 from markets.continuous.queries.remembered import remembered_for
 from markets.continuous.queries.rooms import rooms_of
-from markets.continuous.rules.commands import Capacity, Command, Hibernate, Wake
+from markets.continuous.rules.commands import STORED_COMMAND, Capacity, Command, Hibernate, Wake
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.market import Market
 from markets.continuous.rules.orders import Reason
@@ -74,7 +72,7 @@ class TradingDay:
             at=self.now,
             username=by.signature,
             door=by.door,
-            command=msgspec.to_builtins(command),
+            command=STORED_COMMAND.to_json(command),
             mark=mark,
         )
         self._applied.append(Applied(event, *news))

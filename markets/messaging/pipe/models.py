@@ -61,11 +61,11 @@ class PipeFile(models.Model):
 
     @property
     def faults(self) -> list[Fault]:
-        return [Fault(**data) for data in self.fault_data]
+        return [Fault.from_stored(data) for data in self.fault_data]
 
     @property
     def notes(self) -> list[Fault]:
-        return [Fault(**data) for data in self.note_data]
+        return [Fault.from_stored(data) for data in self.note_data]
 
     @property
     def fa_name(self) -> str:

@@ -12,8 +12,15 @@ from markets.common.calendar import (
     period_count,
     period_start,
 )
-from markets.timetable.rules.parameters import ContinuousRules, Moment, NominationRules, Rules
-from markets.timetable.rules.timetables import TIMETABLES, FixedGate, GateKind
+from markets.timetable.rules.parameters import (
+    ContinuousRules,
+    FixedGate,
+    GateKind,
+    Moment,
+    NominationRules,
+    Rules,
+)
+from markets.timetable.rules.timetables import fixed_gates
 
 __all__ = ["Gate", "GateKind", "gates_of", "instant_of"]
 
@@ -51,7 +58,7 @@ def instant_of(moment: Moment, day: date) -> datetime:
 
 
 def gates_of(day: date, rules: Rules) -> list[Gate]:
-    fixed = (_on_day(gate, day) for gate in TIMETABLES[rules.timetable])
+    fixed = (_on_day(gate, day) for gate in fixed_gates(rules))
     return [
         *fixed,
         *_continuous_gates(day, rules.continuous),

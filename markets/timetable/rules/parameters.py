@@ -1,7 +1,13 @@
-"""What a rulebook can say. Code asks for these parameters, never for a rulebook's name."""
+"""What a rulebook can say. Code asks for these parameters, never for a rulebook's name.
 
+Scheduled rulebooks are stored in this shape. So a new parameter needs a default that means what
+Congrua did before it, and a default never changes.
+"""
+
+from dataclasses import dataclass
 from datetime import time
 from decimal import Decimal
+from enum import StrEnum
 from typing import Annotated, Literal
 
 import msgspec
@@ -17,11 +23,40 @@ class Parameters(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     pass
 
 
-class Moment(Parameters, frozen=True):
+class Moment(Parameters, frozen=True, order=True):
     """A local time on a day counted from the flow day: -1 is its eve."""
 
     day: Annotated[int, msgspec.Meta(ge=-366, le=0)]
     time: time
+
+
+class GateKind(StrEnum):
+    PCE_TRANSACTIONS = "pce-transactions"
+    CET_OFFERS = "cet-offers"
+    DAY_AHEAD = "day-ahead"
+    INTRADAY = "intraday"
+    PRELIMINARY_CHECK = "preliminary-check"
+    NOMINATIONS = "nominations"
+    CONTINUOUS = "continuous"
+    CONTINUOUS_PAUSE = "continuous-pause"
+    CONTINUOUS_CLOSE = "continuous-close"
+    TECHNICAL_DATA = "technical-data"
+    MSD_OFFERS = "msd-offers"
+    MSD = "msd"
+    MB = "mb"
+    GUARANTEES = "guarantees"
+
+
+@dataclass(frozen=True)
+class FixedGate:
+    """A gate that closes at a local time, rather than some minutes before each period."""
+
+    name: str
+    kind: GateKind
+    closes: Moment
+    opens: Moment | None = None
+    # The local hour of the flow day from which it covers.
+    from_hour: Annotated[int, msgspec.Meta(ge=0, le=23)] = 0
 
 
 class NominationRules(Parameters, frozen=True):
@@ -101,7 +136,8 @@ class FeeRules(Parameters, frozen=True):
 
 
 class Rules(Parameters, frozen=True):
-    timetable: Literal["current", "terna-2011"]
+    # The built-in timetable from which `gates` were taken.
+    timetable: Literal["current", "terna-2011", "six-sub-phases"]
     # 1 is dispatched first.
     dispatch_priority: dict[Technology, Annotated[int, msgspec.Meta(ge=1, le=99)]]
     nominations: NominationRules
@@ -110,6 +146,8 @@ class Rules(Parameters, frozen=True):
     continuous: ContinuousRules
     fees: FeeRules = FeeRules()
     late_payment: LatePaymentRules = LatePaymentRules()
+    # A scheduled rulebook has its own. Without any, those of `timetable` hold.
+    gates: tuple[FixedGate, ...] = ()
 
     def priority_of(self, technology: str) -> int:
         """A rulebook that gives batteries no priority dispatches them with storage."""

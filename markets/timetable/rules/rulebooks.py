@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.shapes import Shape
 from markets.common.vocabulary import Side, Technology, UnitType
 from markets.timetable.rules.parameters import (
     AuctionRules,
@@ -18,6 +19,9 @@ from markets.timetable.rules.parameters import (
     PriceRange,
     Rules,
 )
+from markets.timetable.rules.timetables import fixed_gates
+
+STORED_RULES: Shape[Rules] = Shape(Rules)
 
 TIDE = Rules(
     timetable="current",
@@ -110,10 +114,12 @@ BUILT_IN = {
     "tide-consultation": TIDE_CONSULTATION,
 }
 
+# What a new site schedules.
 FIRST_DAYS = {
     "hourly-2021": date(2021, 9, 21),
     "tide-hourly": date(2025, 1, 1),
     "tide": date(2025, 10, 1),
+    "tide-2026": date(2026, 5, 29),
 }
 
 
@@ -139,6 +145,33 @@ def amended(base: str, overrides: Any) -> Rules:
         message = gettext_noop("The parameters are not valid: %(error)s.")
         fault = Fault("bad_parameter", message, {"error": str(error)}, column="overrides")
         raise Refused(fault) from error
+
+
+def overrides_for(base: str, rules: Rules) -> dict[str, Any]:
+    """The least with which `amended` gives these rules."""
+    plain = replace(rules, gates=())
+    is_plain = set(fixed_gates(rules)) == set(fixed_gates(plain))
+    wanted = plain if is_plain else rules
+    return _changed(msgspec.to_builtins(BUILT_IN[base]), msgspec.to_builtins(wanted))
+
+
+def as_stored(rules: Rules) -> Any:
+    """Every parameter and gate, so that nothing is left to a later release's built-in ones."""
+    return STORED_RULES.to_json(replace(rules, gates=fixed_gates(rules)))
+
+
+def from_stored(stored: Any) -> Rules:
+    return STORED_RULES.from_json(stored)
+
+
+def _changed(before: Any, after: Any) -> Any:
+    if not (isinstance(before, Mapping) and isinstance(after, Mapping)):
+        return after
+    return {
+        key: _changed(before.get(key), value)
+        for key, value in after.items()
+        if value != before.get(key)
+    }
 
 
 def _merged(base: Any, changes: Any) -> Any:

@@ -1,37 +1,9 @@
-"""The gates that close at a fixed local time, for each timetable that a rulebook can choose."""
+"""The built-in timetables: the gates that close at a fixed local time."""
 
-from dataclasses import dataclass
+import re
 from datetime import time
-from enum import StrEnum
 
-from markets.timetable.rules.parameters import Moment
-
-
-class GateKind(StrEnum):
-    PCE_TRANSACTIONS = "pce-transactions"
-    CET_OFFERS = "cet-offers"
-    DAY_AHEAD = "day-ahead"
-    INTRADAY = "intraday"
-    PRELIMINARY_CHECK = "preliminary-check"
-    NOMINATIONS = "nominations"
-    CONTINUOUS = "continuous"
-    CONTINUOUS_PAUSE = "continuous-pause"
-    CONTINUOUS_CLOSE = "continuous-close"
-    TECHNICAL_DATA = "technical-data"
-    MSD_OFFERS = "msd-offers"
-    MSD = "msd"
-    MB = "mb"
-    GUARANTEES = "guarantees"
-
-
-@dataclass(frozen=True)
-class FixedGate:
-    name: str
-    kind: GateKind
-    closes: Moment
-    opens: Moment | None = None
-    # The local hour of the flow day from which it covers.
-    from_hour: int = 0
+from markets.timetable.rules.parameters import FixedGate, GateKind, Moment, Rules
 
 
 def eve(hour: int, minute: int = 0) -> Moment:
@@ -115,4 +87,24 @@ TERNA_2011 = (
     *GUARANTEES,
 )
 
-TIMETABLES = {"current": CURRENT, "terna-2011": TERNA_2011}
+
+def _sub_phase(number: int, from_hour: int) -> tuple[FixedGate, ...]:
+    """With the check that gives it PMI, and the session of MB that starts from its results."""
+    return (
+        _check(f"check-before-MSD{number}", same_day(from_hour - 3, 45)),
+        FixedGate(f"MSD{number}", GateKind.MSD, same_day(from_hour - 2, 15), None, from_hour),
+        FixedGate(f"MB{number}", GateKind.MB, same_day(from_hour - 1, 30), eve(23), from_hour),
+    )
+
+
+# Today's MSD has a sub-phase for every four hours. The hours of the last five are assumed.
+SIX_SUB_PHASES = (
+    *(gate for gate in CURRENT if not re.search(r"(MSD|MB)[2-5]$", gate.name)),
+    *(gate for number in range(2, 7) for gate in _sub_phase(number, 4 * (number - 1))),
+)
+
+TIMETABLES = {"current": CURRENT, "terna-2011": TERNA_2011, "six-sub-phases": SIX_SUB_PHASES}
+
+
+def fixed_gates(rules: Rules) -> tuple[FixedGate, ...]:
+    return rules.gates or TIMETABLES[rules.timetable]

@@ -4,21 +4,34 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
+from django.db import transaction
+
 from markets.common import clock, journal
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import LATEST_DAY, ONE_DAY, days_between, period_count
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.outbox import STAFF, post_notices
 from markets.common.stamps import receiving
 from markets.common.wiring import wiring
 from markets.timetable.models import GateMove, Rulebook
-from markets.timetable.queries import gates_on
+from markets.timetable.queries import gates_on, unscheduled_newest
+from markets.timetable.rules.completeness import faults_in_gates
 from markets.timetable.rules.gates import Gate, GateKind, gates_of
 from markets.timetable.rules.order import DAY_AFTER_DAY, faults_in_order
-from markets.timetable.rules.rulebooks import BUILT_IN, amended
+from markets.timetable.rules.parameters import Rules
+from markets.timetable.rules.rulebooks import BUILT_IN, FIRST_DAYS, amended
+from markets.timetable.rules.timetables import fixed_gates
 from markets.timetable.services.moves import FAULTS_SHOWN, move_gate
 from markets.timetable.services.planning import replan_from
 
-__all__ = ["RulesReaction", "move_gate", "schedule_rulebook", "withdraw_rulebook"]
+__all__ = [
+    "RulesReaction",
+    "announce_newest_rulebook",
+    "check_rulebook",
+    "move_gate",
+    "schedule_rulebook",
+    "withdraw_rulebook",
+]
 
 # From this flow day on, another rulebook may hold; the instant of the change.
 RulesReaction: TypeAlias = Callable[[date, datetime], None]
@@ -28,18 +41,7 @@ def schedule_rulebook(
     actor: Actor, name: str, first_day: date, base: str, overrides: dict[str, Any] | None = None
 ) -> Rulebook:
     """It takes the place of any rulebook scheduled from the same day."""
-    require_staff(actor)
-    if base not in BUILT_IN:
-        message = gettext_noop("There is no built-in rulebook %(name)s.")
-        raise Refused(Fault("unknown_code", message, {"name": base}, column="base"))
-    if first_day > LATEST_DAY:
-        message = gettext_noop("The day is too far ahead.")
-        raise Refused(Fault("bad_day", message, column="first_day"))
-    rules = amended(base, overrides or {})
-    new_gates = list(gates_of(first_day, rules))
-    _require_not_begun(first_day, clock.now(), [*gates_on(first_day), *new_gates])
-    for day in (first_day, *_unusual_days(first_day)):
-        _require_no_faults(gates_of(day, rules), "overrides")
+    new_gates = gates_of(first_day, check_rulebook(actor, first_day, base, overrides))
     with receiving(alone=True) as now:
         _require_not_begun(first_day, now, [*gates_on(first_day), *new_gates])
         Rulebook.objects.current().filter(first_day=first_day).update(superseded_at=now)
@@ -49,6 +51,35 @@ def schedule_rulebook(
         _rules_changed(first_day, now)
         journal.record(actor, "schedule rulebook", rulebook, now, base=base, overrides=overrides)
     return rulebook
+
+
+def check_rulebook(
+    actor: Actor, first_day: date, base: str, overrides: dict[str, Any] | None = None
+) -> Rules:
+    """The rules that `schedule_rulebook` would store, or its refusal. It changes nothing."""
+    require_staff(actor)
+    if base not in BUILT_IN:
+        message = gettext_noop("There is no built-in rulebook %(name)s.")
+        raise Refused(Fault("unknown_code", message, {"name": base}, column="base"))
+    if first_day > LATEST_DAY:
+        message = gettext_noop("The day is too far ahead.")
+        raise Refused(Fault("bad_day", message, column="first_day"))
+    rules = amended(base, overrides or {})
+    if faults := faults_in_gates(fixed_gates(rules), "overrides"):
+        raise Refused(faults)
+    new_gates = list(gates_of(first_day, rules))
+    _require_not_begun(first_day, clock.now(), [*gates_on(first_day), *new_gates])
+    for day in (first_day, *_unusual_days(first_day)):
+        _require_no_faults(gates_of(day, rules), "overrides")
+    return rules
+
+
+@transaction.atomic
+def announce_newest_rulebook() -> None:
+    """Tells staff once of a built-in rulebook that is newer than their site."""
+    if name := unscheduled_newest():
+        facts = {"name": name, "first_day": FIRST_DAYS[name].isoformat()}
+        post_notices("timetable/new_rulebook", name, {STAFF: facts}, clock.now())
 
 
 def withdraw_rulebook(actor: Actor, rulebook: Rulebook) -> None:

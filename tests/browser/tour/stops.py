@@ -76,6 +76,7 @@ def _desk():
     yield stop("nominations:handover", since=f"{YESTERDAY}T09:00")
     yield stop("timetable:day", TODAY, by="staff")
     yield stop("admin:timetable_run_changelist", by="staff")
+    yield stop("admin:timetable_rulebook_draft", by="staff")
     yield stop("admin:timetable_gatemove_move", by="staff", day=TODAY, gate="MI-A3")
     yield stop("messaging:kinds")
     yield stop("messaging:send", "nominations")

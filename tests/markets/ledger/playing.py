@@ -25,6 +25,7 @@ from markets.positions.gme.services.results import import_results
 from markets.positions.services.imports import import_positions
 from markets.timetable.audit import differences
 from markets.timetable.models import Rulebook, Run
+from markets.timetable.rules.rulebooks import amended, as_stored
 from markets.timetable.services.planning import plan_ahead
 from tests.guarantees.accounts.desk import Desk
 from tests.guarantees.funding import fund, vat_code
@@ -56,7 +57,7 @@ class RandomDay:
         self.charged = 0
         fund(self.market, "FLEX", 1000)
         accepted(self.market.register(SOUTHERN_LOAD))
-        Rulebook.objects.update(overrides={"fees": FEES})
+        Rulebook.objects.update(stored_rules=as_stored(amended("tide", {"fees": FEES})))
 
     def mw(self, low, high):
         return Decimal(self.dice.randrange(low * 1000, high * 1000)) / 1000

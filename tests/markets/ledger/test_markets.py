@@ -24,7 +24,7 @@ from markets.positions.services.imports import import_positions
 from markets.positions.valuation import unvalued_trades
 from markets.timetable.audit import differences
 from markets.timetable.models import Rulebook, Run
-from markets.timetable.rules.rulebooks import amended
+from markets.timetable.rules.rulebooks import amended, as_stored
 from tests.guarantees.accounts.desk import Desk as PceDesk
 from tests.guarantees.funding import REAL_COVER, fund, stored_capacity, vat_code
 from tests.market import DAY, EVE, STAFF, Market, accepted, at, upload
@@ -154,7 +154,7 @@ def test_a_trade_on_xbid_shows_its_amount_at_once(settings):
 
 def test_fees_are_charged_on_each_mwh_and_take_no_cover():
     desk = PceDesk(eur=1_000_000)
-    Rulebook.objects.update(overrides={"fees": FEES})
+    Rulebook.objects.update(stored_rules=as_stored(amended("tide", {"fees": FEES})))
     desk.contract(-10)
     desk.contract(5, "withdrawal")
     desk.clear()

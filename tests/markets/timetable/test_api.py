@@ -8,7 +8,7 @@ from tests.market import DAY, EVE, STAFF, at
 
 def test_rulebooks_come_in_the_order_of_their_first_days(market):
     names = [row["name"] for row in Api.of(market, "ALFA").rows("rulebooks/")]
-    assert names == ["hourly-2021", "tide-hourly", "tide"]
+    assert names == ["hourly-2021", "tide-hourly", "tide", "tide-2026"]
 
 
 def test_nomination_gate_closes_57_minutes_before_its_period(market):

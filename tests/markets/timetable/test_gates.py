@@ -68,6 +68,8 @@ def test_a_rulebook_with_a_wrong_parameter_is_refused(overrides):
         (date(2025, 1, 1), "tide-hourly"),
         (date(2025, 9, 30), "tide-hourly"),
         (date(2025, 10, 1), "tide"),
+        (date(2026, 5, 28), "tide"),
+        (date(2026, 5, 29), "tide-2026"),
     ],
 )
 def test_each_day_has_the_rulebook_scheduled_for_it(db, day, name):
