@@ -54,7 +54,7 @@ def examples(language, site):
 def test_the_guides_examples_and_a_generated_client_nominate_and_read_the_result(site, tmp_path):
     needed(shutil.which("curl") and shutil.which("jq"), "needs curl and jq")
     day = str(site.now().date())
-    (tmp_path / "generator.yaml").write_text("post_hooks: []")
+    (tmp_path / "generator.yaml").write_text("post_hooks: []\nhttp_timeout: 120")
     options = ["--meta=none", "--output-path=congrua_client", "--config=generator.yaml"]
     generate = ["-m", "openapi_python_client", "generate", f"--url={site.url}/api/v1/schema/"]
     run(sys.executable, *generate, *options, cwd=tmp_path)

@@ -91,9 +91,10 @@ def test_days_that_follow_each_other_make_one_span(db):
         {"day": day, "unit": "A_GAS", "period": 1, "min_mw": "0", "max_mw": "9"} for day in days
     ]
     sent = Api.of(market, "TERNA").post("margins/", {"rows": rows}).json()
+    spans = [("2026-03-10", "2026-03-11"), ("2026-03-13", "2026-03-13")]
     assert sent["flow_days"] == [
-        {"first": "2026-03-10", "last": "2026-03-11"},
-        {"first": "2026-03-13", "last": "2026-03-13"},
+        {"first_day": first, "last_day": last, "first": first, "last": last}
+        for first, last in spans
     ]
 
 

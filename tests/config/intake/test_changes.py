@@ -15,6 +15,8 @@ from tests.config.intake.cases import CASES
 from tests.market import DAY, EVE, Market, accepted, at, upload
 
 WITHOUT_VERSIONS = {"pce-request", "operators", "positions", "gme-results"}
+# Each operator's own acknowledgement shows what these replaced.
+WITHOUT_VERSIONS |= {"market-nominations", "market-offers"}
 
 
 def changes(market, sent):
