@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Min, Sum
+from django.db.models import Min, Q, Sum
 
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries.own import Standing, guarantees_of, own_code
@@ -15,11 +15,13 @@ from guarantees.cover.rules.weeks import ZERO
 from markets.common.actors import Actor
 from markets.common.quantities import from_cents
 from markets.ledger.models import LedgerLine
-from markets.ledger.rules.terms import Item
+from markets.ledger.rules.terms import IMPORTED, Item
 
 DAYS_BACK = 28
-# These happen once, so they say nothing of the weeks to come.
-NOT_BUSINESS = (Item.ADJUSTMENT, Item.PENALTY, Item.LATE_INTEREST)
+# These happen once, so they say nothing of the weeks to come, or else they take no cover.
+NOT_BUSINESS = Q(item__in=(Item.ADJUSTMENT, Item.PENALTY, Item.LATE_INTEREST, Item.FEE)) | Q(
+    source__startswith=IMPORTED
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def _mean_daily_business_eur(operator: str, today: date) -> dict[str, Decimal]:
     first_day = today - timedelta(days=DAYS_BACK - 1)
     lines = LedgerLine.objects.filter(operator=operator).order_by()
     recent = lines.filter(day__range=(first_day, today), share__in=Share.values)
-    business = recent.exclude(item__in=NOT_BUSINESS).values_list("share")
+    business = recent.exclude(NOT_BUSINESS).values_list("share")
     sums = list(business.annotate(Sum("gross_cents"), Min("day")))
     if sums and not lines.filter(day__lt=first_day).exists():
         first_day = min(day for *_, day in sums)

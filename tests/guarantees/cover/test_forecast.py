@@ -15,10 +15,11 @@ from markets.common.vocabulary import TradeSide
 from markets.ledger.rules.amounts import Amount
 from markets.ledger.rules.terms import Item, Market
 from markets.ledger.services.posting import post
+from markets.positions.services.imports import import_positions
 from tests.api import Api, refusal
 from tests.guarantees.cover.stories import owe
 from tests.guarantees.funding import fund
-from tests.market import DAY, EVE
+from tests.market import DAY, EVE, STAFF, accepted, upload
 
 MONDAY = date(2026, 3, 9)
 HALF, WHOLE = D("0.5"), D(1)
@@ -113,6 +114,15 @@ def test_the_usual_business_is_a_mean_of_four_weeks_or_of_a_newcomers_days(
     billed(EVE, -9999, Item.ADJUSTMENT)
     (row,) = Api.of(market, "ALFA").rows("capacity-forecast/", share="markets", business=True)
     assert row["daily_business_eur"] == mean
+
+
+def test_what_takes_no_cover_does_not_make_it_run_out(market):
+    fund(market, "ALFA", 1000, vat=0)
+    bought = upload("unit,period,position_mw,price\nA_LOAD,1,40,500")
+    accepted(import_positions(STAFF, bought, EVE))
+    billed(EVE, -500, Item.FEE)
+    (row,) = Api.of(market, "ALFA").rows("capacity-forecast/", share="markets", business=True)
+    assert (row["daily_business_eur"], row["runs_out_on"]) == ("0.00", None)
 
 
 def test_dearer_prices_bring_the_day_forward_at_every_door(market, client):
