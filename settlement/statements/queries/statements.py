@@ -5,10 +5,11 @@ from datetime import date
 from django.db.models import Max, Q, QuerySet
 
 from markets.common.actors import Actor
+from markets.common.calendar import local_instant
 from markets.common.spans import Span
 from markets.ledger.models import LedgerLine
 from settlement.statements.models import Statement
-from settlement.statements.rules.closing import last_closed, spans_to_close
+from settlement.statements.rules.closing import closes_on, last_closed, spans_to_close
 
 
 def statements_of(actor: Actor) -> QuerySet[Statement]:
@@ -50,6 +51,9 @@ def spans_owed(
         operator=operator, counterparty=counterparty, day__lte=last_day
     )
     if latest:
-        lines = lines.filter(Q(day__gt=latest.last_day) | Q(id__gt=latest.mark))
+        # A correction that came after that closing waits for the next, as its payment does.
+        closing = local_instant(closes_on(counterparty, last_day))
+        corrections = Q(id__gt=latest.mark, posted_at__lt=closing)
+        lines = lines.filter(Q(day__gt=latest.last_day) | corrections)
     days = lines.values_list("day", flat=True).distinct()
     return spans_to_close(counterparty, days, latest.last_day if latest else date.min, today)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from guarantees.cover.services.payments import record_payment
 from markets.common.models import Notice
 from markets.ledger.models import LedgerLine
 from markets.messaging.wording import in_words
@@ -14,8 +15,9 @@ from markets.timetable.services import runs
 from markets.timetable.services.planning import plan
 from settlement.statements.models import Statement
 from settlement.statements.queries.statements import statement_holding
+from settlement.statements.queries.weeks import open_weeks
 from tests.guarantees.funding import fund
-from tests.market import DAY, at
+from tests.market import DAY, STAFF, at
 from tests.settlement.statements.billing import LAST_MONDAY, MONDAY, NEXT_MONDAY, bill, close_on
 
 pytestmark = pytest.mark.both_databases
@@ -39,6 +41,19 @@ def test_a_closed_week_never_changes_and_its_correction_joins_the_next(market):
         (DAY, -100),
     ]
     assert (second.gross_eur, second.due_by) == (-330, date(2026, 3, 22))
+
+
+def test_a_correction_by_itself_is_stated_when_its_week_closes_and_has_one_date(market):
+    bill(old_day := LAST_MONDAY - timedelta(14), -1)
+    close_on(market, MONDAY)
+    market.jump(at(DAY, 9))
+    record_payment(STAFF, "ALFA", "markets", old_day, Decimal(122))
+    bill(old_day, -2)
+    assert close_on(market, DAY + timedelta(1)) == []
+    [alone] = close_on(market, NEXT_MONDAY)
+    [owed] = open_weeks(STAFF, NEXT_MONDAY)
+    assert (alone.first_day, alone.gross_eur, owed.balance_eur) == (MONDAY, -122, -122)
+    assert alone.due_by == owed.due_by == date(2026, 3, 22)
 
 
 def test_ternas_month_closes_apart_and_has_its_own_numbers(market):
