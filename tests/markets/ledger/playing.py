@@ -27,12 +27,14 @@ from markets.timetable.audit import differences
 from markets.timetable.models import Rulebook, Run
 from markets.timetable.rules.rulebooks import amended, as_stored
 from markets.timetable.services.planning import plan_ahead
+from settlement.imbalance.services.settling import settle_pending
 from tests.guarantees.accounts.desk import Desk
 from tests.guarantees.funding import fund, vat_code
 from tests.market import DAY, EVE, STAFF, accepted, at, upload
 from tests.markets.auctions.site.offering import offer
 from tests.markets.balancing.site.building import Balancing
 from tests.markets.continuous.desk import ticket
+from tests.settlement.imbalance import metering
 
 MONDAY = EVE
 TRADERS = ("ALFA", "BETA")
@@ -41,10 +43,10 @@ SOUTHERN_LOAD = """\
 unit,brp,zone,type,side,technology,min_mw,max_mw
 B_SOUTH,BETA,SUD,UVZ,withdrawal,consumption,-100,0
 """
-# Only these runs bear on money, or give MSD its programmes.
+# Only these runs bear on money, or give MSD and a quarter-hour's imbalance their programmes.
 NEEDED = (
     Q(job__regex="^(pce|cet|day-ahead|intraday|xbid)")
-    | Q(gate__in=["check-first", "check-before-MSD1", "MSD1"])
+    | Q(gate__in=["check-first", "check-before-MSD1", "MSD1", "nominations-9"])
 ) & Q(day=DAY)
 
 
@@ -72,11 +74,13 @@ class RandomDay:
         assert not list(Run.objects.exclude(error="").values_list("error", flat=True))
 
     def trading(self):
-        return [self.day_ahead, self.intraday, self.import_trades, self.match, self.end_the_day]
+        steps = [self.day_ahead, self.intraday, self.import_trades, self.match, self.end_the_day]
+        return [*steps, self.meter]
 
     def corrections(self):
         steps = [self.correct, self.correct, self.annul, self.import_trades, self.import_prices]
         steps += [self.adjust, self.change_vat, self.charge, self.pay_part, self.pay, self.pay]
+        steps += [self.meter]
         self.dice.shuffle(steps)
         return steps
 
@@ -140,14 +144,21 @@ class RandomDay:
         self.advance(at(DAY, 23, 30))
         self.market.jump(at(MONDAY + timedelta(7), 9))
 
+    def meter(self):
+        rows = (f"{unit},9,{self.mw(0, 20)}" for unit in ("A_GAS", "A_FLEX", "B_GAS"))
+        accepted(metering.readings("\n".join(rows)))
+        accepted(metering.prices(f"NORD,9,{self.price(-50, 300)}\nSUD,9,{self.price(1, 300)}"))
+
     def correct(self):
         limit = LimitChange("SUD", "CSUD", self.dice.randrange(5_000, 25_000))
         correct_session(STAFF, DAY, "MGP", [limit], "A wrong limit")
+        settle_pending()
 
     def annul(self):
         session = self.dice.choice(["MGP", "MI-A1"])
         if result_of(DAY, session).state != "annulled":
             annul_session(STAFF, DAY, session, "A fault")
+            settle_pending()
 
     def adjust(self):
         share = self.dice.choice(Share.values)

@@ -12,13 +12,15 @@ from markets.common.spans import Span
 from markets.ledger.models import LedgerLine
 from markets.positions.models import Session
 from markets.positions.prices import publish_prices
+from nominations.rules.corrections import InputChange
+from nominations.services.corrections import correct_final_checks
 from settlement.imbalance import tasks
 from settlement.imbalance.models import UnitImbalance
 from settlement.imbalance.queries.settled import Gap, gaps, pending_days
 from settlement.imbalance.services import settling
 from settlement.imbalance.services.audit import audit_day
 from tests.api import Api
-from tests.market import DAY, EVE, Market, accepted, at, upload
+from tests.market import DAY, EVE, STAFF, Market, accepted, at, upload
 from tests.markets.balancing.site.building import Balancing
 from tests.settlement.imbalance.metering import check_until, lines, prices, readings, settled
 
@@ -88,6 +90,27 @@ def test_a_final_check_only_notes_the_day_and_the_task_settles_it(example):
     assert settling.settle_pending() == 1
     assert lines()[0] == ("ALFA", "A_GAS", "sell", 1_250_000, 47_50)
     assert (list(audit_day(DAY)), pending_days(Span.of_day(DAY))) == ([], [])
+
+
+@pytest.mark.both_databases
+def test_a_corrected_final_check_reverses_the_amounts_that_it_changes(example):
+    def corrected_to(nomination_kw):
+        change = InputChange("A_GAS", nomination_kw=nomination_kw)
+        correct_final_checks(STAFF, DAY, [1], [change], "Lost in an outage")
+        settling.settle_pending()
+        return lines()
+
+    settling.settle_pending()
+    # 2.25 MWh metered against 2.375, and 0.125 sold but not nominated: still 0.25 short in all.
+    assert corrected_to(9_500) == [
+        ("ALFA", "A_GAS", "buy", -125_000, -18_75),
+        ("ALFA", BALANCE, "buy", -125_000, -18_75),
+    ]
+    assert corrected_to(10_000) == [("ALFA", "A_GAS", "buy", -250_000, -37_50)]
+    posted = LedgerLine.objects.filter(market="imbalance")
+    assert (posted.count(), sum(line.net_cents for line in posted)) == (9, -37_50)
+    assert (settled()["A_GAS"].amount_cents, BALANCE in settled()) == (-37_50, False)
+    assert list(audit_day(DAY)) == []
 
 
 @pytest.mark.both_databases
