@@ -1,18 +1,23 @@
 """Writes tables that read the same under every locale."""
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO, StringIO, TextIOWrapper
-from itertools import chain
-from typing import IO
+from itertools import chain, groupby, islice
+from types import NoneType
+from typing import IO, Any
 
 import xlsxwriter
 
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.tables.formulas import escape
 
+_ROWS_AT_ONCE = 500
+_QUOTED_BY_CSV = ',"\n'
+# An Italian spreadsheet splits at a bare `;`, and a formula could start after it.
+_SPLITS_ELSEWHERE = ";\t\r"
 _XLSX_ROWS = 1_048_576
 _XLSX_DIGITS = 15
 _TOO_LONG_FOR_XLSX = Fault(
@@ -30,7 +35,7 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def save_csv(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As `write_csv`, holding one row at a time."""
+    """As `write_csv`, holding a few hundred rows at a time."""
     output = TextIOWrapper(file, "utf-8", newline="")
     try:
         _write_lines(output, header, rows)
@@ -41,11 +46,46 @@ def save_csv(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[obj
 def _write_lines(output: IO[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     plain = csv.writer(output, lineterminator="\n")
     quoted = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in chain([header], rows):
-        cells = [escape(value) if isinstance(value, str) else _text(value) for value in row]
-        # An Italian spreadsheet splits at a bare `;`, and a formula could start after it.
-        joined = "".join(cells)
-        (quoted if any(char in joined for char in ";\t\r") else plain).writerow(cells)
+    for block in _blocks(chain([header], rows)):
+        columns = [_cells(column) for column in zip(*block, strict=True)]
+        lines: Iterable[Sequence[str]] = (
+            zip(*columns, strict=True) if columns else [()] * len(block)
+        )
+        text = "".join(map("".join, columns))
+        if len(columns) > 1 and not _has_any(text, _SPLITS_ELSEWHERE + _QUOTED_BY_CSV):
+            output.write("\n".join(map(",".join, lines)) + "\n")
+            continue
+        for cells in lines:
+            (quoted if _has_any("".join(cells), _SPLITS_ELSEWHERE) else plain).writerow(cells)
+
+
+def _blocks(rows: Iterable[Sequence[object]]) -> Iterator[list[Sequence[object]]]:
+    """Each has rows of one length."""
+    for _, alike in groupby(rows, len):
+        while block := list(islice(alike, _ROWS_AT_ONCE)):
+            yield block
+
+
+def _cells(column: Sequence[Any]) -> Sequence[str]:
+    """A column of one type takes a fraction of the time that its cells would, one by one."""
+    types = set(map(type, column))
+    if types <= {str, date, NoneType}:
+        # Codes and days repeat.
+        texts = {value: _cell(value) for value in set(column)}
+        return list(map(texts.__getitem__, column))
+    if types <= {int, Decimal, NoneType}:
+        cells = ["" if value is None else str(value) for value in column]
+        if "E" not in "".join(cells).upper():
+            return cells
+    return list(map(_cell, column))
+
+
+def _cell(value: object) -> str:
+    return escape(value) if isinstance(value, str) else _text(value)
+
+
+def _has_any(text: str, characters: str) -> bool:
+    return any(character in text for character in characters)
 
 
 def write_xlsx(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -1,10 +1,14 @@
+import csv
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from io import BytesIO
+from io import BytesIO, StringIO
+from unittest.mock import patch
 
 import openpyxl
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from markets.common.tables import (
     Layout,
@@ -17,6 +21,7 @@ from markets.common.tables import (
     write_csv,
     write_xlsx,
 )
+from markets.common.tables.formulas import escape
 from tests.markets.common.tables.samples import (
     meaning,
 )
@@ -39,6 +44,40 @@ def test_text_in_csv_does_not_become_a_formula():
 
 def test_text_is_quoted_against_a_spreadsheet_that_splits_at_semicolons():
     assert write_csv(["h"], [["a;=1"]]) == b'h\n"a;=1"\n'
+
+
+CELLS = (
+    st.sampled_from([*TEXTS, "", "a\r", "a\tb"]),
+    st.sampled_from(["A", "", "=1", None, date(2026, 3, 29)]),
+    st.none() | st.integers() | st.decimals(),
+    st.sampled_from([Decimal("1.0"), Decimal("1.00"), Decimal("0E-8"), Decimal("1E+3"), 1]),
+    st.sampled_from([0, 1, True, 1.5, None, datetime(2026, 10, 25, tzinfo=UTC)]),
+)
+COLUMNS = st.lists(st.sampled_from(CELLS), max_size=3)
+ROWS = COLUMNS.flatmap(lambda cells: st.lists(st.tuples(*cells), max_size=5))
+
+
+def line_by_itself(row):
+    def shown(value):
+        if isinstance(value, str):
+            return escape(value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        if isinstance(value, date):
+            return value.isoformat()
+        return "" if value is None else format(value, "f" if isinstance(value, Decimal) else "")
+
+    cells, line = list(map(shown, row)), StringIO()
+    quoting = csv.QUOTE_ALL if set("".join(cells)) & set(";\t\r") else csv.QUOTE_MINIMAL
+    csv.writer(line, lineterminator="\n", quoting=quoting).writerow(cells)
+    return line.getvalue().encode()
+
+
+@given(ROWS, ROWS)
+def test_a_rows_line_does_not_depend_on_the_rows_beside_it(some, more):
+    rows = [("a", "b"), *some, *more]
+    with patch("markets.common.tables.writer._ROWS_AT_ONCE", 3):
+        assert write_csv(rows[0], iter(rows[1:])) == b"".join(map(line_by_itself, rows))
 
 
 def test_in_xlsx_text_stays_text_and_a_negative_number_a_number():
