@@ -33,15 +33,12 @@ from markets.common.quantities import to_cents
 from markets.ledger.models import Backlog, LedgerLine
 from markets.ledger.queries import total
 from markets.ledger.rules.amounts import Amount
-from markets.ledger.rules.terms import IMPORTED, Item
+from markets.ledger.rules.terms import AS_PAID, IMPORTED, SINCE_PAID, Item
 from markets.ledger.services.posting import post
 from markets.positions import valuation
 from markets.positions.models import CONTINUOUS_SESSION, Session
 from markets.positions.services.billing import settlements_of
 from markets.timetable.models import Run
-
-AS_PAID = "Difference to the week as it was paid"
-SINCE_PAID = "Corrections since the week was paid"
 
 
 @transaction.atomic
@@ -56,7 +53,7 @@ def post_backlog() -> int:
     for day, source, amounts in _stored_results():
         post(day, source, amounts, now)
         compensated += _with_compensation(day, source, amounts)
-    post_exposure(Share.MARKETS, compensated, Cause.RESULTS, now, reference="PUN compensation")
+    post_exposure(Share.MARKETS, compensated, Cause.RESULTS, now, reference="PUN Index")
     _bill_adjustments(now)
     in_full = (payment for payment in Payment.objects.order_by("id") if not payment.left_eur)
     for last in {(p.operator_id, p.share, p.monday): p for p in in_full}.values():

@@ -12,6 +12,7 @@ from kombu.exceptions import OperationalError as BrokerError
 from config.celery import app
 from markets.common import storage
 from markets.common.faults import Fault
+from markets.ledger.models import Backlog
 from markets.timetable.progress import catch_up_progress
 from markets.timetable.queries import since_last_tick
 from markets.timetable.services.real_time import SandboxClock, require_real_clock
@@ -33,7 +34,7 @@ def health(request: HttpRequest) -> JsonResponse:
 
 def _ailment() -> str | None:
     executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()) or Backlog.objects.exists():
         return "not migrated"
     try:
         require_real_clock()

@@ -21,7 +21,7 @@ class LedgerLineAdmin(LedgerAdmin):
 
     @admin.display(description=_("for"))
     def subject(self, line: LedgerLine) -> str:
-        return line.portfolio or line.unit or line.reference
+        return line.portfolio or line.unit or line.reference_label
 
     @admin.display(description=_("energy (MWh)"))
     def energy(self, line: LedgerLine) -> str:

@@ -7,7 +7,7 @@ from markets.common.models import CODE_LENGTH, PORTFOLIO_CODE_LENGTH
 from markets.common.portal.formats import day_label, euros
 from markets.common.quantities import PRICE_DECIMALS, from_cents, to_decimal
 from markets.ledger.rules.periods import WH_DECIMALS, Periods
-from markets.ledger.wording import COUNTERPARTIES, ITEMS, MARKETS, SHARES, SIDES
+from markets.ledger.wording import COUNTERPARTIES, ITEMS, MARKETS, REFERENCES, SHARES, SIDES
 from markets.registry.models import Operator
 
 # Neither a reversal nor reversed. These lines come to the same sums as all the lines.
@@ -73,6 +73,11 @@ class LedgerLine(models.Model):
     def __str__(self) -> str:
         amount = f"{euros(self.gross_eur)} €"
         return f"{self.operator_id} · {self.market} · {day_label(self.day)} · {amount}"
+
+    @property
+    def reference_label(self) -> str:
+        """What Congrua wrote itself is in the reader's language."""
+        return str(REFERENCES.get(self.reference, self.reference))
 
     @property
     def periods(self) -> Periods:

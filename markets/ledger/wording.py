@@ -6,7 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from markets.common.vocabulary import TradeSide
-from markets.ledger.rules.terms import MARKETS_SHARE, PCE_SHARE, Counterparty, Item, Market
+from markets.ledger.rules.terms import (
+    AS_PAID,
+    MARKETS_SHARE,
+    PCE_SHARE,
+    SINCE_PAID,
+    Counterparty,
+    Item,
+    Market,
+)
 
 MARKETS: dict[str, Any] = {market.value: market.value for market in Market} | {
     Market.IMBALANCE.value: _("Imbalance")
@@ -27,6 +35,10 @@ ITEMS: dict[str, Any] = {
     Item.PENALTY.value: _("Penalty"),
     Item.LATE_INTEREST.value: _("Late interest"),
     Item.ADJUSTMENT.value: _("Adjustment"),
+}
+REFERENCES: dict[str, Any] = {
+    AS_PAID: _("Difference to the week as it was paid"),
+    SINCE_PAID: _("Corrections since the week was paid"),
 }
 COUNTERPARTIES: dict[str, Any] = {each.value: each.value for each in Counterparty}
 SHARES: dict[str, Any] = {PCE_SHARE: "PCE", MARKETS_SHARE: "MGP/MI"}

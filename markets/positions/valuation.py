@@ -7,15 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, Integers, empty_series, to_mwh
 from markets.common.vocabulary import Side
+from markets.ledger.models import LedgerLine
 from markets.ledger.rules.amounts import Amount
 from markets.ledger.rules.trades import TRADED, trade_amounts
-from markets.positions.models import DAY_AHEAD_SESSION, PUN_INDEX, Session, Trade
+from markets.positions.models import (
+    CONTINUOUS_SESSION,
+    DAY_AHEAD_SESSION,
+    PUN_INDEX,
+    Session,
+    Trade,
+)
 from markets.positions.prices import prices_of
 from markets.registry.models import Zone
 from markets.registry.queries.fleet import units_in_portfolios
@@ -67,6 +74,19 @@ def unvalued_trades(actor: Actor, first_day: date, last_day: date) -> list[Unval
         for operator, portfolio, _, energy in sums.sort(pl.all()).iter_rows():
             found.append(Unvalued(session.day, session.name, portfolio, operator, to_mwh(energy)))
     return found
+
+
+def unbilled_days(actor: Actor, first_day: date, last_day: date) -> list[date]:
+    """Those on which it has trades on MI-XBID, which are billed when the day's trading ends."""
+    own = {} if actor.is_staff else {"holder": actor.operator}
+    sessions = Session.objects.filter(
+        Exists(Trade.objects.filter(session=OuterRef("pk"), **own)),
+        ~Exists(LedgerLine.objects.filter(day=OuterRef("day"), source=CONTINUOUS_SESSION)),
+        name=CONTINUOUS_SESSION,
+        is_imported=False,
+        day__range=(first_day, last_day),
+    )
+    return list(sessions.order_by("day").values_list("day", flat=True))
 
 
 def _traded(session: Session, trades: QuerySet[Trade]) -> pl.DataFrame:

@@ -24,9 +24,10 @@ from markets.ledger.services.posting import post
 from markets.timetable.models import UNFINISHED, Run
 from nominations.models import CheckResult, Nomination, Plane
 from settlement.imbalance.models import PendingDay
-from tests.api import Api
+from tests.api import ROOT, Api
 from tests.history import settle_up
 from tests.market import DAY, EVE, Market, accepted, at
+from tests.settlement.statements.billing import bill
 
 MONTH = f"{DAY:%Y-%m}"
 LATER = date(DAY.year, DAY.month + 2, 20)
@@ -222,6 +223,19 @@ def test_archived_values_do_not_pass_for_no_change(market, tmp_path, client, in_
     assert client.get(reverse("messaging:submission_changes", args=[sent.pk])).status_code == 410
     api = Api.of(market, "BETA").client
     assert api.get(reverse("api:submission-changes", args=[sent.pk])).status_code == 410
+
+
+def test_the_books_of_an_archived_month_can_still_be_read(market, tmp_path, client):
+    bill(DAY, 1, market="imbalance", operator="BETA", unit="B_KEPT")
+    archived(tmp_path)
+    client.force_login(market.user("BETA"))
+    api, days = Api.of(market, "BETA"), {"first_day": DAY, "last_day": LATER}
+    assert "B_KEPT" in client.get(reverse("statements:overview"), {"week": DAY}).text
+    assert [row["net_eur"] for row in api.rows("settlement-lines/", unit="B_KEPT", **days)] == [
+        "100.00"
+    ]
+    assert b"B_KEPT" in api.client.get(f"{ROOT}settlement-lines/file/", days).getvalue()
+    assert api.get("settlement-weeks/", **days).status_code == 200
 
 
 def test_a_document_that_was_sent_again_later_stays(market, tmp_path):

@@ -2,17 +2,21 @@
 
 from typing import Any
 
+from django.core.management import CommandError
 from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from config.upgrading import post_backlog
+from markets.ledger.models import Backlog
 from markets.timetable.services.schedule import announce_newest_rulebook
 
 
 class Command(migrate.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         super().handle(*args, **options)
+        if options["check_unapplied"] and Backlog.objects.exists():
+            raise CommandError("Earlier results have yet to be posted: run migrate.")
         if options["plan"] or options["check_unapplied"]:
             return
         executor = MigrationExecutor(connection)

@@ -42,6 +42,9 @@ class Counterparty(StrEnum):
 PCE_SHARE, MARKETS_SHARE = "pce", "markets"
 # Starts the source of a session whose trades were imported from the real market.
 IMPORTED = "imported:"
+# The references of the adjustments by which an upgrade leaves a paid week as it was.
+AS_PAID = "Difference to the week as it was paid"
+SINCE_PAID = "Corrections since the week was paid"
 TERNA_MARKETS = frozenset({Market.MSD, Market.MB, Market.IMBALANCE})
 # These are charged on energy that another line has traded, so a sum of MWh leaves them out.
 CHARGES = frozenset({Item.PUN_COMPENSATION, Item.CCT, Item.FEE})

@@ -16,7 +16,7 @@ from markets.ledger.models import LedgerLine
 from markets.ledger.queries import lines_of
 from markets.ledger.rules.terms import Counterparty, Market
 from markets.ledger.wording import SHARES
-from markets.positions.valuation import unvalued_trades
+from markets.positions.valuation import unbilled_days, unvalued_trades
 from markets.registry.models import Operator
 from settlement.imbalance.queries.settled import gaps
 from settlement.statements.queries.statements import statement_holding, statements_within
@@ -61,6 +61,7 @@ class Overview(SpanView):
             "missing": self._missing(),
             "days_query": f"first_day={span.first_day}&last_day={span.last_day}",
             "unvalued": unvalued[:UNVALUED_SHOWN],
+            "unbilled_days": unbilled_days(reader, *span.ends),
             "unvalued_count": len(unvalued),
             "operators": Operator.objects.filter(is_terna=False) if self.actor.is_staff else (),
             "last_week_url": self.url_of(Span.week_of(today).previous),

@@ -89,7 +89,8 @@ class LineTable(PortalTable):
 
 
 def subject_of(line: LedgerLine) -> str:
-    return " · ".join(dict.fromkeys(filter(None, (line.portfolio, line.unit, line.reference))))
+    parts = (line.portfolio, line.unit, line.reference_label)
+    return " · ".join(dict.fromkeys(filter(None, parts)))
 
 
 class PeriodTable(PortalTable):

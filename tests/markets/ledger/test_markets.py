@@ -2,8 +2,12 @@
 
 from datetime import timedelta
 from decimal import Decimal as D
+from unittest.mock import patch
 
 import pytest
+from django.core.management import CommandError, call_command
+from django.urls import reverse
+from django.utils import translation
 
 from config.upgrading import post_backlog
 from guarantees.cover.models import AdjustmentRequest, Exposure, Payment, Share
@@ -21,10 +25,11 @@ from markets.ledger.models import STANDING, Backlog, LedgerLine, WeekTotal
 from markets.positions.cover import Settlement, cover
 from markets.positions.gme.services.results import import_results
 from markets.positions.services.imports import import_positions
-from markets.positions.valuation import unvalued_trades
+from markets.positions.valuation import unbilled_days, unvalued_trades
 from markets.timetable.audit import differences
 from markets.timetable.models import Rulebook, Run
 from markets.timetable.rules.rulebooks import amended, as_stored
+from settlement.statements.views.tables import subject_of
 from tests.guarantees.accounts.desk import Desk as PceDesk
 from tests.guarantees.funding import REAL_COVER, fund, stored_capacity, vat_code
 from tests.market import DAY, EVE, STAFF, Market, accepted, at, upload
@@ -100,6 +105,9 @@ def test_an_upgrade_adds_compensation_to_an_unpaid_week_and_leaves_a_paid_one_pa
     assert (post_backlog(), post_backlog()) == (7, 0)
     assert due_eur("ALFA", Share.MARKETS, MONDAY) == 0
     assert standing()["", "adjustment"] == -1352 * D("1.22")
+    with translation.override("it"):
+        shown = subject_of(LedgerLine.objects.get(item="adjustment"))
+    assert shown == "Differenza rispetto alla settimana come fu pagata"
     assert listed("ALFA") == {"paid": D("8979.20")}
     assert due_eur("BETA", Share.MARKETS, MONDAY) == -(5225 - 400 - 1352) * D("1.22")
     assert listed("BETA") == {}
@@ -107,6 +115,22 @@ def test_an_upgrade_adds_compensation_to_an_unpaid_week_and_leaves_a_paid_one_pa
 
     annul_session(STAFF, DAY, "MGP", "A fault")
     assert set(listed("ALFA")) == {"paid"}
+
+
+def test_an_interrupted_upgrade_leaves_nothing_and_is_not_taken_for_done(cleared, client):
+    LedgerLine.objects.all().delete()
+    WeekTotal.objects.all().delete()
+    Backlog.objects.create()
+    with (
+        patch("config.upgrading._bill_adjustments", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        post_backlog()
+    assert not LedgerLine.objects.exists()
+    assert client.get("/health/").json() == {"status": "not migrated"}
+    with pytest.raises(CommandError, match="yet to be posted"):
+        call_command("migrate", check_unapplied=True)
+    assert post_backlog() == 6
 
 
 def send_positions(rows, header="unit,minutes,period,position_mw,price"):
@@ -141,7 +165,7 @@ def test_an_imported_trade_without_a_price_is_unvalued_until_its_session_has_one
     assert [each.energy_mwh for each in unvalued_trades(STAFF, DAY, DAY)] == [-4]
 
 
-def test_a_trade_on_xbid_shows_its_amount_at_once(settings):
+def test_a_trade_on_xbid_shows_its_amount_at_once_and_is_said_to_be_unbilled(settings, client):
     settings.CONGRUA_WIRING = settings.CONGRUA_WIRING | {
         "cover": "markets.positions.cover.Unlimited"
     }
@@ -150,6 +174,11 @@ def test_a_trade_on_xbid_shows_its_amount_at_once(settings):
     desk.order("B_LOAD", "buy", "10.1", "100")
     fills = (fills_of(desk.actor(code), DAY).get() for code in ("ALFA", "BETA"))
     assert [XbidTradeSerializer(fill).data["amount_eur"] for fill in fills] == ["252.47", "-252.47"]
+
+    client.force_login(desk.user("ALFA"))
+    page = client.get(reverse("statements:overview"), {"week": DAY})
+    assert (page.context["unbilled_days"], "in no total yet" in page.text) == ([DAY], True)
+    assert unbilled_days(desk.actor("FLEX"), DAY, DAY) == []
 
 
 def test_fees_are_charged_on_each_mwh_and_take_no_cover():

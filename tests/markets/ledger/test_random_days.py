@@ -19,9 +19,11 @@ from guarantees.cover.queries.dues import due_eur, open_weeks
 from guarantees.cover.queries.reconciliation import reconcile
 from markets.auctions.queries.results import statement_of
 from markets.balancing.queries.results import statements_of as balancing_statements
+from markets.common.spans import Span
 from markets.ledger.models import STANDING, LedgerLine, WeekTotal
 from markets.ledger.rules.terms import Market
 from markets.positions.models import Trade
+from settlement.imbalance.queries.settled import imbalances_of
 from tests.guarantees.funding import REAL_COVER
 from tests.market import DAY, STAFF
 from tests.markets.ledger.playing import MONDAY, TRADERS, RandomDay, findings
@@ -78,6 +80,9 @@ def assert_statements_are_sums(lines, market):
             summed(own, market=["PCE"]),
             due_eur(operator, "pce", MONDAY),
         )
+        imbalances = imbalances_of(actor, Span.of_day(DAY))
+        shown_cents = sum(row.amount_cents or 0 for row in imbalances)
+        assert shown_cents == summed(own, "net_cents", market=["imbalance"])
     for row in balancing_statements(STAFF, DAY):
         assert row.total_cents == row.statement.total_cents
         assert row.total_cents == summed(
@@ -93,7 +98,9 @@ def assert_page_export_and_closed_week_are_sums(lines, market, client):
         client.force_login(market.user(operator))
         file = client.get(page, week | {"download": "csv"}).getvalue().decode()
         exported_eur = sum(Decimal(row["gross_eur"]) for row in csv.DictReader(file.splitlines()))
-        assert client.get(page, week).context["total"].gross_eur == exported_eur == gross_eur()
+        shown = client.get(page, week).context
+        assert shown["total"].gross_eur == exported_eur == gross_eur()
+        assert shown["unbilled_days"] == []
         assert closed[operator].gross_eur == gross_eur(counterparty=["GME"])
 
 
@@ -127,7 +134,7 @@ def test_statements_and_weeks_are_sums_of_lines_that_never_change(seed, client):
             assert_trades_are_valued(lines)
 
     assert findings() == []
-    assert {line.market for line in lines} >= set(Market) - {"MI-A3", "imbalance"}
+    assert {line.market for line in lines} >= set(Market) - {"MI-A3"}
     assert {"pun-compensation", "cct", "programme-imbalance", "fee"} <= {n.item for n in lines}
     assert summed(LedgerLine.objects.filter(STANDING), "gross_eur") == summed(lines, "gross_eur")
     assert AccountResult.versions.count() > AccountResult.objects.count()
