@@ -30,8 +30,10 @@ _GATE_PARAMETERS = ("timetable", "gates")
 
 class MomentWidget(forms.MultiWidget):
     def __init__(self) -> None:
-        day = forms.NumberInput({"aria-label": _("Day, from the flow day"), "class": "days"})
-        time = forms.TimeInput({"aria-label": _("Italian time"), "type": "time"}, "%H:%M")
+        day = forms.NumberInput({"aria-label": _("Day, from the flow day")})
+        # A browser's own picker may show midnight as 12:00 AM.
+        attrs = {"aria-label": _("Italian time"), "class": "time", "placeholder": "hh:mm"}
+        time = forms.TimeInput(attrs, "%H:%M")
         super().__init__({"day": day, "time": time})
 
     def decompress(self, value: Moment | None) -> list[Any]:

@@ -1,8 +1,11 @@
+from datetime import date
+
 from django.urls import reverse
 from playwright.sync_api import expect
 
 from markets.registry.models import Unit
 from markets.timetable.models import Run
+from markets.timetable.queries import market_day
 from tests.market import DAY, Market
 
 HEADER = "unit;brp;zone;type;min_mw;max_mw\n"
@@ -31,3 +34,20 @@ def dry_run(page, row):
     file = {"name": "units.csv", "mimeType": "text/csv", "buffer": (HEADER + row).encode()}
     page.set_input_files("[name=import_file]", file)
     page.get_by_role("button", name="Start the dry run").click()
+
+
+def test_staff_edit_a_rulebook_and_confirm_its_differences(page, sign_in, assert_accessible):
+    sign_in(Market.small().user(None))
+    page.goto(f"{reverse('admin:timetable_rulebook_draft')}?start=tide")
+    page.select_option("[name=timetable]", "six-sub-phases")
+    page.get_by_role("button", name="Fill in the form").click()
+    page.wait_for_url("**timetable=six-sub-phases")
+    page.fill("[name=first_day]", "2026-04-01")
+    page.get_by_label("Blocks per operator and session").fill("20")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("cell", name="Gate MSD6")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("button", name="Confirm and schedule").click()
+    expect(page.get_by_text("The rulebook tide holds from")).to_be_visible()
+    day = market_day(date(2026, 4, 1))
+    assert (day.rules.auctions.blocks, "MSD6" in day.gates) == (20, True)
