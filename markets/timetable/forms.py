@@ -1,9 +1,10 @@
 """A rulebook as form fields. They follow the types of its parameters, so a new one needs none."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 from django import forms
@@ -75,7 +76,8 @@ class TiersField(forms.CharField):
         return tuple(tuple(self.options[word.lower()] for word in tier) for tier in tiers if tier)
 
 
-class Parameter(NamedTuple):
+@dataclass(frozen=True)
+class Parameter:
     path: tuple[str, ...]
     type: inspect.Type
 
@@ -201,7 +203,8 @@ class GateForm(forms.Form):
         )
 
 
-class Difference(NamedTuple):
+@dataclass(frozen=True)
+class Difference:
     label: str
     before: str
     after: str

@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from datetime import date
 from html.parser import HTMLParser
 
@@ -49,7 +50,7 @@ class Drafter:
     def review(self, changes=()):
         sent = Filled(self.page).values | {"first_day": FIRST} | dict(changes)
         self.page = self.client.post(self.url, sent)
-        return self.form.review and [tuple(each) for each in self.form.review.differences]
+        return self.form.review and [astuple(each) for each in self.form.review.differences]
 
     def confirm(self, changes=()):
         sent = Filled(self.page).values | {"confirmed": self.form.review.digest} | dict(changes)
