@@ -22,6 +22,9 @@ def find_issuers(apps, schema_editor):
             tokens.filter(pk=token.pk).update(issued_by=issuer)
             if not (issuer.is_active and (issuer.is_staff or issuer.role == "manager")):
                 tokens.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    if schema_editor.connection.vendor == "postgresql":
+        # It makes no index, as it must at the end, while checks of keys are pending.
+        schema_editor.connection.check_constraints()
 
 
 class Migration(migrations.Migration):
