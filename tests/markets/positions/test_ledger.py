@@ -58,6 +58,7 @@ def test_one_bad_row_refuses_the_import(market, row, code):
     assert not Trade.objects.exists()
 
 
-def test_only_staff_import_positions(market):
+def test_outside_a_sandbox_only_staff_import_positions(market, settings):
+    settings.CONGRUA_SANDBOX = False
     with pytest.raises(Forbidden):
         import_positions(market.actor("ALFA"), upload(HEADER + "MGP,A_GAS,15,1,-1"), DAY)
