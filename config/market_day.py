@@ -108,6 +108,7 @@ JOBS = (
         each_day_alone=True,
         after=("day-ahead-auction", "intraday-auction"),
         punctual=True,
+        work_together=checks.run_final_checks,
     ),
     Job(
         name="msd",

@@ -1,6 +1,6 @@
 """What a job is. `config/market_day.py` lists them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -31,6 +31,8 @@ class Job:
     audit: Callable[[Run, Gate], Iterable[str]] = lambda run, gate: ()
     # It reads nothing that its runs of other days store, so it doesn't wait for them.
     each_day_alone: bool = False
+    # As `work`, for several overdue runs of one day. It takes the first, and as many as it will.
+    work_together: Callable[[Sequence[Run], Sequence[Gate]], Sequence[Commit]] | None = None
 
 
 def all_jobs() -> dict[str, Job]:

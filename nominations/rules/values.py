@@ -1,7 +1,7 @@
 """What the congruity check reads and what it answers. Positive power injects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -80,3 +80,11 @@ class Outcome:
     groups: list[Group]
     net_sale_kw: Integers
     balance_kw: Integers
+
+    def in_column(self, column: int) -> "Outcome":
+        """Of one of its periods."""
+        series = {name: each for name, each in vars(self).items() if name not in _TIMELESS}
+        return replace(self, **{name: each[:, [column]] for name, each in series.items()})
+
+
+_TIMELESS = ("group_of", "groups")

@@ -15,6 +15,7 @@ from markets.timetable.queries import MarketDay, market_day
 from markets.timetable.rules.gates import Gate, GateKind
 from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane
 from nominations.queries.inputs import check_inputs, check_units
+from nominations.queries.standstill import first_change
 from nominations.rules.congruity import Inputs, Outcome, check
 from nominations.rules.corrections import Correction
 from nominations.rules.groups import NO_GROUP
@@ -23,6 +24,8 @@ from nominations.services.rosters import Result, store_results
 
 # By BRP and zone.
 Results: TypeAlias = dict[tuple[str, str], Result]
+# Units times periods: no series of overdue checks keeps a worker from a new gate for long.
+MOST_VALUES_AT_ONCE = 40_000
 
 
 def run_check(run: Run, gate: Gate) -> Commit:
@@ -32,10 +35,42 @@ def run_check(run: Run, gate: Gate) -> Commit:
         return lambda: {"units": len(units), "periods": len(periods)}
     inputs = check_inputs(timetable, units, gate.at, periods)
     outcome = _outcome(timetable, units, inputs)
+    return _storing(run, gate, periods, units, outcome, list(_results(units, inputs, outcome)))
 
+
+def run_final_checks(runs: Sequence[Run], gates: Sequence[Gate]) -> list[Commit]:
+    """Gates between which no input changed have the same inputs, so one check serves them all."""
+    first = gates[0]
+    changed_at = first_change(first.day, first.at, gates[-1].at)
+    timetable, _, units = _scope(first)
+    alike = [gate for gate in gates if not changed_at or gate.at < changed_at]
+    alike = alike[: MOST_VALUES_AT_ONCE // max(len(units), 1)]
+    if len(alike) < 2:
+        return [run_check(runs[0], first)]
+    if not units:
+        return [lambda: {"units": 0, "periods": 1}] * len(alike)
+    periods = [gate.period for gate in alike if gate.period]
+    inputs = check_inputs(timetable, units, first.at, periods)
+    outcome = _outcome(timetable, units, inputs)
+    results = list(_results(units, inputs, outcome))
+    return [
+        _storing(
+            run, gate, [period], units, outcome.in_column(at), [r.in_column(at) for r in results]
+        )
+        for at, (run, gate, period) in enumerate(zip(runs, alike, periods, strict=False))
+    ]
+
+
+def _storing(
+    run: Run,
+    gate: Gate,
+    periods: list[int],
+    units: Sequence[UnitOnDay],
+    outcome: Outcome,
+    results: Sequence[Result],
+) -> Commit:
     is_final = gate.kind == GateKind.NOMINATIONS
     header = CongruityCheck(run=run, day=run.day, at=run.due_at, is_final=is_final, periods=periods)
-    results = list(_results(units, inputs, outcome))
     news = news_by_operator(header, units, outcome)
 
     def commit() -> dict[str, int]:

@@ -5,6 +5,7 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 import msgspec
+import numpy as np
 
 from markets.common.bulk import insert_rows
 from markets.common.quantities import Integers
@@ -22,6 +23,11 @@ class Result(NamedTuple):
     unit_values: Integers
     balance_units: list[str]
     group_values: Integers
+
+    def in_column(self, column: int) -> "Result":
+        """Of one of its periods."""
+        own = np.s_[..., column : column + 1]
+        return self._replace(unit_values=self.unit_values[own], group_values=self.group_values[own])
 
 
 def store_results(check: CongruityCheck, results: Sequence[Result]) -> None:

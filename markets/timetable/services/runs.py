@@ -2,7 +2,8 @@
 
 import logging
 import traceback
-from datetime import timedelta
+from datetime import datetime, timedelta
+from itertools import takewhile
 from uuid import UUID, uuid4
 
 from django.db import transaction
@@ -15,7 +16,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.leases import renewing
 from markets.common.outbox import STAFF, post_notices
 from markets.common.stamps import close_gate
-from markets.timetable.jobs import Commit, all_jobs
+from markets.timetable.jobs import Commit, Job, all_jobs
 from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.queries import market_day
 
@@ -27,19 +28,60 @@ MAX_FAILURES = 3
 
 
 def execute(run_id: int) -> bool:
-    """Whether this call finished the run."""
+    """Whether this call finished the run. It may finish its job's next overdue runs with it."""
     lease = uuid4()
     if not _claim(run_id, lease):
         return False
     run = Run.objects.get(pk=run_id)
     try:
         with renewing(f"run {run_id}", LEASE, lambda: _renew(run_id, lease)):
-            gate = market_day(run.day, run.due_at).gates[run.gate]
-            return _finish(run, lease, all_jobs()[run.job].work(run, gate))
+            (_, commit), *later = _work(run, all_jobs()[run.job])
+            if not _finish(run, _leased(run_id, lease), commit):
+                return False
     except Exception:
         logger.exception("Run %s failed", run)
         _fail(_leased(run_id, lease), traceback.format_exc())
         return False
+    _finish_in_turn(later)
+    return True
+
+
+def _work(run: Run, job: Job) -> list[tuple[Run, Commit]]:
+    gates = market_day(run.day, run.due_at).gates
+    if not (job.work_together and (later := _overdue_after(run, job))):
+        return [(run, job.work(run, gates[run.gate]))]
+    close_gate(later[-1].due_at)
+    together = [run, *later]
+    commits = job.work_together(together, [gates[each.gate] for each in together])
+    return list(zip(together, commits, strict=False))
+
+
+def _overdue_after(run: Run, job: Job) -> list[Run]:
+    """The job's next runs of that day, as far as they wait for nothing but this one."""
+    due = Run.objects.filter(
+        UNFINISHED, day=run.day, job__in=[job.name, *job.after], due_at__lte=clock.now()
+    )
+    # At one instant, those that the job waits for come first.
+    others = sorted(due.exclude(pk=run.pk), key=lambda each: (each.due_at, each.job == job.name))
+
+    def is_free(each: Run) -> bool:
+        is_untried = each.state == Run.State.WAITING and not each.failures
+        return each.job == job.name and each.due_at > run.due_at and is_untried
+
+    return list(takewhile(is_free, others))
+
+
+def _finish_in_turn(later: list[tuple[Run, Commit]]) -> None:
+    """They have no lease. One that another worker has claimed, or that fails, ends the series."""
+    for run, commit in later:
+        now = timezone.now()
+        unclaimed = Run.objects.filter(pk=run.pk, state=Run.State.WAITING, failures=0)
+        try:
+            if not _finish(run, unclaimed, commit, first_queued_at=now, started_at=now):
+                return
+        except Exception:
+            logger.exception("Run %s will be tried on its own", run)
+            return
 
 
 def fail_abandoned() -> None:
@@ -79,9 +121,9 @@ def _renew(run_id: int, lease: UUID) -> None:
 
 
 @transaction.atomic
-def _finish(run: Run, lease: UUID, commit: Commit) -> bool:
-    # The update holds the row, so the lease can't pass to another worker before the commit.
-    if not _leased(run.pk, lease).update(state=Run.State.DONE, held_until=None, error=""):
+def _finish(run: Run, ours: QuerySet[Run], commit: Commit, **instants: datetime) -> bool:
+    # The update holds the row, so the run can't pass to another worker before the commit.
+    if not ours.update(state=Run.State.DONE, held_until=None, error="", **instants):
         return False
     summary = dict(commit())
     Run.objects.filter(pk=run.pk).update(summary=summary, finished_at=timezone.now())

@@ -92,7 +92,7 @@ def test_progress_shows_everywhere_until_the_last_missed_gate_has_run(market, cl
     queued = []
     dispatch.tick(lambda run, job: queued.append(run))
     due = Run.objects.filter(due_at__lte=clock.now()).count()
-    runs.execute(queued[0].pk)
+    runs.execute(next(run.pk for run in queued if run.job != "final-check"))
 
     backlog = Api.of(market, "ALFA").client.get(reverse("api:clock")).json()["backlog"]
     assert (backlog["run_count"], backlog["left_count"]) == (due, due - 1)
