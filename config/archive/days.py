@@ -77,8 +77,8 @@ def put_back_day(kept: Day) -> None:
         for pk in KeptDocument.objects.filter(pk__in=some).values_list("pk", flat=True)
     }
     rows.insert(kept.documents, but_for=shared)
-    linked = [Submission(pk=pk, document_id=document) for pk, document in kept.senders]
-    Submission.objects.bulk_update(linked, ["document"], batch_size=500)
+    for pk, document in kept.senders:
+        Submission.objects.filter(pk=pk).update(document=document)
 
 
 def put_back_tables(kept: Day) -> None:

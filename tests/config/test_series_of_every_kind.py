@@ -15,6 +15,7 @@ from markets.common.intake.kinds import all_kinds
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, mw_text
 from markets.positions.services.imports import import_positions
+from markets.registry.models import Unit
 from markets.registry.services.links import submit_link_limits
 from nominations.models import Nomination
 from nominations.services.submit import submit_nominations
@@ -92,6 +93,8 @@ def test_a_code_is_taken_in_any_letter_case_unless_two_differ_by_case_alone(mark
     def send(rows):
         return submit_nominations(market.actor("ALFA"), upload("unit,1\n" + rows), DAY)
 
+    # Release 0.1.0 let both be registered.
+    Unit.objects.bulk_create([Unit(code="Twin"), Unit(code="TWIN")])
     register(market, "Twin", "TWIN")
     accepted(send("a_gas,1\nTwin,2\nTWIN,3"))
     assert [(unit, mw) for unit, _, _, mw in nominated()] == [

@@ -66,7 +66,7 @@ def audit_cet_check(run: Run, gate: Gate) -> Iterator[str]:
         _check_cover_again(offers, gate, run.summary[cet_check.ESTIMATE])
     for offer in offers:
         if _differ(offer, stored[offer.pk], cet_check.FOUND):
-            yield f"the cut of the CET offer {offer} is not what its inputs give"
+            yield f"the cut of the CET offer {_named(offer)} is not what its inputs give"
 
 
 def _check_cover_again(offers: Sequence[AccountOffer], gate: Gate, estimate_micro_eur: int) -> None:
@@ -91,7 +91,7 @@ def audit_results(run: Run, gate: Gate) -> Iterator[str]:
     offers = AccountOffer.objects.current().filter(day=day).in_bulk()
     for offer in outcome.offers:
         if _differ(offer, offers[offer.pk], ["accepted_kw"]):
-            yield f"the accepted quantity of the CET offer {offer} is not MGP's"
+            yield f"the accepted quantity of the CET offer {_named(offer)} is not MGP's"
 
     key = attrgetter("operator_id", "account")
     expected = {key(result): result for result in outcome.results}
@@ -112,3 +112,7 @@ def _differ(expected: Model | None, stored: Model | None, fields: Iterable[str])
         and stored
         and all(np.array_equal(getattr(expected, name), getattr(stored, name)) for name in fields)
     )
+
+
+def _named(offer: AccountOffer) -> str:
+    return f"{offer.portfolio} of {offer.holder_id}"

@@ -148,7 +148,9 @@ def test_the_deadline_moves_with_its_gate(market, hour):
     assert not is_suspended()
     review_until(market, moved)
     assert is_suspended()
-    assert not list(differences(Run.objects.get(day=THURSDAY, gate="adjustments")))
+    assert not list(
+        differences(Run.objects.get(day=THURSDAY, gate="adjustments", job="guarantee-review"))
+    )
 
 
 def test_a_new_request_falls_due_at_the_gate_in_force(market):
