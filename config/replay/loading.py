@@ -43,6 +43,7 @@ BEFORE_THE_AUCTION, HANDOVER = time(9), time(14)
 OUTCOMES = {Content.PRICES, Content.POSITIONS, Content.AWARDS, Content.GME_RESULTS}
 # No folder has real guarantees, and no offer is to fail for want of one.
 AMPLE_EUR = Decimal(10**10)
+NOTES_SHOWN = 3
 
 
 class FolderFault(Exception):
@@ -124,6 +125,10 @@ class Replay:
             sent = self._loaders()[part.content](part.file)
             must_pass(sent)
         self.report.append(f"{part.file.name}: {part.content}, {sent.stored_count:,} stored")
+        # A column that one part of a table ignores is another part's.
+        is_shared = sum(each.file is part.file for each in self.parts) > 1
+        notes = [n for n in sent.notes if not (is_shared and n.code == "ignored_columns")]
+        self.report += (f"{part.file.name}: {note.describe()}" for note in notes[:NOTES_SHOWN])
 
     def _loaders(self) -> dict[Content, Callable[[Upload], Submission]]:
         day = self.day

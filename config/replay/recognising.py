@@ -77,25 +77,51 @@ VALUES = {
     Content.POSITIONS: "position_mw",
     Content.NOMINATIONS: "nomination_mw",
 }
+# What one table may hold together, with the columns of which any shows it.
+SERIES = {
+    Content.MARGINS: ("max_mw", "up_mw", "interval_max_mw"),
+    Content.POSITIONS: ("position_mw",),
+    Content.NOMINATIONS: ("nomination_mw",),
+}
 
 
 def data_files(folder: Path) -> tuple[list[Path], list[Path]]:
     """Those to load, and the others, such as a README."""
-    files = sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] not in ".~")
-    data = [path for path in files if path.suffix.lower() in DATA_SUFFIXES]
+    files = sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
+    data = [path for path in files if path.is_file() and path.suffix.lower() in DATA_SUFFIXES]
     return data, [path for path in files if path not in data]
 
 
 def parts_of(file: Upload) -> list[Part]:
     """What is none of Congrua's tables is taken for GME's, whose reader then has the last word."""
     contents = _by_name(file) or list(_by_columns(file)) or [_of_gme(file)]
+    if set(contents) <= SERIES.keys():
+        contents += _series_beside(file, contents)
     return [Part(content, file) for content in contents]
 
 
 def _by_name(file: Upload) -> list[Content]:
     """A table with a column per period doesn't say what its values are, so its name must."""
-    named = (Content.MARGINS, Content.POSITIONS, Content.NOMINATIONS)
-    return [content for content in named if file.name.lower().startswith(content)]
+    return [content for content in SERIES if file.name.lower().startswith(content)]
+
+
+def _series_beside(file: Upload, found: list[Content]) -> list[Content]:
+    """The other series with a column of their own. A misspelt one is for its reader to refuse."""
+    headers = {}
+    for content in SERIES:
+        with suppress(Refused):
+            headers[content] = header_of(file, SIGNS[content].layout)
+    taken = {place for each in found if each in headers for place in headers[each].places}
+    return [
+        content
+        for content, header in headers.items()
+        if content not in found
+        if any(
+            name in header.misspelt
+            or (name in header.columns and header.columns[name] not in taken)
+            for name in SERIES[content]
+        )
+    ]
 
 
 def _by_columns(file: Upload) -> Iterator[Content]:

@@ -6,8 +6,10 @@ from django.urls import reverse
 
 from config.replay.first_start import build
 from config.replay.loading import FolderFault, Replay
+from config.replay.recognising import parts_of
 from markets.common import clock
 from markets.common.models import Submission
+from markets.common.tables import Upload
 from markets.positions.prices import prices_of
 from markets.registry.models import Operator, Unit
 from nominations.models import Nomination
@@ -68,6 +70,28 @@ def test_a_folder_is_recognised_by_its_columns_and_handed_over_on_the_eve(replay
     ]
 
 
+@pytest.mark.parametrize(
+    ("name", "header", "held"),
+    [
+        ("nominations", "position_mw,nomination_mw,min_mw,max_mw", "margins positions nominations"),
+        ("positions_and_more", "position_mw,nomination_mw", "positions nominations"),
+        ("desk", "nomination_mw,up_mw,down_mw", "margins nominations"),
+        ("nominations", "mw", "nominations"),
+    ],
+)
+def test_no_series_of_a_table_is_left_out_for_its_name_or_form(name, header, held):
+    row = ",".join("1" for _ in header.split(","))
+    file = Upload(f"{name}.csv", f"unit,period,{header}\nGAS,1,{row}".encode())
+    assert {part.content for part in parts_of(file)} == set(held.split())
+
+
+def test_the_report_has_the_readers_notes_and_the_folders_passed_over(replay, tmp_path):
+    (tmp_path / "later").mkdir()
+    report, _ = replay(desk="unit,period,position_mw\nGAS,1,-40\nTotal,,-40")
+    assert "later: passed over, as it is no table" in report
+    assert [line for line in report if line.startswith("desk.csv") and "Total" in line]
+
+
 def test_with_clear_the_offers_make_the_prices(replay):
     _, accounts = replay("beta", clear=True)
     assert accounts[0]["username"] == "BETA"
@@ -82,6 +106,11 @@ def test_with_clear_the_offers_make_the_prices(replay):
         ((), {"desk": FILES["desk.csv"] + "\nGAS,2,0,x"}, "desk.csv: row 4, column nomination_mw"),
         ((), {"stray": "colour,size\nred,1"}, "stray.csv: "),
         ((), {"plan": "unit,period,mw\nGAS,1,1"}, "plan.csv: column mw: Are these positions or"),
+        (
+            (),
+            {"desk": FILES["desk.csv"].replace("nomination", "nominaton")},
+            "desk.csv: .*Did you mean nomination_mw",
+        ),
         ((), {"fleet": ""}, "no table of units"),
         (("ALFE",), {}, "no operator ALFE. Did you mean ALFA?"),
     ],
