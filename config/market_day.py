@@ -109,6 +109,7 @@ JOBS = (
         after=("day-ahead-auction", "intraday-auction"),
         punctual=True,
         work_together=checks.run_final_checks,
+        fed_by=("xbid-resume",),
     ),
     Job(
         name="msd",

@@ -33,6 +33,8 @@ class Job:
     each_day_alone: bool = False
     # As `work`, for several overdue runs of one day. It takes the first, and as many as it will.
     work_together: Callable[[Sequence[Run], Sequence[Gate]], Sequence[Commit]] | None = None
+    # Jobs that store its inputs too, though it doesn't wait for them. A series ends at their runs.
+    fed_by: tuple[str, ...] = ()
 
 
 def all_jobs() -> dict[str, Job]:

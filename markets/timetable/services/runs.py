@@ -59,7 +59,10 @@ def _work(run: Run, job: Job) -> list[tuple[Run, Commit]]:
 def _overdue_after(run: Run, job: Job) -> list[Run]:
     """The job's next runs of that day, as far as they wait for nothing but this one."""
     due = Run.objects.filter(
-        UNFINISHED, day=run.day, job__in=[job.name, *job.after], due_at__lte=clock.now()
+        UNFINISHED,
+        day=run.day,
+        job__in=[job.name, *job.after, *job.fed_by],
+        due_at__lte=clock.now(),
     )
     # At one instant, those that the job waits for come first.
     others = sorted(due.exclude(pk=run.pk), key=lambda each: (each.due_at, each.job == job.name))

@@ -10,6 +10,8 @@ from markets.continuous.services.trading import keep_time
 from markets.positions.models import LinkUse
 from markets.positions.services.ledger import open_session
 from markets.timetable.models import Run
+from nominations.models import CongruityCheck, Plane
+from nominations.services.checks import stored_results
 from tests.market import DAY, EVE, at
 from tests.markets.continuous.desk import Desk, refused, state, stored_trades
 
@@ -84,6 +86,18 @@ def test_pause_ends_with_the_checks_and_the_capacity_that_the_auction_left(desk)
     desk.advance(at(EVE, 22, 31))
     assert (state(too_large), state(asleep)) == (("hibernated", "margin"), ("hibernated", ""))
     assert stored_trades() == [(4, 3, 3000, 50_000_000)]
+
+
+def test_checks_that_a_moved_clock_crosses_count_the_trades_at_the_end_of_a_pause(desk):
+    sell(desk, 60, mw=2)
+    bid = desk.order("B_LOAD", "buy", 2, 40, 60)
+    skip_to(desk, at(DAY, 9, 45))
+    orders.change_order(desk.actor("BETA"), bid, price_micro_eur=50_000_000)
+    desk.advance(at(DAY, 14))
+    assert len(stored_trades()) == 1
+    check = CongruityCheck.objects.get(day=DAY, run__gate="nominations-60")
+    result = stored_results(check)["ALFA", "NORD"]
+    assert result.unit_values[Plane.POSITION, result.units.index("A_GAS")].tolist() == [-2000]
 
 
 def test_change_during_a_pause_loses_the_place_in_the_queue_as_at_any_other_time(desk):
