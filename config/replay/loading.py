@@ -24,10 +24,11 @@ from markets.common.models import Submission
 from markets.common.quantities import PRICE_DECIMALS, to_decimal
 from markets.common.tables import Table, Upload, read_table
 from markets.common.tables.writer import write_csv
+from markets.positions.gme.formats.reading import Choice, read_results
 from markets.positions.gme.services.awards import import_awards
 from markets.positions.gme.services.results import import_results
 from markets.positions.services.imports import import_positions
-from markets.registry.models import Operator, Registration
+from markets.registry.models import Operator, Registration, Zone
 from markets.registry.services.links import LINK_LIMITS, submit_link_limits
 from markets.registry.services.margins import submit_margins
 from markets.registry.services.operators import OPERATOR_TABLE
@@ -82,6 +83,8 @@ class Replay:
         has_positions = bool(found & {Content.POSITIONS, Content.AWARDS})
         clears = clear or (Content.OFFERS in found and not has_positions)
         left_out = OUTCOMES if clears else {Content.OFFERS}
+        if clears:
+            _require_gmes([part.file for part in parts if part.content == Content.GME_RESULTS], day)
         why = "MGP is cleared here" if clears else "MGP's results are imported; --clear clears it"
         report = [f"{path.name}: passed over, as it is no table" for path in others]
         report += [
@@ -180,6 +183,14 @@ class Replay:
 def largest_brp() -> str:
     by_size = Registration.objects.current().values_list("brp").annotate(units=Count("id"))
     return by_size.order_by("-units", "brp")[0][0]
+
+
+def _require_gmes(files: Iterable[Upload], day: date) -> None:
+    """A damaged table is taken for GME's results too, and must not be left out with them."""
+    zones = list(Zone.objects.values_list("code", flat=True))
+    for file in files:
+        with _faults_of(file):
+            read_results(file, zones, Choice(first_day=day, last_day=day))
 
 
 @contextmanager

@@ -122,6 +122,11 @@ def test_a_fault_names_its_file_and_leaves_nothing(replay, tmp_path, operators, 
     assert not (tmp_path / ".accounts").exists()
 
 
+def test_a_table_that_is_not_recognised_is_a_fault_also_when_mgp_is_cleared(replay):
+    with pytest.raises(FolderFault, match=r"links\.csv: "):
+        replay(clear=True, links="from_zone,period,limit_mw\nNORD,1,100")
+
+
 def test_gmes_own_file_gives_the_days_prices(alone, tmp_path, reference_data):
     (tmp_path / "units.csv").write_text(FILES["fleet.csv"])
     name = "MGP_ME_ZonalPrices_2025-12-20.csv"
