@@ -55,6 +55,7 @@ NAVIGATION = (
             Entry(_("Offer grid"), "auctions:grid", operators, days_ahead=1),
             Entry(_("Offers"), "auctions:offers", operators_and_staff, days_ahead=1),
             Entry(_("Predefined offers"), "auctions:predefined", operators_and_staff),
+            Entry(_("Link capacity"), "auctions:capacity", days_ahead=1),
             Entry(_("Market results"), "auctions:prices", days_ahead=0),
             Entry(_("Outcomes"), "auctions:outcomes", operators_and_staff, days_ahead=0),
             Entry(_("Statement"), "auctions:statement", operators_and_staff, days_ahead=0),

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from markets.auctions.views import grid, offers, outcomes, prices, what_if
+from markets.auctions.views import capacity, grid, offers, outcomes, prices, what_if
 from markets.auctions.views.base import SessionView
 
 app_name = "auctions"
@@ -17,6 +17,7 @@ def by_session(name: str, view: type[SessionView]) -> list[URLPattern]:
 urlpatterns = [
     *by_session("grid", grid.GridView),
     *by_session("offers", offers.OffersView),
+    *by_session("capacity", capacity.CapacityView),
     *by_session("prices", prices.PricesView),
     *by_session("outcomes", outcomes.OutcomesView),
     path("grid/<day:day>/<str:session>/cells/", grid.CellsView.as_view(), name="cells"),

@@ -11,6 +11,15 @@ class UnitType(StrEnum):
     UVZ = "UVZ"
     UVI = "UVI"
     UVE = "UVE"
+    UVAZ = "UVAZ"
+    UVAN = "UVAN"
+
+
+class PortfolioKind(StrEnum):
+    """GME's 2024 consultation, 3.2.1. The congruity checks hold only the physical ones."""
+
+    PHYSICAL = "physical"
+    COMMERCIAL = "commercial"
 
 
 class Side(StrEnum):
@@ -54,8 +63,17 @@ class Technology(StrEnum):
 
 # The types that have a BSP, which nominates them.
 BSP_TYPES = frozenset({UnitType.UAS, UnitType.UVN})
+# The consultation, 3.2.1, note 25: these offer on MSD alone. No portfolio holds them, so nobody
+# nominates them.
+BALANCING_ONLY_TYPES = frozenset({UnitType.UVAZ, UnitType.UVAN})
+BALANCING_TYPES = BSP_TYPES | BALANCING_ONLY_TYPES
+NOMINATED_TYPES = tuple(each for each in UnitType if each not in BALANCING_ONLY_TYPES)
 
 SIDE_SYNONYMS = {"immissione": Side.INJECTION, "prelievo": Side.WITHDRAWAL}
+PORTFOLIO_KIND_SYNONYMS = {
+    "fisico": PortfolioKind.PHYSICAL,
+    "commerciale": PortfolioKind.COMMERCIAL,
+}
 
 # The zones and links that a new registry starts with, as in GME's published transit limits.
 GEOGRAPHIC_ZONES = {

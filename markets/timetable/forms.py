@@ -14,6 +14,7 @@ from msgspec import inspect
 
 from markets.common.faults import in_language
 from markets.common.portal.numbers import NumberField
+from markets.common.vocabulary import NOMINATED_TYPES, UnitType
 from markets.timetable.rules.completeness import BY_PERIOD
 from markets.timetable.rules.parameters import FixedGate, GateKind, Moment, Rules
 from markets.timetable.rules.timetables import fixed_gates
@@ -130,6 +131,8 @@ def _options(of: inspect.Type) -> list[Any]:
     match of:
         case inspect.LiteralType(values=values):
             return list(values)
+        case inspect.EnumType(cls=members) if members is UnitType:
+            return [member.value for member in NOMINATED_TYPES]
         case inspect.EnumType(cls=members):
             return [member.value for member in members]
     raise TypeError(f"A rulebook's form has no field for {of}.")

@@ -145,7 +145,8 @@ class Report:
 
     def _own_name(self, row: Series, sign: int) -> SeriesName:
         business = PRODUCTION if sign > 0 else CONSUMPTION
-        eic = None if isinstance(row, BalanceSeries) else self._unit_eics.get(row.unit)
+        is_portfolio = isinstance(row, BalanceSeries) and self.outcome.rules.group_by == "portfolio"
+        eic = None if is_portfolio else self._unit_eics.get(row.unit)
         return SeriesName(f"{row.key[-56:]}-{business}", 1, business, row.unit, eic or row.unit)
 
     def _content(self, row: Series, part: _Part, measure: str) -> list[Element]:

@@ -9,11 +9,10 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from markets.common.portal.formats import megawatts
-from markets.common.vocabulary import Side
 from markets.timetable.rules.parameters import NominationRules
 from nominations.queries.outcome import DayOutcome, Reason
 from nominations.rules.congruity import Origin
-from nominations.rules.groups import BALANCE_UNITS, NO_GROUP
+from nominations.rules.groups import NO_GROUP
 
 BALANCE = "balance"
 
@@ -137,7 +136,7 @@ def _own_units(day: DayOutcome, group: int) -> str:
     _brp, zone, balance_unit = day.outcome.groups[group]
     if day.rules.group_by == "portfolio":
         return _("the units of portfolio %(portfolio)s") % {"portfolio": balance_unit}
-    if balance_unit == BALANCE_UNITS[Side.WITHDRAWAL]:
+    if day.withdraws(balance_unit):
         return _("your withdrawal units in %(zone)s") % {"zone": zone}
     return _("your units in %(zone)s") % {"zone": zone}
 

@@ -13,7 +13,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Flags, Integers, to_mwh
-from markets.registry.queries.fleet import registrations_on, titles_on
+from markets.registry.queries.fleet import in_portfolios_on, titles_on
 from markets.registry.rules.titles import UnitData, UnitOnDay
 from nominations.models import Nomination
 from nominations.queries.findings import spans_of
@@ -120,7 +120,7 @@ class CellEdit:
 
 def unit_seen_by(actor: Actor, day: date, code: str) -> UnitOnDay | None:
     """Another operator's unit gets the same answer as one that doesn't exist."""
-    data = registrations_on(day).filter(unit=code).values_list(*UnitData._fields).first()
+    data = in_portfolios_on(day).filter(unit=code).values_list(*UnitData._fields).first()
     unit = titles_on(day).place(code, UnitData._make(data)) if data else None
     return unit if unit and (actor.is_staff or unit.concerns(actor.operator)) else None
 

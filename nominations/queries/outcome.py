@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from markets.common.calendar import period_labels
 from markets.common.quantities import Flags, Integers
+from markets.common.vocabulary import Side
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.parameters import NominationRules
 from nominations.rules.congruity import Inputs, Outcome
-from nominations.rules.groups import NO_GROUP, sum_by
+from nominations.rules.groups import BALANCE_UNITS, NO_GROUP, sum_by
 
 
 class Basis(TextChoices):
@@ -70,6 +71,12 @@ class DayOutcome:
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {unit.code: row for row, unit in enumerate(self.units)}
+
+    def withdraws(self, balance_unit: str) -> bool:
+        """Whether that balance unit's group is of the withdrawal side."""
+        if balance_unit in self.row_of:
+            return self.units[self.row_of[balance_unit]].side == Side.WITHDRAWAL
+        return balance_unit == BALANCE_UNITS[Side.WITHDRAWAL]
 
     @cached_property
     def steps(self) -> dict[Reason, tuple[Integers, Integers]]:

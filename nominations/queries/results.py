@@ -17,7 +17,7 @@ from nominations.queries.inputs import check_units
 from nominations.queries.outcome import Basis, DayOutcome
 from nominations.queries.scope import Scope, place_of, scope_of
 from nominations.rules.congruity import Group, Inputs, Origin, Outcome
-from nominations.rules.groups import NO_GROUP
+from nominations.rules.groups import NO_GROUP, balance_unit_of_each
 from nominations.rules.margins import reduce_to_margins
 from nominations.table_check.desk import Desk
 from nominations.table_check.result import result_csv
@@ -56,6 +56,8 @@ def stored_outcome(
     groups: dict[Group, Integers] = {}
     group_by_row: dict[int, Group] = {}
     row_of = {place_of(unit): row for row, unit in enumerate(scope.units)}
+    by_zone = timetable.rules.nominations.group_by == "zone" and check is None
+    named = balance_unit_of_each(check_units(scope.units, timetable.rules)) if by_zone else []
     for part in _parts(scope, check_of):
         listed = np.array([row_of.get((part.brp, part.zone, code), -1) for code in part.units])
         rows, shown = listed[listed >= 0], np.flatnonzero(listed >= 0)
@@ -64,7 +66,8 @@ def stored_outcome(
         checked[cells] = True
         if part.brp not in scope.whole_brps:
             continue
-        own = [Group(part.brp, part.zone, name) for name in part.balance_units]
+        names = _as_named_now(part, rows, shown, named) if by_zone else part.balance_units
+        own = [Group(part.brp, part.zone, name) for name in names]
         for place, group in enumerate(own):
             if group not in groups:
                 groups[group] = np.zeros((len(GroupPlane), count), dtype=np.int64)
@@ -90,6 +93,17 @@ def outcome_csv(day: DayOutcome) -> bytes:
     units = check_units(day.units, day.timetable.rules)
     desk = Desk(units, day.inputs, periods, day.checked.astype(np.int64))
     return result_csv(desk, day.outcome, day.rules)
+
+
+def _as_named_now(part: _Part, rows: Integers, shown: Integers, named: list[str]) -> list[str]:
+    """Terna may name another balance unit after a preliminary check. Its group stays the same."""
+    members = zip(rows.tolist(), shown.tolist(), strict=True)
+    now = {part.group_of[place]: named[row] for row, place in members}
+    in_use = set(now.values())
+    return [
+        name if name in in_use else now.get(group, name)
+        for group, name in enumerate(part.balance_units)
+    ]
 
 
 def _check_by_period(checks: list[CongruityCheck]) -> dict[int, CongruityCheck]:

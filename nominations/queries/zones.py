@@ -57,7 +57,7 @@ def zone_lines(actor: Actor, day: date, brp: str = "") -> Iterator[ZoneLine]:
     rows_of = defaultdict(list)
     for row, unit in enumerate(units):
         rows_of[unit.brp, unit.zone, unit.side].append(row)
-        if follows_position(unit.type, unit.side, rules):
+        if follows_position(unit.type, unit.side, rules, unit.is_commercial):
             start_kw[row] = -inputs.position_kw[row]
     zones = north_to_south({zone for _, zone, _ in rows_of})
     for place in sorted(rows_of, key=lambda key: (key[0], zones.index(key[1]), key[2])):

@@ -15,17 +15,39 @@ BALANCE_UNITS: dict[str, str] = {
 }
 
 
-def follows_position(type: str, side: str, rules: NominationRules) -> bool:
-    """DTF 22 MPE, notes 2 and 7: GME itself nominates these units, at their position."""
+def follows_position(
+    type: str, side: str, rules: NominationRules, is_commercial: bool = False
+) -> bool:
+    """DTF 22 MPE, notes 2 and 7: GME itself nominates these units, at their position.
+
+    So it does with a commercial portfolio, since step 2 adds up the physical ones alone.
+    """
+    if is_commercial and rules.group_by == "zone":
+        return True
     return type in rules.ungrouped_types or side not in rules.grouped_sides
+
+
+def balance_unit_of_each(units: Units) -> list[str]:
+    """DTF 22 MPE, sections 1 and 3: the one that Terna names for its BRP, zone and side, if any."""
+    if not units.balance_units:
+        return [BALANCE_UNITS[side] for side in units.side]
+    places = list(zip(units.brp, units.zone, units.side, strict=True))
+    named = {
+        place: code
+        for place, code in zip(places, units.code, strict=True)
+        if code in units.balance_units
+    }
+    return [named.get(place) or BALANCE_UNITS[place[-1]] for place in places]
 
 
 def form_groups(units: Units, rules: NominationRules) -> tuple[list[Group], Integers]:
     """DTF 22 MPE, section 2, step 2: the sorted groups, and each unit's index among them."""
     by_portfolio = rules.group_by == "portfolio"
-    balance_units = units.portfolio if by_portfolio else [BALANCE_UNITS[s] for s in units.side]
-    kinds = zip(units.type, units.side, strict=True)
-    grouped = np.flatnonzero([not follows_position(type, side, rules) for type, side in kinds])
+    balance_units = units.portfolio if by_portfolio else balance_unit_of_each(units)
+    commercial = map(units.commercial.__contains__, units.code)
+    kinds = list(zip(units.type, units.side, commercial, strict=True))
+    is_grouped = {kind: not follows_position(*kind[:2], rules, kind[2]) for kind in set(kinds)}
+    grouped = np.flatnonzero([is_grouped[kind] for kind in kinds])
     key = np.zeros(len(units.code), dtype=np.int64)
     for names in (units.brp, units.zone, balance_units):
         rank = {name: place for place, name in enumerate(sorted(set(names)))}

@@ -29,6 +29,9 @@ class Units:
     portfolio: Sequence[str]
     separate_bsp: Flags
     priority: Integers
+    # The codes of those in a commercial portfolio, and of those that Terna names as balance units.
+    commercial: frozenset[str] = frozenset()
+    balance_units: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,7 @@ def _check_place(actor: Actor, day: date, place: FindingPlace) -> None:
         names = {unit.code for unit in units}
     elif place.kind in OF_GROUPS and place.brp in scope.whole_brps:
         names = {name for u in units for name in (u.portfolio, BALANCE_UNITS[u.side])}
+        names |= {unit.code for unit in units if unit.is_balance_unit}
     if place.unit not in names:
         message = gettext_noop("You have no such finding on that day.")
         raise Refused(Fault("unknown_finding", message, column="finding"))

@@ -149,7 +149,11 @@ def _check_titles(
     findings.add_unknown(rows, "unit", {unit.code for unit in units}, "no_title")
 
     rules = timetable.rules.nominations
-    by_gme = {unit.code for unit in units if follows_position(unit.type, unit.side, rules)}
+    by_gme = {
+        unit.code
+        for unit in units
+        if follows_position(unit.type, unit.side, rules, unit.is_commercial)
+    }
     others = {unit.code for unit in units if unit.nominator != actor.operator} - by_gme
     if (by_gme | others).isdisjoint(rows["unit"].unique()):
         return

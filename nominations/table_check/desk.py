@@ -6,12 +6,20 @@ import numpy as np
 import polars as pl
 
 from markets.common.quantities import EMPTY, Integers
-from markets.common.vocabulary import Side
+from markets.common.vocabulary import PortfolioKind, Side
 from nominations.rules.congruity import Inputs, Units
 
 # What every row of a unit repeats.
-FACTS = ("brp", "zone", "type", "side", "bsp", "portfolio", "priority")
-DEFAULTS = (pl.col("side").fill_null(Side.INJECTION.value), pl.col("bsp").fill_null(pl.col("brp")))
+FACTS = (
+    *("brp", "zone", "type", "side", "bsp", "priority"),
+    *("portfolio", "portfolio_kind", "is_balance_unit"),
+)
+DEFAULTS = (
+    pl.col("side").fill_null(Side.INJECTION.value),
+    pl.col("bsp").fill_null(pl.col("brp")),
+    pl.col("portfolio_kind").fill_null(PortfolioKind.PHYSICAL.value),
+    pl.col("is_balance_unit").fill_null(False),
+)
 
 
 @dataclass(frozen=True)
@@ -59,4 +67,6 @@ def _units(facts: pl.DataFrame) -> Units:
         portfolio=facts["portfolio"].fill_null(facts["unit"]).to_list(),
         separate_bsp=(facts["bsp"] != facts["brp"]).to_numpy(),
         priority=facts["priority"].fill_null(1).to_numpy(),
+        commercial=frozenset(facts.filter(portfolio_kind=PortfolioKind.COMMERCIAL.value)["unit"]),
+        balance_units=frozenset(facts.filter("is_balance_unit")["unit"]),
     )

@@ -2,8 +2,14 @@
 
 from datetime import date
 
-from markets.common.tables import Layout, Series, code, instant, integer, keyword, megawatts
-from markets.common.vocabulary import SIDE_SYNONYMS, Side, UnitType
+from markets.common.tables import Layout, Series, code, flag, instant, integer, keyword, megawatts
+from markets.common.vocabulary import (
+    NOMINATED_TYPES,
+    PORTFOLIO_KIND_SYNONYMS,
+    SIDE_SYNONYMS,
+    PortfolioKind,
+    Side,
+)
 from markets.timetable.rules.parameters import NominationRules
 
 LONGEST_DAY_MINUTES = 25 * 60
@@ -19,7 +25,7 @@ def layout_for(rules: NominationRules, day: date | None) -> Layout:
             code("unit"),
             code("brp"),
             code("zone", upper=True),
-            keyword("type", UnitType),
+            keyword("type", NOMINATED_TYPES),
             integer("period", 1, last_period),
             megawatts("position_mw"),
             megawatts("nomination_mw", blank=True),
@@ -30,6 +36,8 @@ def layout_for(rules: NominationRules, day: date | None) -> Layout:
             integer("priority", 1, LAST_PRIORITY, required=by_priority, blank=True),
             code("portfolio", required=rules.group_by == "portfolio"),
             instant("registered_at", required=rules.within_tier == "latest-first", blank=True),
+            keyword("portfolio_kind", PortfolioKind, PORTFOLIO_KIND_SYNONYMS, required=False),
+            flag("is_balance_unit", required=False),
         ),
         key=("unit", "period"),
         ordered=(("min_mw", "max_mw"),),

@@ -6,7 +6,8 @@ import polars as pl
 
 from markets.common.faults import gettext_noop
 from markets.common.tables import Findings, check_periods
-from markets.common.vocabulary import GEOGRAPHIC_ZONES, VIRTUAL_ZONES, Side
+from markets.common.vocabulary import GEOGRAPHIC_ZONES, VIRTUAL_ZONES, PortfolioKind, Side
+from markets.registry.table_check import refuse_unfit_roles
 from markets.timetable.rules.parameters import NominationRules
 from nominations.rules.groups import BALANCE_UNITS, follows_position
 from nominations.table_check.desk import DEFAULTS, FACTS
@@ -16,6 +17,7 @@ _UNIT_DIFFERS = gettext_noop("Unit %(name)s has %(value)s here, but %(first)s in
 _PORTFOLIO_DIFFERS = gettext_noop(
     "Portfolio %(name)s has %(value)s here, but %(first)s in row %(place)s."
 )
+_SECOND_BALANCE_UNIT = gettext_noop("%(brp)s has a balance unit on this side of %(zone)s already.")
 _NO_PRIORITY = gettext_noop("Unit %(unit)s needs a priority: these rules cut by it.")
 _NO_INSTANT = gettext_noop("This nomination needs its instant: these rules cut the latest first.")
 
@@ -26,6 +28,10 @@ def require_sound_rows(frame: pl.DataFrame, rules: NominationRules, day: date | 
     findings.add_unknown(units, "zone", [*GEOGRAPHIC_ZONES, *VIRTUAL_ZONES])
     reserved = units.filter(pl.col("unit").is_in(list(BALANCE_UNITS.values())))
     findings.add_rows(reserved, "reserved_code", _RESERVED, "unit")
+    refuse_unfit_roles(units, findings)
+    named = units.filter("is_balance_unit").unique("unit", keep="first", maintain_order=True)
+    further = named.filter(pl.int_range(pl.len()).over("brp", "zone", "side") > 0)
+    findings.add_rows(further, "second_balance_unit", _SECOND_BALANCE_UNIT, "is_balance_unit")
     for fact in FACTS:
         # A BSP that is left empty differs only because the BRP does, which is said once.
         value = pl.when(pl.col("bsp") != pl.col("brp")).then("bsp") if fact == "bsp" else fact
@@ -67,6 +73,7 @@ def _conflicts(units: pl.DataFrame, owner: str, fact: str) -> pl.DataFrame:
 def _without_priority(units: pl.DataFrame, rules: NominationRules) -> pl.DataFrame:
     """Only units that produce have a technology, and only those in a group are cut."""
     producers = units.filter(pl.col("priority").is_null(), side=Side.INJECTION.value)
+    producers = producers.filter(portfolio_kind=PortfolioKind.PHYSICAL.value)
     types = producers["type"].unique()
     grouped = [type for type in types if not follows_position(type, Side.INJECTION, rules)]
     return producers.filter(pl.col("type").is_in(grouped))

@@ -92,7 +92,7 @@ def rows_of(day: DayOutcome, units: Iterable[UnitOnDay], sections: dict[int, Sec
     for head, members in groupby(sorted(units, key=place_of), head_of):
         rows += [head] if head else []
         for unit in members:
-            is_automatic = follows_position(unit.type, unit.side, day.rules)
+            is_automatic = follows_position(unit.type, unit.side, day.rules, unit.is_commercial)
             index = day.row_of[unit.code]
             rows.append(Row(unit.code, index, unit.zone, unit.brp, unit, "", is_automatic))
     return rows

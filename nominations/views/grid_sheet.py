@@ -12,7 +12,6 @@ from django.utils.translation import gettext
 from markets.common.actors import Actor
 from markets.common.portal.downloads import table_download
 from markets.common.quantities import EMPTY, Flags, Integers, to_mw
-from markets.common.vocabulary import Side
 from markets.registry.models.units import TECHNOLOGIES
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.rules.gates import Gate, GateKind
@@ -20,7 +19,7 @@ from nominations.queries.explanations import explain, explain_balance
 from nominations.queries.findings import Finding, findings_in
 from nominations.queries.inputs import registered
 from nominations.queries.outcome import DayOutcome
-from nominations.rules.groups import BALANCE_UNITS, follows_position
+from nominations.rules.groups import follows_position
 from nominations.views import grid_figures as figures
 from nominations.views.grid_figures import packed, version_of, with_nulls
 from nominations.views.grid_rows import (
@@ -82,7 +81,7 @@ class Sheet:
             unit.code
             for unit in self.day.units
             if (self.actor.is_staff or unit.nominator == self.actor.operator)
-            and not follows_position(unit.type, unit.side, rules)
+            and not follows_position(unit.type, unit.side, rules, unit.is_commercial)
         }
 
     @cached_property
@@ -145,8 +144,7 @@ class Sheet:
 
         def line(row: Row) -> dict[str, Any]:
             if (unit := row.unit) is None:
-                withdraws = row.balance_unit == BALANCE_UNITS[Side.WITHDRAWAL]
-                side = gettext("withdrawal") if withdraws else ""
+                side = gettext("withdrawal") if self.day.withdraws(row.balance_unit) else ""
                 title = [row.brp if self.names_brps else "", row.zone, side]
                 return {"key": row.key, "title": " ".join(filter(None, title))}
             note = technologies[unit.technology]

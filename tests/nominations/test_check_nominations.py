@@ -319,3 +319,40 @@ def test_a_zero_that_is_kept_is_never_proposed_a_value_below_its_interval(table,
     path = table({"min_mw": 30, "nomination_mw": 0})
     run(path, "--keep-zero", "--propose", tmp_path / "proposal.csv")
     assert (tmp_path / "proposal.csv").read_text().splitlines()[1:] == []
+
+
+def test_the_balance_goes_to_the_unit_that_terna_names(table):
+    named = {"unit": "U2", "type": "UVZ", "position_mw": -3, "nomination_mw": 3, "max_mw": 3}
+    path = table(
+        {"nomination_mw": 4},
+        named | {"is_balance_unit": "yes"},
+        {"unit": "U3", "zone": "SUD", "nomination_mw": 9},
+    )
+    assert lines(path)[1:] == [
+        "A,NORD,U2,1,explicit,3.000,3.000,",
+        "A,NORD,U2,1,balance,0.000,6.000,",
+        "A,SUD,BALANCE-INJECTION,1,balance,0.000,1.000,",
+        "A,SUD,U3,1,explicit,9.000,9.000,",
+    ]
+
+
+def test_a_commercial_portfolios_sale_makes_no_room_for_a_physical_unit(table):
+    commercial = {"unit": "U2", "position_mw": -80, "portfolio_kind": "commercial"}
+    assert lines(table({"nomination_mw": 30}, commercial)) == [
+        "A,NORD,U1,1,explicit,30.000,10.000,position",
+        "A,NORD,U2,1,position,80.000,80.000,",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"type": "UnAP"}, "A balance unit is a UVZ"),
+        ({}, "A has a balance unit on this side of NORD already"),
+        ({"type": "UVAZ", "is_balance_unit": ""}, "UVAZ"),
+    ],
+)
+def test_a_table_with_an_unfit_unit_is_refused(table, change, words):
+    named = {"type": "UVZ", "is_balance_unit": "yes"}
+    with pytest.raises(CommandError, match=words):
+        run(table(named, named | {"unit": "U2"} | change))

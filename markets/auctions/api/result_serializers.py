@@ -42,6 +42,20 @@ class AuctionSerializer(serializers.Serializer):
     max_blocks = serializers.IntegerField(source="products.blocks")
 
 
+class LinkCapacitySerializer(serializers.Serializer):
+    """A value per quarter-hour, null in those that the session doesn't trade."""
+
+    day = DayField()
+    session = CodeField()
+    from_zone = CodeField()
+    to_zone = CodeField()
+    limit_mw = SeriesField(source="limit_kw", gaps=True)
+    flow_mw = SeriesField(
+        source="flow_kw", gaps=True, help_text="Of earlier trades. Negative flows the other way."
+    )
+    left_mw = SeriesField(source="left_kw", gaps=True, help_text="What the session may use.")
+
+
 class ZoneResultSerializer(serializers.Serializer):
     zone = CodeField()
     price = SeriesField(child=PriceField(allow_null=True))

@@ -14,6 +14,7 @@ from markets.auctions.api import result_serializers as serializers
 from markets.auctions.api.offers import SESSION, VERSION
 from markets.auctions.api.serializers import period_field
 from markets.auctions.models import AuctionResult
+from markets.auctions.queries.capacity import LinkCapacity, link_capacities
 from markets.auctions.queries.results import curves_of, result_of, versions_of
 from markets.auctions.queries.sessions import auctions_on, states_on
 from markets.auctions.rules.changes import LimitChange, OfferChange
@@ -35,6 +36,20 @@ class Auctions(ListEndpoint):
             SimpleNamespace(gate=auction.gate, products=auction.products, state=states[name])
             for name, auction in auctions_on(day).items()
         ]
+
+
+class LinkCapacities(ListEndpoint):
+    serializer_class = serializers.LinkCapacitySerializer
+    parameters = DAY_OR_TODAY
+    filters = {name: CodeField() for name in ("session", "from_zone", "to_zone")}
+    ordering = ("session", "from_zone", "to_zone")
+
+    def rows(self, day: date) -> list[LinkCapacity]:
+        """What is left of each direction of each link for each auction of a flow day.
+
+        Until an auction's gate it follows new limits and trades. Then it stays as it stood.
+        """
+        return [link for auction in auctions_on(day).values() for link in link_capacities(auction)]
 
 
 class AuctionResults(ListEndpoint):

@@ -8,6 +8,7 @@ import polars as pl
 from django.db.models import Q, QuerySet
 
 from markets.auctions.models import OfferSheet
+from markets.auctions.queries.capacity import room_for
 from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.book import MICRO
 from markets.auctions.rules.offers import IS_SALE, Packed, Source, unpack
@@ -15,7 +16,6 @@ from markets.auctions.rules.session import Grid, Stakes
 from markets.common.calendar import period_count
 from markets.common.vocabulary import Side
 from markets.positions.cover import cover
-from markets.positions.links import capacity_left
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Zone
 from markets.registry.queries.fleet import units_in_portfolios
@@ -98,7 +98,7 @@ def stakes_at_gate(auction: Auction) -> Stakes:
 
 
 def grid_of(auction: Auction) -> Grid:
-    left_kw = capacity_left(auction.day, auction.gate.at, leaving_out=[auction.name])
+    left_kw = room_for(auction)
     return Grid(_geographic_zones(), {way: kw.clip(min=0) for way, kw in left_kw.items()})
 
 

@@ -14,14 +14,14 @@ from markets.balancing.models import (
     UnitResult,
 )
 from markets.balancing.rules.values import Market, Need, Offer, Unit
-from markets.common.vocabulary import BSP_TYPES, Technology
+from markets.common.vocabulary import BALANCING_TYPES, Technology
 from markets.registry.queries.fleet import narrowed, units_of_types
 from markets.registry.rules.titles import UnitOnDay
 
 
 def balancing_units(day: date, as_of: datetime | None = None) -> dict[str, UnitOnDay]:
-    """UAS and UVN units. Their `nominator` is their BSP."""
-    return {unit.code: unit for unit in units_of_types(BSP_TYPES, day, as_of)}
+    """UAS, UVN, UVAZ and UVAN units. Their `nominator` is their BSP."""
+    return {unit.code: unit for unit in units_of_types(BALANCING_TYPES, day, as_of)}
 
 
 def with_technical_data(

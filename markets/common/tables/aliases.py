@@ -16,6 +16,8 @@ ALIASES: dict[str, tuple[str, ...]] = {
     "day": ("giorno", "data", "data di flusso", "giorno di flusso", "date", "flow day"),
     "period": ("periodo", *QUARTER_HEADERS),
     "portfolio": ("portafoglio",),
+    "portfolio_kind": ("tipo di portafoglio",),
+    "is_balance_unit": ("unità di saldo",),
     "session": ("sessione", "mercato", "market"),
     "nomination_mw": ("nomina",),
     "position_mw": ("posizione", "posizione commerciale"),

@@ -16,8 +16,9 @@ from markets.common.portal.formats import day_label, figure, megawatts
 from markets.common.portal.forms import DayField
 from markets.common.portal.numbers import NumberField
 from markets.common.quantities import MW_DECIMALS
+from markets.common.vocabulary import NOMINATED_TYPES
 from markets.registry.models import Aggregation, Margins, Operator, Registration, Zone
-from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
+from markets.registry.models.units import PORTFOLIO_KINDS, SIDES, TECHNOLOGIES, UNIT_TYPES
 from markets.registry.resources import MarginsResource, UnitResource, as_row
 from markets.registry.services.aggregation import switch_aggregation
 from markets.registry.services.units import register_units
@@ -44,6 +45,17 @@ class UnitForm(Action):
         label=_("Portfolio"),
         required=False,
         help_text=_("Counts only under a rulebook that groups by portfolio."),
+    )
+    portfolio_kind = forms.ChoiceField(
+        label=_("Kind of portfolio"),
+        choices=list(PORTFOLIO_KINDS.items()),
+        required=False,
+        help_text=_("A commercial portfolio's nomination is its position, and is never cut."),
+    )
+    is_balance_unit = forms.BooleanField(
+        label=_("Balance unit"),
+        required=False,
+        help_text=_("It takes the balance nominations of its BRP, zone and side."),
     )
     first_day = DayField(label=_("From flow day"), initial=clock.tomorrow)
     last_day = DayField(label=_("To flow day"), required=False)
@@ -105,9 +117,16 @@ class RegistrationAdmin(ImportExportMixin, VersionedAdmin):
         "first_day",
         "last_day",
     )
-    list_filter = ("type", "side", "zone", "technology")
+    list_filter = ("type", "side", "zone", "technology", "portfolio_kind", "is_balance_unit")
     search_fields = ("unit__code", "unit__name", "brp__code", "bsp__code")
-    detail_fields = ("unit_name", "technology", "named_portfolio", "submission")
+    detail_fields = (
+        "unit_name",
+        "technology",
+        "named_portfolio",
+        "portfolio_kind",
+        "is_balance_unit",
+        "submission",
+    )
     staff_actions = (AddUnit, ChangeUnit)
     resource_classes = [UnitResource]
 
@@ -125,7 +144,9 @@ class SwitchAggregation(Action):
     slug, title = "switch", _("Switch aggregation")
     explanation = _("Aggregated units share one portfolio per BRP, zone, side and technology.")
 
-    type = forms.ChoiceField(label=_("Type"), choices=list(UNIT_TYPES.items()), initial="UnAP")
+    type = forms.ChoiceField(
+        label=_("Type"), choices=[(t.value, t.value) for t in NOMINATED_TYPES], initial="UnAP"
+    )
     first_day = DayField(label=_("From flow day"), initial=clock.tomorrow)
     is_on = forms.BooleanField(label=_("Aggregated"), required=False, initial=True)
 

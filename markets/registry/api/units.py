@@ -17,8 +17,14 @@ from markets.common.api.serializers import Renaming
 from markets.common.api.views import ListEndpoint, TableEndpoint
 from markets.common.models import Submission
 from markets.common.tables import Document
-from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
-from markets.registry.queries.fleet import limits_of, sent_bounds, unit_labels, units_of
+from markets.registry.models.units import PORTFOLIO_KINDS, SIDES, TECHNOLOGIES, UNIT_TYPES
+from markets.registry.queries.fleet import (
+    limits_of,
+    registered_units_of,
+    sent_bounds,
+    unit_labels,
+    units_of,
+)
 from markets.registry.queries.own import Portfolio, portfolios_of
 from markets.registry.rules.margins import Bound
 from markets.registry.rules.titles import UnitOnDay
@@ -41,9 +47,13 @@ class UnitSerializer(Renaming):
     technology = serializers.ChoiceField(list(TECHNOLOGIES))
     min_mw = MegawattField(source="min_kw")
     max_mw = MegawattField(source="max_kw")
-    portfolio = CodeField()
+    portfolio = CodeField(help_text="Empty for UVAZ and UVAN, as are the next three.")
+    portfolio_kind = serializers.CharField(help_text="`physical` or `commercial`.")
     holder = CodeField(help_text="Who offers on the portfolio: the BRP, or its delegate.")
     nominator = CodeField(help_text="Who nominates the unit.")
+    is_balance_unit = serializers.BooleanField(
+        help_text="It takes the balance nominations of its BRP, zone and side."
+    )
 
 
 class PortfolioSerializer(Renaming):
@@ -53,6 +63,7 @@ class PortfolioSerializer(Renaming):
     code = CodeField()
     zone = CodeField()
     brp = CodeField()
+    portfolio_kind = serializers.ChoiceField(list(PORTFOLIO_KINDS), source="kind")
     holder = CodeField(help_text="Who offers on it: the BRP, or its delegate.")
     units = serializers.ListField(child=CodeField(), help_text="Those that the user may see.")
 
@@ -86,6 +97,8 @@ class Units(ListEndpoint, TableEndpoint):
         "type": serializers.ChoiceField(list(UNIT_TYPES)),
         "side": serializers.ChoiceField(list(SIDES)),
         "technology": serializers.ChoiceField(list(TECHNOLOGIES)),
+        "portfolio_kind": serializers.ChoiceField(list(PORTFOLIO_KINDS)),
+        "is_balance_unit": serializers.BooleanField(),
     }
     renamed = {"code": "unit"}
     ordering = ("code",)
@@ -93,7 +106,7 @@ class Units(ListEndpoint, TableEndpoint):
 
     def rows(self, day: date) -> list[UnitOnDay]:
         """The units of which the operator is BRP, BSP or delegate on a flow day."""
-        return units_of(self.actor, day)
+        return registered_units_of(self.actor, day)
 
     def complete(self, page: list[UnitOnDay]) -> list[dict[str, Any]]:
         labels = unit_labels(page)

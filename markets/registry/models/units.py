@@ -4,13 +4,17 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.fields import IntegerArrayField
 from markets.common.models import CODE_LENGTH, Submission
 from markets.common.versioning import CURRENT, Versioned
-from markets.common.vocabulary import Side, Technology, UnitType
+from markets.common.vocabulary import PortfolioKind, Side, Technology, UnitType
 from markets.registry.models.codes import code_field, eic_field
 from markets.registry.models.operators import Operator
 from markets.registry.models.zones import Zone
 
 UNIT_TYPES = {unit_type.value: unit_type.value for unit_type in UnitType}
 SIDES = {Side.INJECTION.value: _("injection"), Side.WITHDRAWAL.value: _("withdrawal")}
+PORTFOLIO_KINDS = {
+    PortfolioKind.PHYSICAL.value: _("physical"),
+    PortfolioKind.COMMERCIAL.value: _("commercial"),
+}
 TECHNOLOGIES = {
     Technology.SOLAR.value: _("solar"),
     Technology.WIND.value: _("wind"),
@@ -69,6 +73,14 @@ class Registration(Versioned):
     max_kw = models.BigIntegerField(_("upper limit, kW"))
     # Counts only under a rulebook that groups by portfolio.
     named_portfolio = models.CharField(_("portfolio"), max_length=CODE_LENGTH, blank=True)
+    portfolio_kind = models.CharField(
+        _("kind of portfolio"),
+        max_length=10,
+        choices=PORTFOLIO_KINDS,
+        default=PortfolioKind.PHYSICAL.value,
+    )
+    # It takes the balance nominations of its BRP, zone and side.
+    is_balance_unit = models.BooleanField(_("balance unit"), default=False)
     submission = models.ForeignKey(Submission, models.PROTECT, related_name="+", editable=False)
 
     class Meta:

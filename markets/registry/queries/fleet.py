@@ -1,4 +1,8 @@
-"""The units of a flow day, with their portfolios, titles and limits."""
+"""The units of a flow day, with their portfolios, titles and limits.
+
+UVAZ and UVAN units are in no portfolio, so that only `registered_units_of` and `units_of_types`
+list them.
+"""
 
 import json
 from collections.abc import Collection, Sequence
@@ -16,6 +20,7 @@ from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
 from markets.common.probes import built_once
 from markets.common.quantities import Integers
 from markets.common.series import MAX_DAYS, stack
+from markets.common.vocabulary import BALANCING_ONLY_TYPES
 from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
 from markets.registry.rules.margins import Bound, effective_limits, tightest
 from markets.registry.rules.titles import Titles, UnitData, UnitOnDay
@@ -39,7 +44,7 @@ def titles_on(day: date, as_of: datetime | None = None) -> Titles:
 
 def all_units(day: date, as_of: datetime | None = None) -> list[UnitOnDay]:
     """For runs and services. Sorted by code."""
-    return _placed(registrations_on(day, as_of), titles_on(day, as_of))
+    return _placed(in_portfolios_on(day, as_of), titles_on(day, as_of))
 
 
 def units_of(actor: Actor, day: date) -> list[UnitOnDay]:
@@ -47,6 +52,16 @@ def units_of(actor: Actor, day: date) -> list[UnitOnDay]:
     if actor.sees_registry:
         return all_units(day)
     return units_concerning(actor.operator, day)
+
+
+def registered_units_of(actor: Actor, day: date) -> list[UnitOnDay]:
+    """`units_of`, and those that offer on MSD alone, which nobody holds or nominates."""
+    others = (
+        unit._replace(portfolio_kind="", holder="", nominator="")
+        for unit in units_of_types(BALANCING_ONLY_TYPES, day)
+        if actor.sees_registry or unit.concerns(actor.operator)
+    )
+    return sorted([*units_of(actor, day), *others])
 
 
 def codes_meant(
@@ -64,7 +79,7 @@ def codes_meant(
 def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
     titles = titles_on(day)
     brps = {brp for (brp, _), delegate in titles.delegates.items() if delegate == operator}
-    candidates = registrations_on(day).filter(Q(brp__in=[operator, *brps]) | Q(bsp=operator))
+    candidates = in_portfolios_on(day).filter(Q(brp__in=[operator, *brps]) | Q(bsp=operator))
     return [unit for unit in _placed(candidates, titles) if unit.concerns(operator)]
 
 
@@ -77,14 +92,14 @@ def units_concerning_any(operators: Collection[str] | None, day: date) -> list[U
 
 def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     """Sorted by code. It holds whole portfolios and whole groups."""
-    return _placed(registrations_on(day).filter(brp__in=brps), titles_on(day))
+    return _placed(in_portfolios_on(day).filter(brp__in=brps), titles_on(day))
 
 
 def units_in_portfolios(
     codes: Collection[str], day: date, as_of: datetime | None = None
 ) -> list[UnitOnDay]:
     """Sorted by code. An aggregated portfolio's code starts with its BRP's."""
-    candidates = registrations_on(day, as_of)
+    candidates = in_portfolios_on(day, as_of)
     if len(codes) <= FEW_CODES:
         brps = {code.partition(":")[0] for code in codes if ":" in code}
         named = Q(unit__in=codes) | Q(named_portfolio__in=codes)
@@ -108,6 +123,10 @@ def registrations_on(day: date, as_of: datetime | None = None) -> QuerySet[Regis
     return Registration.objects.as_of(as_of).filter(
         Q(last_day=None) | Q(last_day__gte=day), first_day__lte=day
     )
+
+
+def in_portfolios_on(day: date, as_of: datetime | None = None) -> QuerySet[Registration]:
+    return registrations_on(day, as_of).exclude(type__in=sorted(BALANCING_ONLY_TYPES))
 
 
 def sent_bounds(day: date, codes: Sequence[str], as_of: datetime | None = None) -> Integers:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from markets.common.actors import Actor
+from markets.common.vocabulary import PortfolioKind
 from markets.registry.models import Delegation, Token, User
 from markets.registry.queries.fleet import units_of
 
@@ -18,14 +19,18 @@ class Portfolio(NamedTuple):
     holder: str
     # Only those that the one who asks may see.
     units: tuple[str, ...]
+    kind: str = PortfolioKind.PHYSICAL.value
 
 
 def portfolios_of(actor: Actor, day: date) -> list[Portfolio]:
     """Those of the actor's units, sorted by code."""
     members = defaultdict(list)
     for unit in units_of(actor, day):
-        members[unit.portfolio, unit.zone, unit.brp, unit.holder].append(unit.code)
-    return sorted(Portfolio(*key, tuple(codes)) for key, codes in members.items())
+        members[unit.portfolio, unit.zone, unit.brp, unit.holder].append(unit)
+    return sorted(
+        Portfolio(*key, tuple(unit.code for unit in units), units[0].portfolio_kind)
+        for key, units in members.items()
+    )
 
 
 def delegations_of(actor: Actor) -> QuerySet[Delegation]:

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from markets.common.quantities import EMPTY, Integers
+from markets.common.quantities import EMPTY, Flags, Integers
 
 
 class Bound(IntEnum):
@@ -35,6 +35,13 @@ def effective_limits(
     low[bound] = np.where(overlaps, common_low, interval_low)
     high[bound] = np.where(overlaps, common_high, interval_high)
     return low, high
+
+
+def has_interval(bounds_kw: Integers) -> Flags:
+    """Drops the second axis, of `Bound`. Margins that exclude 0 have an interval worked in."""
+    high = bounds_kw[:, Bound.MAX]
+    excludes_zero = (bounds_kw[:, Bound.MIN] > 0) | ((high < 0) & (high != EMPTY))
+    return excludes_zero | (bounds_kw[:, Bound.INTERVAL_MIN] != EMPTY)
 
 
 def tightest(min_kw: Integers, max_kw: Integers, quarters: int) -> tuple[Integers, Integers]:

@@ -3,7 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from markets.common.vocabulary import BSP_TYPES, Side, UnitType
+from markets.common.vocabulary import (
+    BALANCING_ONLY_TYPES,
+    BALANCING_TYPES,
+    PortfolioKind,
+    Side,
+    UnitType,
+)
 
 
 class UnitData(NamedTuple):
@@ -18,6 +24,8 @@ class UnitData(NamedTuple):
     min_kw: int
     max_kw: int
     named_portfolio: str
+    portfolio_kind: str = PortfolioKind.PHYSICAL.value
+    is_balance_unit: bool = False
 
 
 class UnitOnDay(NamedTuple):
@@ -30,10 +38,17 @@ class UnitOnDay(NamedTuple):
     technology: str
     min_kw: int
     max_kw: int
+    # Empty for a unit that offers on MSD alone.
     portfolio: str
     # Who offers on the portfolio: the BRP, or its delegate.
     holder: str
     nominator: str
+    portfolio_kind: str = PortfolioKind.PHYSICAL.value
+    is_balance_unit: bool = False
+
+    @property
+    def is_commercial(self) -> bool:
+        return self.portfolio_kind == PortfolioKind.COMMERCIAL
 
     @property
     def has_separate_bsp(self) -> bool:
@@ -57,14 +72,19 @@ class Titles(NamedTuple):
     delegates: Mapping[tuple[str, str], str]
 
     def portfolio_of(self, code: str, unit: UnitData) -> str:
+        if unit.type in BALANCING_ONLY_TYPES:
+            return ""
         if self.uses_named_portfolios and unit.named_portfolio:
             return unit.named_portfolio
         if unit.type in self.aggregated_types:
-            return ":".join((unit.brp, unit.zone, unit.type, unit.side, unit.technology))
+            shared = ":".join((unit.brp, unit.zone, unit.type, unit.side, unit.technology))
+            # Only physical portfolios are aggregated.
+            return shared if unit.portfolio_kind == PortfolioKind.PHYSICAL else code
         return code
 
     def place(self, code: str, unit: UnitData) -> UnitOnDay:
         portfolio = self.portfolio_of(code, unit)
         holder = self.delegates.get((unit.brp, portfolio), unit.brp)
-        nominator = (unit.bsp or unit.brp) if unit.type in BSP_TYPES else holder
-        return UnitOnDay(code, *unit[:-1], portfolio, holder, nominator)
+        nominator = (unit.bsp or unit.brp) if unit.type in BALANCING_TYPES else holder
+        *facts, _named, kind, is_balance_unit = unit
+        return UnitOnDay._make((code, *facts, portfolio, holder, nominator, kind, is_balance_unit))

@@ -7,7 +7,7 @@ from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.stamps import receiving
-from markets.common.vocabulary import UnitType
+from markets.common.vocabulary import NOMINATED_TYPES, UnitType
 from markets.registry import reactions
 from markets.registry.models import Aggregation
 from markets.registry.queries.fleet import all_units
@@ -17,8 +17,8 @@ from markets.registry.services.delegations import end_delegations_without_portfo
 def switch_aggregation(actor: Actor, unit_type: str, first_day: date, is_on: bool) -> Aggregation:
     """GME's 2024 consultation, 3.2.1."""
     require_staff(actor)
-    if unit_type not in set(UnitType) - {UnitType.UAS}:
-        message = gettext_noop("Any unit type can be aggregated but UAS.")
+    if unit_type not in set(NOMINATED_TYPES) - {UnitType.UAS}:
+        message = gettext_noop("Any unit type can be aggregated but UAS, UVAZ and UVAN.")
         raise Refused(Fault("not_aggregable", message, column="type"))
     _require_untraded(unit_type, first_day, clock.today())
     with receiving(alone=True) as now:

@@ -51,8 +51,8 @@ MARGINS = Layout(
         integer("period", 1, 100, blank=True),
         megawatts("min_mw", required=False),
         megawatts("max_mw", required=False),
-        megawatts("up_mw", low=0, required=False, aliases=("margine a salire",)),
-        megawatts("down_mw", low=0, required=False, aliases=("margine a scendere",)),
+        megawatts("up_mw", required=False, aliases=("margine a salire",)),
+        megawatts("down_mw", required=False, aliases=("margine a scendere",)),
         megawatts("interval_min_mw", required=False, aliases=("intervallo minimo",)),
         megawatts("interval_max_mw", required=False, aliases=("intervallo massimo",)),
     ),
@@ -63,6 +63,12 @@ MARGINS = Layout(
 )
 _LOCK = "margins"
 SIGNED, UNSIGNED, INTERVAL = ("min", "max"), ("down", "up"), ("interval_min", "interval_max")
+# DTF 22 MPE, note 10, and note 3 of 2021: only a feasibility interval makes margins exclude 0.
+_EXCLUDES_ZERO = (pl.col("min_kw") > 0) | (pl.col("max_kw") < 0)
+_HAS_INTERVAL = gettext_noop(
+    "%(unit)s: the margins of %(low)s to %(high)s MW exclude 0, so they hold as a feasibility "
+    "interval. Such periods on %(day)s: %(count)s."
+)
 
 
 def submit_margins(actor: Actor, document: Document, day: date | None = None) -> Submission:
@@ -91,6 +97,7 @@ def _store(sending: Sending, table: Table) -> Receipt:
     receipt = Receipt(refused=table.findings())
     for timetable, rows, bounds in _checked_days(sending.actor, sending.day, table):
         _store_day(timetable, rows, bounds, sending.submission, receipt)
+        receipt.notes += _intervals_within(timetable.day, rows)
     return receipt
 
 
@@ -127,9 +134,12 @@ def _signed(table: Table, actor: Actor, findings: Findings) -> tuple[pl.DataFram
         )
     if UNSIGNED in pairs:
         frame = frame.with_columns(min_kw=-pl.col("down_kw"), max_kw=pl.col("up_kw"))
-    message = gettext_noop("Margins must include 0. Only a feasibility interval may exclude it.")
-    findings.add_rows(frame.filter(pl.col("min_kw") > 0), "excludes_zero", message, "min_mw")
-    findings.add_rows(frame.filter(pl.col("max_kw") < 0), "excludes_zero", message, "max_mw")
+        findings.add_rows(
+            frame.filter(pl.col("min_kw") > pl.col("max_kw")),
+            "margins_cross",
+            gettext_noop("These margins leave no value: up_mw plus down_mw must be 0 or more."),
+            "down_mw",
+        )
 
     bounds = [] if pairs == [INTERVAL] else [Bound.MIN, Bound.MAX]
     if INTERVAL in pairs and actor.keeps_registry:
@@ -166,7 +176,43 @@ def _validated(
     whole_days = whole_days.join(periods, how="cross")
     rows = pl.concat([numbered, whole_days.select(numbered.columns)])
     refuse_repeats(rows, ["unit", "period"], findings)
+    if not actor.keeps_registry:
+        own = [unit.code for unit in units if unit.has_margins_from(actor.operator)]
+        _refuse_new_intervals(timetable, rows.filter(pl.col("unit").is_in(own)), findings)
     return rows
+
+
+def _refuse_new_intervals(timetable: MarketDay, rows: pl.DataFrame, findings: Findings) -> None:
+    """An interval is Terna's to set. A holder may only send back what stands."""
+    if (rows := rows.filter(_EXCLUDES_ZERO)).is_empty():
+        return
+    codes = rows["unit"].unique().to_list()
+    width = timetable.rules.nominations.minutes // QUARTER_MINUTES
+    sent_kw = sent_bounds(timetable.day, codes)[:, [Bound.MIN, Bound.MAX], ::width]
+    standing = {
+        (unit, period, *pair_kw)
+        for unit, margins_kw in zip(codes, sent_kw, strict=True)
+        for period, pair_kw in enumerate(margins_kw.T.tolist(), 1)
+    }
+    is_new = [row not in standing for row in rows["unit", "period", "min_kw", "max_kw"].rows()]
+    new = rows.filter(pl.Series(is_new)).unique("row", keep="first", maintain_order=True)
+    message = gettext_noop("Margins must include 0. Only a feasibility interval may exclude it.")
+    findings.add_rows(new.filter(pl.col("min_kw") > 0), "excludes_zero", message, "min_mw")
+    findings.add_rows(new.filter(pl.col("max_kw") < 0), "excludes_zero", message, "max_mw")
+
+
+def _intervals_within(day: date, rows: pl.DataFrame) -> Iterator[Fault]:
+    """Says how they were read, since a wrong sign would otherwise pass unseen."""
+    held = rows.filter(_EXCLUDES_ZERO)
+    for first in held.sort("row", "period").head(1).iter_rows(named=True):
+        facts = {
+            "unit": first["unit"],
+            "low": f"{to_mw(first['min_kw']).normalize():f}",
+            "high": f"{to_mw(first['max_kw']).normalize():f}",
+            "day": day.isoformat(),
+            "count": held.height,
+        }
+        yield Fault("margins_with_interval", _HAS_INTERVAL, facts, first["row"])
 
 
 def _store_day(

@@ -32,19 +32,31 @@ from markets.common.tables import (
     Table,
     code,
     day,
+    flag,
     keyword,
     megawatts,
     text,
 )
-from markets.common.vocabulary import BSP_TYPES, SIDE_SYNONYMS, Side, Technology, UnitType
+from markets.common.vocabulary import (
+    BALANCING_ONLY_TYPES,
+    BALANCING_TYPES,
+    PORTFOLIO_KIND_SYNONYMS,
+    SIDE_SYNONYMS,
+    PortfolioKind,
+    Side,
+    Technology,
+    UnitType,
+)
 from markets.registry import reactions
 from markets.registry.models import Operator, Registration, Unit, Zone
 from markets.registry.queries.fleet import titles_on
 from markets.registry.rules.spans import Span, changes, data_on, overlaid, turning_days
 from markets.registry.rules.titles import UnitData
+from markets.registry.services.balance_units import refuse_clashing_balance_units
 from markets.registry.services.codes import refuse_malformed_codes, refuse_taken, refuse_twins
 from markets.registry.services.delegations import end_delegations_without_portfolio
 from markets.registry.services.labels import refuse_bad_eics, save_labels
+from markets.registry.table_check import refuse_unfit_roles
 
 UNITS = Layout(
     (
@@ -62,6 +74,8 @@ UNITS = Layout(
         day("first_day", required=False, aliases=("dal",)),
         day("last_day", required=False, aliases=("al",)),
         code("eic", upper=True, max_length=16, required=False),
+        keyword("portfolio_kind", PortfolioKind, PORTFOLIO_KIND_SYNONYMS, required=False),
+        flag("is_balance_unit", required=False),
     ),
     key=("unit", "first_day"),
     ordered=(("min_mw", "max_mw"), ("first_day", "last_day")),
@@ -106,6 +120,7 @@ def _store(sending: Sending, table: Table) -> Receipt:
     changed = {unit: spans for unit, spans in new.items() if spans != old.get(unit)}
     _refuse_changes_under_way(old, changed, rows, flow_day(now), findings)
     _refuse_mixed_portfolios(old | changed, rows, findings)
+    refuse_clashing_balance_units(old, changed, rows, now, findings)
     refuse_bad_eics(frame, findings)
     findings.raise_if_any()
 
@@ -142,11 +157,19 @@ def _validate(frame: pl.DataFrame, findings: Findings, adds_operators: bool) -> 
         added = set(frame[role].drop_nulls()) - set(operators) if adds_operators else set()
         findings.add_unknown(frame, role, {*operators.filter(**{f"is_{role}": True}), *added})
     findings.add_rows(
-        frame.filter(pl.col("bsp").is_not_null() & ~pl.col("type").is_in(list(BSP_TYPES))),
+        frame.filter(pl.col("bsp").is_not_null() & ~pl.col("type").is_in(list(BALANCING_TYPES))),
         "bsp_not_allowed",
-        gettext_noop("Only UAS and UVN units have a BSP."),
+        gettext_noop("Only UAS, UVN, UVAZ and UVAN units have a BSP."),
         "bsp",
     )
+    balancing_only = frame.filter(pl.col("type").is_in(list(BALANCING_ONLY_TYPES)))
+    findings.add_rows(
+        balancing_only.drop_nulls("portfolio"),
+        "portfolio_not_allowed",
+        gettext_noop("UVAZ and UVAN units offer on MSD alone, and are in no portfolio."),
+        "portfolio",
+    )
+    refuse_unfit_roles(frame, findings)
     message = gettext_noop("Limits must include 0. A technical minimum is not a limit.")
     findings.add_rows(frame.filter(pl.col("min_kw") > 0), "excludes_zero", message, "min_mw")
     findings.add_rows(frame.filter(pl.col("max_kw") < 0), "excludes_zero", message, "max_mw")
@@ -196,6 +219,8 @@ def _data_of(row: Mapping[str, Any]) -> UnitData:
         min_kw=row["min_kw"],
         max_kw=row["max_kw"],
         named_portfolio=row["portfolio"] or "",
+        portfolio_kind=str(row["portfolio_kind"] or PortfolioKind.PHYSICAL),
+        is_balance_unit=bool(row["is_balance_unit"]),
     )
 
 
@@ -232,7 +257,7 @@ def _refuse_changes_under_way(
 
 
 def _title(data: UnitData) -> tuple[str, ...]:
-    return data.brp, data.zone, data.side
+    return data.brp, data.zone, data.side, data.portfolio_kind
 
 
 def _refuse_mixed_portfolios(
@@ -294,6 +319,8 @@ def _save_spans(
             min_kw=span.data.min_kw,
             max_kw=span.data.max_kw,
             named_portfolio=span.data.named_portfolio,
+            portfolio_kind=span.data.portfolio_kind,
+            is_balance_unit=span.data.is_balance_unit,
             submission=submission,
             received_at=submission.received_at,
         )
@@ -319,6 +346,8 @@ def as_row(span: Registration) -> dict[str, Any]:
         "first_day": span.first_day,
         "last_day": span.last_day,
         "eic": span.unit.eic,
+        "portfolio_kind": span.portfolio_kind,
+        "is_balance_unit": "yes" if span.is_balance_unit else None,
     }
 
 
@@ -336,8 +365,9 @@ UNIT_TABLE = DocumentKind(
     label=_("Units"),
     hint=_(
         "Columns: unit, brp, zone, type, min_mw, max_mw; optionally name, bsp, side, technology, "
-        "portfolio, first_day, last_day. A row replaces all that held for its unit from its first "
-        "day on. Without first_day, a new unit starts today and a change tomorrow."
+        "portfolio, portfolio_kind, is_balance_unit, first_day, last_day. A row replaces all that "
+        "held for its unit from its first day on. Without first_day, a new unit starts today and a "
+        "change tomorrow."
     ),
     description="Registers units, or changes them from a flow day on. For Terna and staff.",
     layout=UNITS,

@@ -15,9 +15,9 @@ from markets.common.portal.series import SeriesTable
 from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
-from markets.common.quantities import EMPTY, Flags, Integers, to_mw
+from markets.common.quantities import EMPTY, Integers, to_mw
 from markets.registry.queries.fleet import limits_of, sent_bounds, units_of
-from markets.registry.rules.margins import Bound
+from markets.registry.rules.margins import Bound, has_interval
 from markets.registry.rules.titles import UnitOnDay
 from markets.registry.services.margins import MARGIN_TABLE
 from markets.registry.views.units import margins_page
@@ -31,9 +31,9 @@ SOURCES = {
 SOURCE_TONES = {"registered": "quiet", "margins": "info", "interval": "warn"}
 
 
-def _sources(is_sent: Flags) -> list[str]:
-    """The narrowest that was sent, from rows by `Bound`."""
-    sent = [is_sent[:, Bound.INTERVAL_MIN], is_sent[:, Bound.MIN]]
+def _sources(sent_kw: Integers) -> list[str]:
+    """The narrowest that was sent, from rows by `Bound` by periods."""
+    sent = [has_interval(sent_kw).any(axis=1), (sent_kw[:, Bound.MIN] != EMPTY).any(axis=1)]
     return np.select(sent, ["interval", "margins"], "registered").tolist()
 
 
@@ -78,7 +78,7 @@ class MarginsView(MarginsPage, DaysView, UploadView):
 
     def page(self) -> dict[str, Any]:
         min_kw, max_kw = limits_of(self.day, self.units, minutes=self.minutes)
-        sources = _sources((self.sent_kw(self.units) != EMPTY).any(axis=2))
+        sources = _sources(self.sent_kw(self.units))
         rows = (
             {"day": self.day, "code": unit.code, "zone": unit.zone, "source": source}
             | {"limit": limit, "series_kw": series_kw[row]}
@@ -120,7 +120,7 @@ class UnitMarginsView(MarginsPage):
             raise Http404
         (min_kw,), (max_kw,) = limits_of(self.day, [unit], minutes=self.minutes)
         sent_kw = self.sent_kw([unit])[0].T
-        sources = _sources(sent_kw != EMPTY)
+        sources = _sources(sent_kw[:, :, None])
         rows = (
             {f"{bound.name.lower()}_kw": int(sent_kw[row, bound]) for bound in Bound}
             | {"day": self.day, "unit": unit.code}

@@ -8,14 +8,17 @@ from django.utils.translation import gettext_lazy as _
 from markets.common.portal import columns
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import DayView, UploadView
-from markets.registry.models.units import SIDES, TECHNOLOGIES, UNIT_TYPES
-from markets.registry.queries.fleet import unit_labels, units_of
+from markets.common.vocabulary import BALANCING_ONLY_TYPES
+from markets.registry.models.units import PORTFOLIO_KINDS, SIDES, TECHNOLOGIES, UNIT_TYPES
+from markets.registry.queries.fleet import registered_units_of, unit_labels
 from markets.registry.queries.own import portfolios_of
 from markets.registry.services.units import UNIT_TABLE
 
 
-def margins_page(record: dict[str, Any]) -> str:
-    """A column's link from a row of a day's page to its unit's margins."""
+def margins_page(record: dict[str, Any]) -> str | None:
+    """A column's link from a row of a day's page to its unit's margins, if it can have any."""
+    if record.get("type") in BALANCING_ONLY_TYPES:
+        return None
     return reverse("registry:unit_margins", args=[record["day"], record["code"]])
 
 
@@ -37,6 +40,8 @@ class UnitTable(PortalTable):
     nominator = columns.Text(_("Nominated by"))
     # Not `portfolio`, which an upload would take for a portfolio named under the 2021 rules.
     traded_in = columns.Text(_("Portfolio"), accessor="portfolio")
+    portfolio_kind = columns.Choice(_("Kind of portfolio"), PORTFOLIO_KINDS)
+    is_balance_unit = columns.Choice(_("Balance unit"), {"yes": _("Yes")}, accessor="balances")
 
 
 class UnitsView(DayView, UploadView):
@@ -45,10 +50,20 @@ class UnitsView(DayView, UploadView):
     template_name = "registry/units.html"
 
     def page(self) -> dict[str, Any]:
-        units = units_of(self.actor, self.day)
+        units = registered_units_of(self.actor, self.day)
         labels = unit_labels(units)
-        rows = (unit._asdict() | labels[unit.code] | {"day": self.day} for unit in units)
-        return {"table": UnitTable(rows, self.request)}
+        rows = (
+            unit._asdict()
+            | labels[unit.code]
+            | {"day": self.day, "balances": "yes" if unit.is_balance_unit else ""}
+            for unit in units
+        )
+        is_used = {
+            "portfolio_kind": any(unit.is_commercial for unit in units),
+            "is_balance_unit": any(unit.is_balance_unit for unit in units),
+        }
+        unused = [column for column, used in is_used.items() if not used]
+        return {"table": UnitTable(rows, self.request, exclude=unused)}
 
 
 class PortfolioTable(PortalTable):
@@ -62,6 +77,7 @@ class PortfolioTable(PortalTable):
     delegate = columns.Text(_("Delegate"))
     unit_count = columns.Number(_("Units"))
     units = columns.Text(_("Their codes"), orderable=False)
+    portfolio_kind = columns.Choice(_("Kind of portfolio"), PORTFOLIO_KINDS, accessor="kind")
     actions = columns.Fragment(_("Actions"), "registry/portfolio_actions.html")
 
     units.css_class = "prose"

@@ -44,7 +44,8 @@ class ImbalanceSerializer(serializers.Serializer):
     zone = serializers.CharField(source="row.zone")
     unit = serializers.CharField(source="row.unit")
     is_balance = serializers.BooleanField(
-        source="row.is_balance", help_text="A balance unit, whose metered energy is 0."
+        source="row.is_balance",
+        help_text="Unmetered: an unnamed balance unit, UVAZ or UVAN.",
     )
     is_invented = serializers.BooleanField(
         source="row.is_invented", help_text="It rests on the demo's readings or prices."

@@ -13,9 +13,9 @@ from markets.balancing.rules.movement import moved_wh
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.fields import unpack_alike
 from markets.common.quantities import EMPTY, Integers, empty_series
-from markets.common.vocabulary import GEOGRAPHIC_ZONES
+from markets.common.vocabulary import BALANCING_ONLY_TYPES, GEOGRAPHIC_ZONES
 from markets.positions.prices import prices_of
-from markets.registry.queries.fleet import narrowed, units_of_brps
+from markets.registry.queries.fleet import narrowed, units_of_brps, units_of_types
 from markets.timetable.queries import nomination_minutes
 from nominations.models import CheckResult, CongruityCheck, GroupPlane, Plane, Roster
 from settlement.imbalance.models import ImbalancePrices, MeterReadings
@@ -77,11 +77,22 @@ def zone_days(day: date, brps: Collection[str]) -> Iterator[ZoneDay]:
     for unit in units:
         if unit.brp in brps:
             final_kw[unit.brp, unit.zone].setdefault(unit.code, nothing)
-    moved = _moved_wh(day, codes)
+    # The members of a UVAZ or UVAN have their own meters, so it has none, like a balance unit.
+    aggregates = [
+        unit
+        for unit in units_of_types(BALANCING_ONLY_TYPES, day)
+        if unit.brp in brps and has_imbalance(unit.zone, unit.type)
+    ]
+    moved = _moved_wh(day, [*codes, *(unit.code for unit in aggregates)])
+    unmetered: dict[Place, dict[str, Integers]] = defaultdict(dict)
+    for unit in aggregates:
+        if np.any(moved.get(unit.code, 0)):
+            unmetered[unit.brp, unit.zone][unit.code] = np.zeros_like(nothing)
+            final_kw.setdefault((unit.brp, unit.zone), {})
     for (brp, zone), of_unit in sorted(final_kw.items()):
         of_balance = {
             name: kw for name, kw in balance_kw[brp, zone].items() if kw[kw != EMPTY].any()
-        }
+        } | unmetered[brp, zone]
         if not (names := sorted({*of_unit, *of_balance} - exempt)):
             continue
         programmes, metered, invented = [], [], []

@@ -12,7 +12,7 @@ from markets.common.actors import Actor
 from markets.common.calendar import period_count
 from markets.common.quantities import Integers
 from markets.common.spans import Span
-from markets.common.vocabulary import GEOGRAPHIC_ZONES
+from markets.common.vocabulary import BALANCING_ONLY_TYPES, GEOGRAPHIC_ZONES
 from markets.registry.models import Registration
 from nominations.models import CongruityCheck
 from settlement.imbalance.models import ImbalancePrices, MeterReadings, PendingDay, UnitImbalance
@@ -136,7 +136,7 @@ def gaps(operator: str | None, span: Span) -> list[Gap]:
     checked = CongruityCheck.objects.filter(**days, is_final=True).dates("day", "day")
     if unsettled := [day for day in checked if day not in found]:
         liable = Registration.objects.current().filter(**own, zone__in=GEOGRAPHIC_ZONES)
-        liable = liable.exclude(type__in=EXEMPT_TYPES).order_by()
+        liable = liable.exclude(type__in=[*EXEMPT_TYPES, *BALANCING_ONLY_TYPES]).order_by()
         spells = list(liable.values_list("first_day", "last_day").annotate(Count("id")))
         for day in unsettled:
             if units := sum(n for first, last, n in spells if first <= day <= (last or day)):

@@ -22,6 +22,7 @@ def routes(market):
     limit_change = {"limit": {"from_zone": "NORD", "to_zone": "CNOR", "limit_mw": "1"}}
     return [
         read("api:auctions", query={"day": DAY}),
+        read("api:link-capacities", query={"day": DAY}),
         read("api:auction-results", query={"day": DAY}),
         read("api:auction-curves", query=cleared | {"quarter": 90}),
         read("api:auction-statements", query={"day": DAY}, shows="A_WIND"),

@@ -27,5 +27,6 @@ def routes(market):
             read(f"auctions:{page}", *CLOSED)
             for page in ("prices", "volumes", "flows", "outcomes", "what_if")
         ),
+        read("auctions:capacity", *OPEN),
         read("auctions:statement", DAY),
     ]

@@ -91,6 +91,7 @@ def _auctions():
     yield stop("auctions:offers", TOMORROW, "MGP")
     yield stop("auctions:offers", TOMORROW, "MGP")._replace(name="refusal", pasted=FAULTY_OFFERS)
     yield stop("auctions:predefined")
+    yield stop("auctions:capacity", TODAY, "MI-A3")
     for page in ("prices", "volumes", "flows", "outcomes"):
         yield stop(f"auctions:{page}", TODAY, "MGP")
     limit = {"from_zone": "NORD", "to_zone": "CNOR", "limit_mw": 0}

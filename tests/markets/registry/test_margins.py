@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from markets.registry.models import Margins
 from markets.registry.queries.fleet import all_units, limits_of
@@ -44,7 +45,8 @@ def test_under_the_2021_rules_a_period_is_an_hour(db):
 @pytest.mark.parametrize(
     ("operator", "table", "code"),
     [
-        ("TERNA", SIGNED + "A_GAS,1,30,100", "excludes_zero"),
+        ("ALFA", SIGNED + "A_LOAD,,-100,-30", "excludes_zero"),
+        ("TERNA", "unit,period,up_mw,down_mw\nA_GAS,1,20,-30", "margins_cross"),
         ("TERNA", SIGNED + "A_GAS,1,,100", "missing_value"),
         ("TERNA", SIGNED + "A_GAS,97,0,100", "no_such_period"),
         ("TERNA", SIGNED + "A_GAS,,0,100\nA_GAS,5,0,90", "duplicate"),
@@ -80,5 +82,33 @@ def test_a_row_for_the_whole_day_counts_as_96_against_the_limit(market, monkeypa
 
 
 def test_unreadable_and_invalid_margins_are_reported_at_once(market):
-    sent = market.margins(SIGNED + "A_GAS,1,0,much\nA_SUN,1,5,10")
-    assert codes(sent) == ["not_a_number", "excludes_zero"]
+    sent = market.margins(SIGNED + "A_GAS,1,0,much\nA_SUN,1,,10")
+    assert codes(sent) == ["not_a_number", "missing_value"]
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (SIGNED + "A_GAS,1,30,100", (30, 100)),
+        # DTF 22 MPE of 2021: a negative step-down margin is the least that the unit may inject,
+        # and a negative step-up margin the least that it may withdraw.
+        ("unit,period,up_mw,down_mw\nA_GAS,1,100,-30", (30, 100)),
+        ("unit,period,up_mw,down_mw\nA_GAS,1,-20,80", (-80, -20)),
+    ],
+)
+def test_margins_that_exclude_zero_hold_as_an_interval(market, client, table, expected):
+    sent = accepted(market.margins(table))
+    assert limits_mw() == expected
+    assert "margins_with_interval" in [note.code for note in sent.notes]
+    client.force_login(market.user("ALFA"))
+    page = client.get(reverse("registry:unit_margins", args=[DAY, "A_GAS"]))
+    assert [row["source"] for row in page.context["table"].data][:2] == ["interval", "registered"]
+
+    accepted(market.margins(SIGNED + "A_GAS,1,0,90"))
+    assert limits_mw() == (0, 90)
+
+
+def test_a_holder_may_send_back_ternas_margins_that_exclude_zero(market):
+    accepted(market.margins(SIGNED + "A_LOAD,1,-100,-30"))
+    accepted(market.margins(SIGNED + "A_LOAD,1,-100,-30\nA_LOAD,2,-90,0", operator="ALFA"))
+    assert limits_mw("A_LOAD") == (-100, -30)
