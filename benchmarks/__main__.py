@@ -28,6 +28,7 @@ SUITES = (
     "pipe",
     "age",
     "history",
+    "living",
     "deliveries",
 )
 

@@ -1,6 +1,7 @@
 """What the lower apps are handed of the higher ones."""
 
 from config import downloads, reactions
+from config.demo.living import next_cue
 from config.documents import DOCUMENT_KINDS, DOCUMENT_TYPES, PIPE_ITEMS
 from config.market_day import JOBS
 from config.remedies import REMEDIES
@@ -29,6 +30,7 @@ WIRING = Wiring(
     codes_meant=codes_meant,
     vat_rates=vat_rates,
     missettled=missettled,
+    next_cue=next_cue,
     on_change_of_limits=reactions.ON_CHANGE_OF_LIMITS,
     on_change_of_rules=reactions.ON_CHANGE_OF_RULES,
     on_change_of_title=reactions.ON_CHANGE_OF_TITLE,

@@ -43,3 +43,12 @@ def demo(folder, *options):
         yield started
     finally:
         process.kill()
+
+
+def idle_markets(day):
+    """Those that left nothing in the ledger for a flow day that is over and metered."""
+    from markets.ledger.models import STANDING, LedgerLine
+    from markets.ledger.rules.terms import Market
+
+    lines = LedgerLine.objects.filter(STANDING, day=day).exclude(energy_wh=0)
+    return sorted(set(Market) - set(lines.values_list("market", flat=True)))

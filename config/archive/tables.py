@@ -86,6 +86,8 @@ STAYING = (
     "api.IdempotencyKey",
     "common.ArchivedMonth",
     "common.MarketClock",
+    "demo.Cast",
+    "demo.RefusedScene",
     "imbalance.PendingDay",
     "ledger.Backlog",
     "messaging.ResetRequest",

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import date, time
 
 from config.demo.fleet import BRP, BSP, TERNA, UNITS, DemoUnit, trader
-from config.demo.sending import must_pass, table
+from config.demo.sending import send
+from config.demo.touched import free_units, sent_by_users
 from markets.balancing.models import OfferKind
 from markets.balancing.queries.inputs import balancing_units
 from markets.balancing.rules.sessions import hour_from
@@ -42,9 +43,10 @@ def offer(day: date) -> None:
 
 
 def _offer(operator: str, day: date, market: OfferKind, extra_eur: int = 0) -> None:
-    units = [unit for unit in FLEET.values() if (unit.bsp or unit.brp) == operator]
+    free = {unit.code for unit in free_units(day) if (unit.bsp or unit.brp) == operator}
+    units = [unit for unit in FLEET.values() if unit.code in free]
     rows = (row for unit in units for row in _steps(unit, extra_eur))
-    must_pass(submit_offers(trader(operator), table(rows), day, market))
+    send(lambda sent: submit_offers(trader(operator), sent, day, market), rows)
 
 
 def _steps(unit: DemoUnit, extra_eur: int) -> Iterator[dict[str, object]]:
@@ -61,6 +63,7 @@ def _steps(unit: DemoUnit, extra_eur: int) -> Iterator[dict[str, object]]:
 
 
 def send_technical_data(day: date) -> None:
+    taken = sent_by_users("technical-data", day)
     rows = (
         {
             "unit": unit.code,
@@ -73,8 +76,9 @@ def send_technical_data(day: date) -> None:
             "start_cap": 25_000,
         }
         for unit in FLEET.values()
+        if unit.code not in taken
     )
-    must_pass(submit_technical_data(TERNA, table(rows), day))
+    send(lambda sent: submit_technical_data(TERNA, sent, day), rows)
 
 
 def send_needs(day: date) -> None:
@@ -86,11 +90,14 @@ def send_needs(day: date) -> None:
         *(long | {"period": hour, "energy_mw": mw_text(-pmi_kw[hour - 1])} for hour in NIGHT_HOURS),
         *(short | {"period": hour_from(day, at), "energy_mw": mw} for at, mw in SHORT_MW.items()),
     ]
-    must_pass(submit_needs(TERNA, table(rows), day))
+    taken = sent_by_users("balancing-needs", day)
+    send(lambda sent: submit_needs(TERNA, sent, day), (r for r in rows if r["zone"] not in taken))
 
 
 def command(day: date) -> None:
     """Up by 40 MW, and back to the programme."""
+    if STARTED in sent_by_users("balancing-commands", day):
+        return
     rows = (
         {
             "unit": STARTED,
@@ -105,4 +112,4 @@ def command(day: date) -> None:
             (time(10), time(10, 10), 40, 0),
         )
     )
-    must_pass(submit_commands(TERNA, table(rows)))
+    send(lambda sent: submit_commands(TERNA, sent), rows)

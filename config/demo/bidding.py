@@ -15,6 +15,7 @@ from markets.common.vocabulary import Side, Technology
 Row: TypeAlias = dict[str, Any]
 
 WEATHER_DRIVEN = (Technology.SOLAR, Technology.WIND)
+ADJUSTING = (Technology.WIND, Technology.THERMAL)
 # A plant's steps: the percentage of its size, and the €/MWh above its cost.
 STEPS = ((40, -14), (30, -2), (20, 9), (10, 24))
 BLOCK_UNIT, BLOCK_HOURS = "UP_PADANA_2", (8, 20)
@@ -35,9 +36,11 @@ def predefined(unit: DemoUnit) -> Iterator[Row]:
         yield _row(unit, SELL, 60, hour, 1000 * unit.size_mw, unit.cost_eur) | {"predefined": "yes"}
 
 
-def intraday(unit: DemoUnit, day: date, position_kw: Sequence[int]) -> Iterator[Row]:
+def intraday(
+    unit: DemoUnit, day: date, position_kw: Sequence[int], weather: str = ""
+) -> Iterator[Row]:
     """Wind farms trade the change in their forecast, and thermal plants take the other side."""
-    change = random.Random(f"{unit.code} {day}").uniform(-0.1, 0.15)
+    change = random.Random(f"{unit.code} {weather or day}").uniform(-0.1, 0.15)
     quarters = zip(local_hours(day), position_kw, strict=True)
     for quarter, (hour, bought_kw) in enumerate(quarters, start=1):
         room_kw = {SELL: 1000 * unit.size_mw + bought_kw, BUY: -bought_kw}

@@ -3,7 +3,9 @@
 from datetime import date, timedelta
 
 from config.demo.fleet import BRP, trader
-from config.demo.sending import must_pass, table
+from config.demo.sending import for_each, send
+from config.demo.touched import free_units
+from guarantees.accounts.models import Transaction
 from guarantees.accounts.rules.accounts import WHOLE_SHARE, Account
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, Profile, hours_in
 from guarantees.accounts.services.offers import submit_cet_offers
@@ -13,7 +15,8 @@ from markets.common.quantities import mw_text
 from markets.common.vocabulary import TradeSide
 
 BUYER, CONTRACT_KW = "LUMEN", 10_000
-TWO_WEEKS = timedelta(days=13)
+DAYS = 14
+TWO_WEEKS = timedelta(days=DAYS - 1)
 # The plant lies in the south, so its price parts from the PUN Index when the links are full.
 OFFERS = (
     (BRP, "UP_TAVOLIERE_1", TradeSide.SELL, "0"),
@@ -28,17 +31,21 @@ def sign_a_contract(first_day: date) -> None:
 
 
 def offer_the_contract(day: date) -> None:
-    for operator, portfolio, side, price in OFFERS:
-        offer: dict[str, object] = {
-            "portfolio": portfolio,
-            "side": side.value,
-            "minutes": HOUR_MINUTES,
-        }
-        rows = (
-            offer | {"period": hour, "quantity_mw": mw_text(CONTRACT_KW), "price": price}
+    free = {unit.portfolio for unit in free_units(day)}
+    each_hour = {"minutes": HOUR_MINUTES, "quantity_mw": mw_text(CONTRACT_KW)}
+    rows_of = {
+        operator: [
+            {"portfolio": portfolio, "side": side.value, "period": hour, "price": price} | each_hour
             for hour in range(1, hours_in(day) + 1)
-        )
-        must_pass(submit_cet_offers(trader(operator), table(rows), day))
+        ]
+        for operator, portfolio, side, price in OFFERS
+        if portfolio in free
+    }
+
+    def offer(operator: str) -> None:
+        send(lambda sent: submit_cet_offers(trader(operator), sent, day), rows_of[operator])
+
+    for_each(rows_of, offer)
 
 
 def ask_the_brp(first_day: date) -> None:
@@ -47,6 +54,8 @@ def ask_the_brp(first_day: date) -> None:
 
 
 def _sale(buyer: str, code: str, profile: Profile, quantity_kw: int, first_day: date) -> Terms:
+    if Transaction.objects.filter(counterparty=buyer, matching_code=code).exists():
+        code += f"-{first_day:%y%m%d}"
     return Terms(
         counterparty=buyer,
         matching_code=code,

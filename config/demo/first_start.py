@@ -24,7 +24,7 @@ def build(accounts_file: Path, *, empty: bool, start: datetime | None, rules: st
     if empty:
         start_sandbox(STAFF, start or timezone.now(), rules)
     else:
-        story.play(flow_day(timezone.now()))
+        story.play(flow_day(timezone.now()), lives_on=True)
     accounts = create_accounts()
     if not empty:
         nominating.ask_for_warnings(User.objects.get(username="brp"))

@@ -10,6 +10,8 @@ TERNA = Actor("demo", Door.COMMAND, "TERNA", Role.TRADER, is_terna=True)
 
 # The operators as whom a visitor signs in.
 BRP, BSP, DELEGATE = "AURORA", "FLESSIA", "PONTE"
+# Those as whom nobody does.
+RIVALS = ("BOREA", "LUMEN", "MAESTRALE")
 
 OPERATOR_NAMES = {
     BRP: "Aurora Energia (demo)",

@@ -1,43 +1,68 @@
 """The demo's nominations: the positions, but for one mistake of each kind that the check finds."""
 
 from collections import defaultdict
-from datetime import date
+from collections.abc import Collection
+from datetime import date, timedelta
 
-from config.demo.fleet import trader
+from config.demo.fleet import OPERATOR_NAMES, RIVALS, UNITS, trader
 from config.demo.profiles import local_hours
-from config.demo.sending import must_pass, table
+from config.demo.sending import for_each, send
+from config.demo.touched import free_units
+from markets.common import clock
 from markets.common.actors import Door
 from markets.common.quantities import mw_text
 from markets.positions.queries import commercial_positions
 from markets.registry.models import User
-from markets.registry.queries.fleet import all_units
+from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import market_day
+from markets.timetable.rules.gates import GateKind
 from nominations.rules.groups import BALANCE_UNITS, follows_position
 from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
 from nominations.services.submit import submit_nominations
 
+TIME_TO_SEND = timedelta(minutes=2)
+
 
 def nominate(day: date) -> None:
-    rules = market_day(day).rules.nominations
-    units = [u for u in all_units(day) if not follows_position(u.type, u.side, rules)]
+    units = _nominate(day, OPERATOR_NAMES)
+    if wind_farm := next((unit for unit in units if unit.code == "UP_TAVOLIERE_1"), None):
+        shortfall = f"shortfall:{wind_farm.brp}:{wind_farm.zone}:{BALANCE_UNITS[wind_farm.side]}"
+        add_note(trader(wind_farm.brp), day, shortfall, "Vento in calo dalle 15 alle 17.")
+
+
+def follow_trades(day: date) -> None:
+    """Those who traded in a later auction nominate again, for the periods that are still open."""
+    _nominate(day, RIVALS)
+
+
+def _nominate(day: date, nominators: Collection[str]) -> list[UnitOnDay]:
+    """Gives the units for which it nominated."""
+    timetable, invented = market_day(day), {unit.code for unit in UNITS}
+    rules, soon = timetable.rules.nominations, clock.now() + TIME_TO_SEND
+    units = [
+        unit
+        for unit in free_units(day)
+        if unit.code in invented and unit.nominator in nominators
+        if not follows_position(unit.type, unit.side, rules)
+    ]
+    gates = [gate for gate in timetable.of_kind(GateKind.NOMINATIONS) if gate.at > soon]
     positions_kw = commercial_positions(day, [unit.portfolio for unit in units]).tolist()
     hours = local_hours(day)
     rows_of = defaultdict(list)
     for unit, position_kw in zip(units, positions_kw, strict=True):
-        for quarter, (hour, bought_kw) in enumerate(zip(hours, position_kw, strict=True), start=1):
-            if (nomination_kw := _nomination_kw(unit.code, hour, -bought_kw)) is not None:
-                row = {
-                    "unit": unit.code,
-                    "period": quarter,
-                    "nomination_mw": mw_text(nomination_kw),
-                }
+        for gate in gates:
+            first = gate.quarters.start - 1
+            power_kw = _nomination_kw(unit.code, hours[first], -position_kw[first])
+            if power_kw is not None:
+                row = {"unit": unit.code, "period": gate.period, "nomination_mw": mw_text(power_kw)}
                 rows_of[unit.nominator].append(row)
-    for operator, rows in rows_of.items():
-        must_pass(submit_nominations(trader(operator), table(rows), day))
-    wind_farm = next(unit for unit in units if unit.code == "UP_TAVOLIERE_1")
-    shortfall = f"shortfall:{wind_farm.brp}:{wind_farm.zone}:{BALANCE_UNITS[wind_farm.side]}"
-    add_note(trader(wind_farm.brp), day, shortfall, "Vento in calo dalle 15 alle 17.")
+
+    def submit(operator: str) -> None:
+        send(lambda sent: submit_nominations(trader(operator), sent, day), rows_of[operator])
+
+    for_each(rows_of, submit)
+    return units
 
 
 def ask_for_warnings(manager: User) -> None:

@@ -3,6 +3,7 @@
 import math
 import random
 from datetime import date
+from functools import lru_cache
 
 from config.demo.fleet import DemoUnit
 from markets.common.calendar import ROME, period_count, period_start
@@ -11,8 +12,13 @@ from markets.common.vocabulary import Technology
 
 def local_hours(day: date) -> list[float]:
     """The clock time at which each quarter-hour starts: 13.25 is 13:15."""
+    return list(_local_hours(day))
+
+
+@lru_cache(maxsize=8)
+def _local_hours(day: date) -> tuple[float, ...]:
     starts = (period_start(day, q).astimezone(ROME) for q in range(1, period_count(day) + 1))
-    return [start.hour + start.minute / 60 for start in starts]
+    return tuple(start.hour + start.minute / 60 for start in starts)
 
 
 def demand(hour: float) -> float:

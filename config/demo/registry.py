@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 from config.demo.fleet import BRP, DELEGATE, OPERATOR_NAMES, STAFF, TERNA, UNITS, trader
 from config.demo.profiles import local_hours
-from config.demo.sending import must_pass, table
+from config.demo.sending import must_pass, send, table
+from config.demo.touched import sent_by_users
 from markets.common.vocabulary import BSP_TYPES
 from markets.registry.services.delegations import accept_delegation, request_delegation
 from markets.registry.services.margins import submit_margins
@@ -55,10 +56,12 @@ def restrict_units(day: date) -> None:
         for quarter, hour in quarters
         if 17 <= hour < 20
     )
-    must_pass(submit_margins(TERNA, table(outage), day))
     must_run = (
         {"unit": "UP_ZOLFARA_1", "period": quarter, "interval_min_mw": 120, "interval_max_mw": 250}
         for quarter, hour in quarters
         if 22 <= hour < 24
     )
-    must_pass(submit_margins(TERNA, table(must_run), day))
+    taken = sent_by_users("margins", day)
+    for rows in (outage, must_run):
+        free = (row for row in rows if row["unit"] not in taken)
+        send(lambda sent: submit_margins(TERNA, sent, day), free)

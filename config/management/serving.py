@@ -1,5 +1,6 @@
 """What the commands that serve a sandbox on loopback share."""
 
+import gc
 import json
 import os
 import signal
@@ -10,6 +11,7 @@ import django
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 
+from config.warming import OBJECTS_BETWEEN_COLLECTIONS
 from markets.common import storage
 
 HOST = "127.0.0.1"
@@ -20,12 +22,25 @@ class SandboxCommand(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+        parser.add_argument(
+            "--quotes", action="store_true", help="switch on a counterparty that quotes on MI-XBID"
+        )
 
     def open_site(self, data: Path, port: int) -> int:
         """Starts Django on this data folder, and gives the port that it will serve."""
         port = self._free(port)
         self._open(data, port)
         return port
+
+    def switch_on_quotes(self) -> None:
+        from config.demo.fleet import STAFF
+        from config.demo.living import choose_cast
+        from markets.common.faults import Refused
+
+        try:
+            choose_cast(STAFF, counterparty_quotes=True)
+        except Refused as refusal:
+            raise CommandError(f"The counterparty can't be switched on: {refusal}") from refusal
 
     def serve(self, port: int, accounts_file: Path) -> None:
         from config.embedded import start_beat, web_server
@@ -59,6 +74,8 @@ class SandboxCommand(BaseCommand):
             raise CommandError(f"Can't listen on port {port}: {error}") from error
 
     def _open(self, data: Path, port: int) -> None:
+        # Migrating and building make many objects, and little garbage.
+        gc.set_threshold(5 * OBJECTS_BETWEEN_COLLECTIONS)
         # The options decide the settings, so Django starts only now.
         os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings.embedded"
         os.environ["CONGRUA_DATA"] = str(data)

@@ -14,6 +14,7 @@ TEMPLATE_DIR = (
 
 INSTALLED_APPS = [
     "config",
+    "config.demo",
     "settlement.statements",
     "settlement.imbalance",
     "nominations",

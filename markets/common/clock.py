@@ -4,6 +4,9 @@ It never goes back past a gate that has run. If the database's clock does, marke
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, lru_cache
 
@@ -17,9 +20,12 @@ from markets.common.probes import probe
 
 SKEW_KEPT_FOR_SECONDS = 10
 
+# Stands in for the sandbox's offset, within `turned_back_to`.
+_own_offset: ContextVar[timedelta | None] = ContextVar("own_offset", default=None)
+
 
 def now() -> datetime:
-    ((real_now, offset, sealed_at),) = _reading().all()
+    real_now, offset, sealed_at = _read()
     return _not_before(sealed_at, real_now + offset)
 
 
@@ -27,7 +33,7 @@ def at(real: datetime | None) -> datetime:
     """Market time at a past instant of the database's clock, or the last gate run if later."""
     if real is None:
         return now()
-    ((real_now, offset, sealed_at),) = _reading().all()
+    real_now, offset, sealed_at = _read()
     return _not_before(sealed_at, min(real, real_now) + offset)
 
 
@@ -48,7 +54,21 @@ def tomorrow() -> date:
 
 
 def is_catching_up() -> bool:
-    return _catching_up_to()[0] is not None
+    return _own_offset.get() is None and _catching_up_to()[0] is not None
+
+
+@contextmanager
+def turned_back_to(instant: datetime) -> Iterator[None]:
+    """For this thread the clock runs on from that instant, and it may write during a catch-up.
+
+    A sandbox's invented operators act so between the gates that a move of the clock has crossed.
+    """
+    real_now, _, _ = _read()
+    token = _own_offset.set(instant - real_now)
+    try:
+        yield
+    finally:
+        _own_offset.reset(token)
 
 
 def set_to(instant: datetime) -> None:
@@ -68,6 +88,12 @@ def real_if_unsealed(instant: datetime) -> datetime | None:
     """This instant of market time by the database's clock, unless it is sealed already."""
     ((_, offset, sealed_at),) = _reading().all()
     return None if sealed_at and sealed_at >= instant else instant - offset
+
+
+def _read() -> tuple[datetime, timedelta, datetime | None]:
+    ((real_now, offset, sealed_at),) = _reading().all()
+    own = _own_offset.get()
+    return real_now, offset if own is None else own, sealed_at
 
 
 def _not_before(sealed_at: datetime | None, instant: datetime) -> datetime:

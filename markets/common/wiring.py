@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from markets.positions.gme.queries import FigureSource
     from markets.positions.prices import ResultsReaction
     from markets.registry.reactions import LimitsReaction, SuspensionReaction, TitleReaction
-    from markets.timetable.jobs import Job
+    from markets.timetable.jobs import Cue, Job
     from markets.timetable.queries import Amendment
     from markets.timetable.services.moves import MoveReaction
     from markets.timetable.services.schedule import RulesReaction
@@ -57,6 +57,8 @@ class Wiring:
     vat_rates: Callable[[Collection[str]], Mapping[str, Mapping[str, VatRate]]] = lambda codes: {}
     # For the audit: the operators whose cover bears other sums than these, for a day's session.
     missettled: Callable[[date, str, Sequence[Settlement]], Sequence[str]] = lambda *settled: ()
+    # In a sandbox: what invented operators have still to do, up to this instant.
+    next_cue: Callable[[datetime], Cue | None] = lambda now: None
 
     # Who hears of a change, in the transaction that makes it.
     on_change_of_limits: Sequence[LimitsReaction]

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from django.conf import settings
 
 from markets.common.wiring import wiring
 from markets.timetable.models import Run
@@ -35,6 +38,18 @@ class Job:
     work_together: Callable[[Sequence[Run], Sequence[Gate]], Sequence[Commit]] | None = None
     # Jobs that store its inputs too, though it doesn't wait for them. A series ends at their runs.
     fed_by: tuple[str, ...] = ()
+
+
+class Cue(NamedTuple):
+    """What a sandbox's invented operators do at an instant. Later gates wait for it."""
+
+    at: datetime
+    # Says whether this call played it. Once played it is no longer due, even if it was refused.
+    play: Callable[[], bool]
+
+
+def cue_due(now: datetime) -> Cue | None:
+    return wiring().next_cue(now) if settings.CONGRUA_SANDBOX else None
 
 
 def all_jobs() -> dict[str, Job]:

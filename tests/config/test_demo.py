@@ -31,6 +31,9 @@ def test_the_demo_is_handed_over_at_nine_with_today_traded_and_a_later_start_kee
     with demo(tmp_path) as second:
         assert second.accounts == first.accounts
         assert second.now() > handed_over
+        # The operators trade on: MI-A3 closes at 10:00, and the books are quoted anew at 10:30.
+        second.move_clock(handed_over.replace(hour=10, minute=35).isoformat())
+        assert second.get("staff", f"trades/?day={today}&session=MI-A3")["results"]
 
 
 def test_a_bare_sandbox_starts_at_any_instant_and_runs_no_earlier_gate(tmp_path):

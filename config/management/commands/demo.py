@@ -48,6 +48,8 @@ class Command(SandboxCommand):
         port = self.open_site(data, port)
         accounts_file = data / "accounts.json"
         self._build(accounts_file, first_start)
+        if options["quotes"]:
+            self.switch_on_quotes()
         self.serve(port, accounts_file)
 
     def _build(self, accounts_file: Path, options: dict[str, Any]) -> None:

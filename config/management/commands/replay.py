@@ -59,6 +59,8 @@ class Command(SandboxCommand):
         data = options["data"] or default_data_folder() / "replays" / day.isoformat()
         port = self.open_site(data, port)
         self._build(folder, day, data, options)
+        if options["quotes"]:
+            self.switch_on_quotes()
         self.serve(port, data / "accounts.json")
 
     def _build(self, folder: Path, day: date, data: Path, options: dict[str, Any]) -> None:

@@ -11,13 +11,15 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import groupby
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from markets.common import clock
 from markets.common.calendar import flow_day, local_instant
+from markets.common.locks import STAMP_LOCK, lock
 from markets.common.models import MarketClock
-from markets.timetable.jobs import Job, all_jobs
+from markets.timetable.jobs import Cue, Job, all_jobs, cue_due
 from markets.timetable.models import UNFINISHED, CatchUp, Run
 from markets.timetable.queries import since_last_tick
 from markets.timetable.services import runs
@@ -35,6 +37,8 @@ BEHIND_AFTER = timedelta(minutes=5)
 DAYS_AT_ONCE = 2
 # A tick that executes runs itself stops after this long, to see whether a new gate has closed.
 LONGEST_TICK = timedelta(seconds=1)
+# A cue that is later than this was missed in a stop, and is played as after a move of the clock.
+CUE_MISSED_AFTER = timedelta(minutes=2)
 
 
 @dataclass(frozen=True)
@@ -57,10 +61,17 @@ def tick(send: Callable[[Run, Job], object]) -> int:
     now = clock.now()
     plan_ahead(now)
     runs.fail_abandoned()
-    due = backlog(now)
+    cue = cue_due(now)
+    if cue and now - cue.at > CUE_MISSED_AFTER:
+        _close_until_caught_up(now)
+    due = backlog(cue.at if cue else now)
     _note_falling_behind(due, now)
     sent = _send_free(due, send)
-    _reopen_once_caught_up()
+    if cue and not (due.under_way and backlog(cue.at).under_way) and _play(cue):
+        sent += 1
+        cue = cue_due(now)
+    if not cue:
+        _reopen_once_caught_up()
     _note_tick()
     return sent
 
@@ -214,6 +225,21 @@ def _take_for_queue(run: Run) -> bool:
             held_until=now + REQUEUE_AFTER, first_queued_at=run.first_queued_at or now
         )
     )
+
+
+def _play(cue: Cue) -> bool:
+    """While nobody else may write, it acts at its own instant, before the gates that follow it."""
+    if not clock.is_catching_up():
+        return cue.play()
+    with clock.turned_back_to(cue.at):
+        return cue.play()
+
+
+def _close_until_caught_up(now: datetime) -> None:
+    if not clock.is_catching_up():
+        with transaction.atomic():
+            lock(STAMP_LOCK, shared=False)
+            MarketClock.objects.update(catching_up_to=now)
 
 
 def _note_falling_behind(due: Backlog, now: datetime) -> None:

@@ -16,7 +16,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.leases import renewing
 from markets.common.outbox import STAFF, post_notices
 from markets.common.stamps import close_gate
-from markets.timetable.jobs import Commit, Job, all_jobs
+from markets.timetable.jobs import Commit, Job, all_jobs, cue_due
 from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.queries import market_day
 
@@ -58,11 +58,13 @@ def _work(run: Run, job: Job) -> list[tuple[Run, Commit]]:
 
 def _overdue_after(run: Run, job: Job) -> list[Run]:
     """The job's next runs of that day, as far as they wait for nothing but this one."""
+    now = clock.now()
+    until = cue.at if (cue := cue_due(now)) else now
     due = Run.objects.filter(
         UNFINISHED,
         day=run.day,
         job__in=[job.name, *job.after, *job.fed_by],
-        due_at__lte=clock.now(),
+        due_at__lte=until,
     )
     # At one instant, those that the job waits for come first.
     others = sorted(due.exclude(pk=run.pk), key=lambda each: (each.due_at, each.job == job.name))

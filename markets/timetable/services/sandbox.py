@@ -11,6 +11,7 @@ from markets.common.calendar import EARLIEST_DAY, flow_day, local_instant
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.models import MarketClock
 from markets.common.stamps import receiving
+from markets.timetable.jobs import cue_due
 from markets.timetable.models import Rulebook, Run
 from markets.timetable.queries import gates_after, rulebook_on
 from markets.timetable.services.dispatch import backlog
@@ -50,7 +51,7 @@ def advance_clock(actor: Actor, to: datetime | None = None) -> datetime:
         to = _destination(to, now)
         plan_ahead(to)
         clock.set_to(to)
-        if backlog(to).under_way:
+        if backlog(to).under_way or cue_due(to):
             MarketClock.objects.update(catching_up_to=to)
         journal.record(actor, "advance clock", to, now)
     return to

@@ -8,6 +8,7 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
+from config.demo.models import RefusedScene
 from guarantees.accounts.services.delegations import grant_delegation
 from guarantees.cover.models import Share
 from guarantees.cover.services.adjustments import post_adjustment
@@ -75,6 +76,7 @@ def busy_market(db):
     accepted(metering.readings("A_GAS,1,20"))
     accepted(metering.prices("NORD,1,150"))
     charge_for_lateness(STAFF, "DELTA", Share.PCE, DAY - timedelta(14))
+    RefusedScene.objects.create(at=at(EVE, 14), act="offers", flow_day=DAY, fault_data=[])
     return market
 
 
