@@ -31,7 +31,7 @@ from tests.demo import idle_markets
 # The month has the day on which the clocks go back, and the end of a month.
 TODAY = date(2026, 10, 8)
 # In days: staff move the clock twice, the demo is stopped, and staff move it again.
-MOVES, STOP, LAST_MOVE = (3, 14), 10, 3
+MOVES, STOP, LAST_MOVE = (3, 14), 10, 4
 MOST_START_SECONDS = 20
 
 
@@ -65,7 +65,8 @@ def month() -> Iterator[Result]:
         run_due()
         _move(LAST_MOVE)
         seconds = time.process_time() - began
-        days = list(days_between(TODAY, clock.today() - ONE_DAY))
+        # The first start leaves out MI-A2 of the day on which it hands over.
+        days = list(days_between(TODAY + ONE_DAY, clock.today() - ONE_DAY))
         work = f"{len(days)} days of the demo, on {engine}"
         idle = [f"{market} on {day}" for day in days for market in idle_markets(day)]
         pace = f"; {duration(seconds / len(days))} a day"

@@ -3,6 +3,8 @@
 import secrets
 from collections.abc import Iterable
 
+from django.contrib.auth.hashers import PBKDF2PasswordHasher, get_hasher, make_password
+
 from config.demo.fleet import BRP, BSP, DELEGATE, STAFF, TERNA
 from markets.common.actors import Role
 from markets.registry.models import Operator, User
@@ -32,12 +34,25 @@ def create_account(role: str, operator: str | None, username: str) -> dict[str, 
     user = User.objects.create_user(
         username,
         f"{username.lower()}@example.org",
-        password,
+        None,
         operator_id=operator,
         role=Role.MANAGER,
         language="en",
         is_staff=operator is None,
         is_superuser=operator is None,
     )
+    user.password = _quickly_hashed(password)
+    user.save(update_fields=["password"])
     _, token = issue_token(STAFF, user, "demo")
     return {"role": role, "username": user.username, "password": password, "token": token}
+
+
+def _quickly_hashed(password: str) -> str:
+    """Stretching adds nothing to 64 random bits that lie in a file beside the database.
+
+    Django hashes it in full at the first sign-in.
+    """
+    hasher = get_hasher()
+    if isinstance(hasher, PBKDF2PasswordHasher):
+        return hasher.encode(password, hasher.salt(), iterations=10_000)
+    return make_password(password)

@@ -57,4 +57,4 @@ class RefusedScene(models.Model):
 
     @property
     def faults(self) -> list[Fault]:
-        return [Fault(**data) for data in self.fault_data]
+        return [Fault.from_stored(data) for data in self.fault_data]
