@@ -17,8 +17,17 @@ from markets.continuous.rules.commands import Change, Command, End, Enter, Hiber
 from markets.registry.queries.fleet import all_units
 from markets.registry.rules.titles import UnitOnDay
 
-# They say what a unit can do or did, and are no trader's choice.
-TERNAS_KINDS = ("units", "margins", "technical-data", "balancing-commands", "meter-readings")
+# The kinds of table that say what a unit can do or did. They are no trader's choice.
+FACTS = (
+    "units",
+    "margins",
+    "technical-data",
+    "positions",
+    "balancing-results",
+    "balancing-commands",
+    "secondary-energy",
+    "meter-readings",
+)
 # No gate opens earlier than this before its flow day.
 EARLIEST_SENDING = timedelta(days=61)
 
@@ -27,7 +36,7 @@ def free_units(day: date) -> list[UnitOnDay]:
     """The units on whose portfolios no user has offered, nominated or ordered for this flow day."""
     traders = _by_users(day).filter(subject__in=("unit", "portfolio"))
     codes = {
-        *_subjects(traders.exclude(kind__in=TERNAS_KINDS), day),
+        *_subjects(traders.exclude(kind__in=FACTS), day),
         *_with_predefined_offers(),
         *_ordered_on(day),
     }

@@ -5,9 +5,11 @@ import pytest
 from config.demo import balancing as scenes
 from config.demo.fleet import BSP, trader
 from config.demo.registry import register
+from config.demo.sending import table
 from markets.balancing.queries.inputs import latest_results
 from markets.balancing.queries.results import statements_of
 from markets.common.calendar import ONE_DAY, period_count
+from nominations.services.submit import submit_nominations
 from tests.market import Market, accepted, at
 from tests.markets.balancing.site.building import advance
 
@@ -20,7 +22,9 @@ def test_the_demo_has_a_start_a_stop_and_a_command(db, day, pmi_mw):
     register(day)
     market.positions({scenes.STOPPED: -pmi_mw, scenes.RIVAL: -280}, quarters, day)
     market.limits({("NORD", "CNOR"): 500, ("CNOR", "CSUD"): 500}, day)
-    accepted(market.nominate(BSP, {scenes.STOPPED: pmi_mw}, quarters, day))
+    # As the invented BSP, since a user's nomination would keep it from offering on the unit.
+    rows = ({"unit": scenes.STOPPED, "period": each, "nomination_mw": pmi_mw} for each in quarters)
+    accepted(submit_nominations(trader(BSP), table(rows), day))
     scenes.predefine(day)
     scenes.send_technical_data(day)
     scenes.offer(day)
