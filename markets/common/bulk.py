@@ -1,10 +1,21 @@
 """Inserts many rows without making a model instance of each."""
 
 from collections.abc import Iterable, Sequence
+from types import NoneType
 from typing import Any
 
-from django.db import connections, router
+from django.db import connections, models, router
 from django.db.models import Field, Model
+
+_PLAIN_TYPES: dict[type, type] = {
+    models.CharField: str,
+    models.BooleanField: bool,
+    models.BigAutoField: int,
+    models.BigIntegerField: int,
+    models.IntegerField: int,
+    models.PositiveIntegerField: int,
+    models.PositiveSmallIntegerField: int,
+}
 
 
 def insert_rows(
@@ -17,13 +28,23 @@ def insert_rows(
     connection = connections[router.db_for_write(model)]
     by_name: dict[str, Field] = {field.name: field for field in model._meta.concrete_fields}
 
-    def prepared(names: Iterable[str], values: Iterable[Any]) -> list[Any]:
-        pairs = zip(names, values, strict=True)
-        return [by_name[name].get_db_prep_save(value, connection) for name, value in pairs]
+    def prepared(name: str, values: Sequence[Any]) -> Sequence[Any]:
+        field = by_name[name]
+        if {*map(type, values)} <= {_plain_type(field), NoneType}:
+            return values
+        return [field.get_db_prep_save(value, connection) for value in values]
 
-    in_all = prepared(shared, shared.values())
-    whole_rows = [prepared(names, row) + in_all for row in rows]
+    if not (by_column := list(zip(*rows, strict=True))):
+        return
+    own = [prepared(name, values) for name, values in zip(names, by_column, strict=True)]
+    in_all = tuple(prepared(name, [value])[0] for name, value in shared.items())
+    whole_rows = [row + in_all for row in zip(*own, strict=True)]
     insert_prepared(model, [by_name[name] for name in (*names, *shared)], whole_rows)
+
+
+def _plain_type(field: Field) -> type | None:
+    """Of the values that the database takes as they are. A field of our own has none."""
+    return _PLAIN_TYPES.get(type(getattr(field, "target_field", field)))
 
 
 def insert_prepared(

@@ -36,8 +36,9 @@ class Row(NamedTuple):
         exact_eur, energy_wh = amount.exact_eur, amount.periods.total_wh
         return cls._make(
             (
-                *amount.key,
-                counterparty_of(amount.market),
+                # Plain strings, which need no preparing for the database.
+                *map(str, amount.key),
+                str(counterparty_of(amount.market)),
                 share_of(amount.market, amount.item),
                 energy_wh,
                 mean_price(exact_eur, energy_wh),
