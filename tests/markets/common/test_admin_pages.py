@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 from django.contrib import admin
+from django.db import transaction
 from django.urls import reverse
 
 from config.demo.models import RefusedScene
@@ -30,6 +31,7 @@ from nominations.models import InstructionReport
 from nominations.services.instructions import set_instruction
 from nominations.services.notes import add_note
 from settlement.statements.services.charges import charge_for_lateness
+from settlement.statements.services.closing import close_due
 from tests.admin_client import AdminClient, refusals
 from tests.guarantees.accounts.desk import Desk
 from tests.guarantees.cover.stories import confirm, declare
@@ -75,6 +77,8 @@ def busy_market(db):
     balance(balancing)
     accepted(metering.readings("A_GAS,1,20"))
     accepted(metering.prices("NORD,1,150"))
+    with transaction.atomic():
+        close_due(at(DAY, 1))
     charge_for_lateness(STAFF, "DELTA", Share.PCE, DAY - timedelta(14))
     RefusedScene.objects.create(at=at(EVE, 14), act="offers", flow_day=DAY, fault_data=[])
     return market

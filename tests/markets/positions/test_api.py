@@ -32,7 +32,8 @@ def test_series_has_100_quarters_when_the_clocks_go_back(db):
     assert position["position_mw"] == ["-1.000"] * 100
 
 
-def test_operator_cannot_import_its_own_position(market):
+def test_outside_a_sandbox_an_operator_cannot_import_its_own_position(market, settings):
+    settings.CONGRUA_SANDBOX = False
     rows = [{"unit": "A_GAS", "period": 1, "position_mw": "-1"}]
     response = Api.of(market, "ALFA").post("positions/", {"rows": rows}, day=DAY)
     assert refusal(response) == (403, "forbidden", None)
