@@ -44,7 +44,7 @@ def _nominate(day: date, nominators: Collection[str]) -> list[UnitOnDay]:
         unit
         for unit in free_units(day)
         if unit.code in invented and unit.nominator in nominators
-        if not follows_position(unit.type, unit.side, rules)
+        if not follows_position(unit.type, unit.side, rules, unit.is_commercial)
     ]
     gates = [gate for gate in timetable.of_kind(GateKind.NOMINATIONS) if gate.at > soon]
     positions_kw = commercial_positions(day, [unit.portfolio for unit in units]).tolist()

@@ -6,9 +6,10 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from config.demo import counterparty, living, script
+from config.demo import counterparty, living, nominating, script
 from config.demo.fleet import trader
 from config.demo.models import Act, Cast, RefusedScene
+from config.demo.registry import register
 from config.demo.script import Scene
 from config.demo.touched import free_units
 from markets.common import clock
@@ -16,6 +17,7 @@ from markets.common.faults import Fault, Forbidden, Refused
 from markets.continuous.models import LIVE, Order
 from markets.continuous.services.booking import book_cover
 from markets.continuous.services.orders import enter_order
+from markets.registry.queries.fleet import all_units
 from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.services.dispatch import run_due
 from markets.timetable.services.sandbox import advance_clock
@@ -71,6 +73,20 @@ def test_a_portfolio_that_a_user_has_touched_is_left_alone_that_day(db):
     enter_order(market.actor("ALFA"), DAY, ticket("A_GAS", "sell", 1, 50))
     assert everyone - {unit.code for unit in free_units(DAY)} == {"A_WIND", "A_GAS"}
     assert {unit.code for unit in free_units(DAY + timedelta(1))} == everyone
+
+
+def test_a_unit_that_staff_make_commercial_spoils_no_other_nomination(db):
+    market = Market.small(at(EVE - timedelta(2), 8))
+    register(DAY - timedelta(1))
+    wind = next(unit for unit in all_units(DAY) if unit.code == "UP_TAVOLIERE_1")
+    header = "unit,brp,zone,type,min_mw,max_mw,portfolio_kind,first_day"
+    row = f"{wind.code},{wind.brp},{wind.zone},UVZ,0,50,commercial,{DAY}"
+    accepted(market.register(f"{header}\n{row}"))
+    market.jump(at(EVE, 16))
+    nominating.nominate(DAY)
+    nominated = set(Nomination.objects.filter(nominator=wind.brp).values_list("unit", flat=True))
+    assert "UP_RISAIA_1" in nominated
+    assert wind.code not in nominated
 
 
 def test_the_counterparty_trades_with_a_user_quotes_again_and_leaves(db, monkeypatch):
