@@ -87,6 +87,6 @@ def check_units(units: Sequence[UnitOnDay], rules: Rules) -> Units:
         portfolio=[unit.portfolio for unit in units],
         separate_bsp=np.array([unit.has_separate_bsp for unit in units], dtype=np.bool_),
         priority=np.array([priority_of[unit.technology] for unit in units], dtype=np.int64),
-        commercial=frozenset(unit.code for unit in units if unit.is_commercial),
-        balance_units=frozenset(unit.code for unit in units if unit.is_balance_unit),
+        is_commercial=np.array([unit.is_commercial for unit in units], dtype=np.bool_),
+        is_balance_unit=np.array([unit.is_balance_unit for unit in units], dtype=np.bool_),
     )

@@ -29,14 +29,10 @@ def follows_position(
 
 def balance_unit_of_each(units: Units) -> list[str]:
     """DTF 22 MPE, sections 1 and 3: the one that Terna names for its BRP, zone and side, if any."""
-    if not units.balance_units:
+    if not units.is_balance_unit.any():
         return [BALANCE_UNITS[side] for side in units.side]
     places = list(zip(units.brp, units.zone, units.side, strict=True))
-    named = {
-        place: code
-        for place, code in zip(places, units.code, strict=True)
-        if code in units.balance_units
-    }
+    named = {places[row]: units.code[row] for row in np.flatnonzero(units.is_balance_unit)}
     return [named.get(place) or BALANCE_UNITS[place[-1]] for place in places]
 
 
@@ -44,8 +40,7 @@ def form_groups(units: Units, rules: NominationRules) -> tuple[list[Group], Inte
     """DTF 22 MPE, section 2, step 2: the sorted groups, and each unit's index among them."""
     by_portfolio = rules.group_by == "portfolio"
     balance_units = units.portfolio if by_portfolio else balance_unit_of_each(units)
-    commercial = map(units.commercial.__contains__, units.code)
-    kinds = list(zip(units.type, units.side, commercial, strict=True))
+    kinds = list(zip(units.type, units.side, units.is_commercial.tolist(), strict=True))
     is_grouped = {kind: not follows_position(*kind[:2], rules, kind[2]) for kind in set(kinds)}
     grouped = np.flatnonzero([is_grouped[kind] for kind in kinds])
     key = np.zeros(len(units.code), dtype=np.int64)

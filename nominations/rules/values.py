@@ -1,9 +1,11 @@
 """What the congruity check reads and what it answers. Positive power injects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
+
+import numpy as np
 
 from markets.common.quantities import Flags, Integers
 
@@ -15,6 +17,10 @@ class Origin(IntEnum):
     IMPLICIT = 1
     NONE = 2
     POSITION = 3
+
+
+def _no_flags(count: int = 0) -> Flags:
+    return np.zeros(count, dtype=np.bool_)
 
 
 @dataclass(frozen=True)
@@ -29,9 +35,14 @@ class Units:
     portfolio: Sequence[str]
     separate_bsp: Flags
     priority: Integers
-    # The codes of those in a commercial portfolio, and of those that Terna names as balance units.
-    commercial: frozenset[str] = frozenset()
-    balance_units: frozenset[str] = frozenset()
+    # Left out, no portfolio is commercial, and Terna has named no balance unit.
+    is_commercial: Flags = field(default_factory=_no_flags)
+    is_balance_unit: Flags = field(default_factory=_no_flags)
+
+    def __post_init__(self) -> None:
+        for name in ("is_commercial", "is_balance_unit"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, _no_flags(len(self.code)))
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,6 @@ def _units(facts: pl.DataFrame) -> Units:
         portfolio=facts["portfolio"].fill_null(facts["unit"]).to_list(),
         separate_bsp=(facts["bsp"] != facts["brp"]).to_numpy(),
         priority=facts["priority"].fill_null(1).to_numpy(),
-        commercial=frozenset(facts.filter(portfolio_kind=PortfolioKind.COMMERCIAL.value)["unit"]),
-        balance_units=frozenset(facts.filter("is_balance_unit")["unit"]),
+        is_commercial=(facts["portfolio_kind"] == PortfolioKind.COMMERCIAL.value).to_numpy(),
+        is_balance_unit=facts["is_balance_unit"].to_numpy(),
     )
