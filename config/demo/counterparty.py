@@ -80,7 +80,7 @@ def _quote(day: date) -> None:
     live = Order.objects.filter(LIVE, unexpired, operator=CODE, day=day)
     quoted = set(live.values_list("zone", "side", "minutes", "period"))
     prices_eur, until = reference_eur(day), valid_until(day)
-    tickets = []
+    tickets: list[Ticket] = []
     for product in products:
         # One price for all zones, so that its own quotes never meet across a link.
         mean_eur = fmean(prices_eur[quarter] for quarter in product.quarters)
