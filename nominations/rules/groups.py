@@ -32,7 +32,8 @@ def balance_unit_of_each(units: Units) -> list[str]:
     if not units.is_balance_unit.any():
         return [BALANCE_UNITS[side] for side in units.side]
     places = list(zip(units.brp, units.zone, units.side, strict=True))
-    named = {places[row]: units.code[row] for row in np.flatnonzero(units.is_balance_unit)}
+    rows = np.flatnonzero(units.is_balance_unit).tolist()
+    named = {places[row]: units.code[row] for row in rows}
     return [named.get(place) or BALANCE_UNITS[place[-1]] for place in places]
 
 
