@@ -1,11 +1,15 @@
 """Every page and API list, with a week of history and with a year."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from functools import partial
+from sqlite3 import Connection
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
-from django.db import connection
+from django.db import connection, connections
 from django.test import Client, override_settings
 from django.urls import NoReverseMatch, get_resolver, reverse
 
@@ -50,11 +54,21 @@ def run() -> Iterator[Result]:
         leave_room_for_history()
         build_market()
         history, requests = History(YESTERDAY), dict(all_requests())
-        costs = []
-        for days in (WEEK, YEAR):
-            history.extend_to(days)
-            costs.append({name: cost_of(request) for name, request in requests.items()})
-        yield from compared(*costs)
+        history.extend_to(WEEK)
+        with copy_of_database() as young:
+            history.extend_to(YEAR)
+            ages = (young, connection.connection)
+            costs = {name: costs_of(request, ages) for name, request in requests.items()}
+        yield from compared(*({name: each[age] for name, each in costs.items()} for age in (0, 1)))
+
+
+@contextmanager
+def copy_of_database() -> Iterator[Connection]:
+    with TemporaryDirectory() as folder:
+        options = connection.get_connection_params() | {"database": f"{folder}/copy.sqlite3"}
+        with closing(connection.get_new_connection(options | {"isolation_level": None})) as copy:
+            connection.connection.backup(copy)
+            yield copy
 
 
 def all_requests() -> Iterator[tuple[str, Callable[[], Any]]]:
@@ -85,17 +99,25 @@ def all_requests() -> Iterator[tuple[str, Callable[[], Any]]]:
                     yield url, request
                 if status in (200, 405):
                     break
+    url = reverse("api:pce-statements")
+    yield f"{url}, of all weeks", partial(programs[0].get, url, {"limit": 1})
     yield "/metrics/", partial(programs[-1].get, reverse("metrics"))
 
 
-def cost_of(request: Callable[[], Any]) -> Cost:
-    seconds = []
-    for _ in range(REPEATS):
-        began = time.process_time()
-        if (status := request().status_code) >= 400:
-            raise SystemExit(f"{request} answered {status}.")
-        seconds.append(time.process_time() - began)
-    return Cost(*effort_of(request), min(seconds))
+def costs_of(request: Callable[[], Any], databases: Sequence[Connection]) -> list[Cost]:
+    """They take turns, so that the machine's changing load weighs on all alike."""
+    seconds: dict[Connection, list[float]] = {each: [] for each in databases}
+    for database in [*databases] * REPEATS:
+        with patch.object(connections["default"], "connection", database):
+            began = time.process_time()
+            if (status := request().status_code) >= 400:
+                raise SystemExit(f"{request} answered {status}.")
+            seconds[database].append(time.process_time() - began)
+    costs = []
+    for database in databases:
+        with patch.object(connections["default"], "connection", database):
+            costs.append(Cost(*effort_of(request), min(seconds[database])))
+    return costs
 
 
 def compared(week: dict[str, Cost], year: dict[str, Cost]) -> Iterator[Result]:

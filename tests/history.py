@@ -13,6 +13,8 @@ from guarantees.cover.queries.dues import open_weeks
 from guarantees.cover.services.payments import record_payment
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, local_instant
+from markets.ledger.rules.terms import Counterparty
+from settlement.statements.models import Statement
 from tests.market import STAFF
 
 # The played rows get ids from here, so that the older copies can have lower ones.
@@ -55,7 +57,7 @@ def leave_room_for_history():
     """Call it before anything is played."""
     with connection.cursor() as cursor:
         for label in (*ARCHIVED, *STAYING):
-            if _is_copied(model := apps.get_model(label)):
+            if _is_copied(model := apps.get_model(label)) or model is Statement:
                 table = model._meta.db_table
                 cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
                 cursor.execute(
@@ -87,9 +89,21 @@ class History:
                 cursor.execute(ADD_TO_WEEKS, [day := self.day - timedelta(back)])
                 if day.isoweekday() == 7:
                     settle_up(day)
+                    self._copy_statements(day, back)
         self.length = length
         settle_up()
         refresh_statistics()
+
+    def _copy_statements(self, sunday, back):
+        """Each operator's played statement, as that of an earlier week."""
+        played = Statement.objects.filter(pk__gt=FIRST_PLAYED_ID, counterparty=Counterparty.GME)
+        first = list(played.filter(sequence=1, first_day__gt=sunday))
+        for place, each in enumerate(first):
+            each.pk, each.sequence = (LONGEST - back) * len(first) + place, LONGEST + back
+            each.closed_at -= each.last_day - sunday
+            each.first_day = each.earliest_day = sunday - timedelta(6)
+            each.last_day = sunday
+        Statement.objects.bulk_create(first)
 
     def _copy(self, model, back):
         instead = INSTEAD.get(model._meta.label, {})

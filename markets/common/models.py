@@ -114,7 +114,11 @@ class Submission(models.Model):
         verbose_name = _("submission")
         verbose_name_plural = _("submissions")
         ordering = ["-id"]
-        indexes = [models.Index(fields=["operator", "-id"]), models.Index(fields=["received_at"])]
+        indexes = [
+            models.Index(fields=["operator", "-id"]),
+            models.Index(fields=["received_at"]),
+            models.Index(name="own_submissions_by_receipt", fields=["operator", "received_at"]),
+        ]
 
     def __str__(self) -> str:
         sender = self.operator or self.username

@@ -109,15 +109,24 @@ class LedgerLine(models.Model):
         return from_cents(self.gross_cents)
 
 
+# The filter that reads the index of `WeekTotal`'s open weeks.
+UNSETTLED = ~models.Q(gross_cents=models.F("settled_cents"))
+
+
 class WeekTotal(models.Model):
-    """The running sum of a week's lines with GME, so that finding debts reads no history."""
+    """The running sums of a week with GME, so that finding debts reads no history."""
 
     operator = models.ForeignKey(Operator, models.PROTECT, related_name="+", db_index=False)
     share = models.CharField(max_length=8, choices=SHARES)
     week = models.DateField()
     gross_cents = models.BigIntegerField()
+    # The part of it that payments have settled, with the same sign.
+    settled_cents = models.BigIntegerField(db_default=0)
 
     class Meta:
+        indexes = [
+            models.Index(name="unsettled_weeks", fields=["operator", "week"], condition=UNSETTLED)
+        ]
         constraints = [
             models.UniqueConstraint(name="one_total_per_week", fields=["operator", "week", "share"])
         ]

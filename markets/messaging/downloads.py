@@ -6,6 +6,8 @@ from django.http import Http404, HttpResponse
 from django.utils.translation import gettext
 
 from markets.common.api.files import XML
+from markets.common.archived import refuse_archived
+from markets.common.calendar import flow_day
 from markets.common.models import Submission
 from markets.common.pipe.acknowledgement import write_fa
 from markets.common.pipe.envelope import MARKET, Partner
@@ -25,6 +27,8 @@ def functional_acknowledgement(submission: Submission) -> HttpResponse:
 def document(submission: Submission) -> HttpResponse:
     """Byte for byte, and never as a type that a browser would run."""
     if not submission.document:
+        received_on = flow_day(submission.received_at)
+        refuse_archived(received_on, received_on)
         raise Http404
     content = submission.document.content
     name = PureWindowsPath(submission.file_name).name

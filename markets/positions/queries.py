@@ -79,7 +79,8 @@ def trades_of(actor: Actor, day: date) -> QuerySet[Trade]:
 
 
 def last_traded_days(portfolios: Collection[str] | None, since: date) -> dict[str, date]:
-    standing = Trade.objects.filter(session__day__gte=since, reverses=None, reversal=None)
+    sessions = Session.objects.filter(day__gte=since)
+    standing = Trade.objects.filter(session__in=sessions, reverses=None, reversal=None)
     if portfolios is not None:
         standing = narrowed(standing, "portfolio", list(portfolios))
     days = standing.values_list("portfolio").annotate(last=Max("session__day"))

@@ -23,10 +23,13 @@ from markets.ledger.rules.amounts import Amount
 from markets.ledger.services.posting import post
 from markets.timetable.models import UNFINISHED, Run
 from nominations.models import CheckResult, Nomination, Plane
-from settlement.imbalance.models import PendingDay
+from settlement.imbalance.models import PendingDay, UnitImbalance
+from settlement.imbalance.services.settling import settle_pending
+from tests.admin_client import AdminClient
 from tests.api import ROOT, Api
 from tests.history import settle_up
 from tests.market import DAY, EVE, Market, accepted, at
+from tests.settlement.imbalance.metering import prices, readings
 from tests.settlement.statements.billing import bill
 
 MONTH = f"{DAY:%Y-%m}"
@@ -68,7 +71,7 @@ def archived(folder):
 
 
 def test_every_model_is_archived_or_declared_as_staying():
-    ours = ("markets.", "guarantees.", "nominations", "settlement.")
+    ours = ("config.", "markets.", "guarantees.", "nominations", "settlement.")
     models = [m for m in apps.get_models() if m.__module__.startswith(ours) and not m._meta.proxy]
     assert sorted((*ARCHIVED, *BY_RECEIPT, *STAYING)) == sorted(m._meta.label for m in models)
 
@@ -84,6 +87,11 @@ def test_no_row_that_stays_refers_to_one_that_leaves():
 
 @pytest.mark.both_databases
 def test_an_archived_month_passes_the_audit_and_comes_back_whole(market, tmp_path):
+    accepted(readings("B_GAS,1,20"))
+    accepted(prices("NORD,1,100"))
+    Submission.objects.filter(received_at__gt=at(LATER, 0)).update(received_at=at(DAY, 23))
+    settle_pending()
+    assert UnitImbalance.objects.filter(unit="B_GAS").exists()
     before, verdict = everything(), congrua("audit", DAY).splitlines()[0]
     file = archived(tmp_path)
     assert {row["model"] for row in everything()} == {"common.submission"}
@@ -223,6 +231,19 @@ def test_archived_values_do_not_pass_for_no_change(market, tmp_path, client, in_
     assert client.get(reverse("messaging:submission_changes", args=[sent.pk])).status_code == 410
     api = Api.of(market, "BETA").client
     assert api.get(reverse("api:submission-changes", args=[sent.pk])).status_code == 410
+
+
+def test_an_archived_document_is_gone_and_the_board_says_why(market, tmp_path, client):
+    sent = Submission.objects.get(kind="nominations")
+    archived(tmp_path)
+    client.force_login(market.user("BETA"))
+    assert client.get(reverse("messaging:submission_document", args=[sent.pk])).status_code == 410
+    answer = Api.of(market, "BETA").client.get(reverse("api:submission-document", args=[sent.pk]))
+    assert (answer.status_code, answer.json()["code"]) == (410, "archived")
+
+    staff, board = AdminClient(market.user(None)), reverse("admin:timetable_run_changelist")
+    assert f"archived with the month {MONTH}" in staff.get(f"{board}?day={DAY}").text
+    assert "archived with" not in staff.get(f"{board}?day={LATER}").text
 
 
 def test_the_books_of_an_archived_month_can_still_be_read(market, tmp_path, client):

@@ -15,7 +15,7 @@ from guarantees.accounts.models import AccountDelegation, AccountOffer
 from guarantees.accounts.queries.estimates import Estimate, estimates_on
 from guarantees.accounts.queries.forecast import offers_as_cut
 from guarantees.accounts.queries.own import AccountOnDay, accounts_of, delegations_of
-from guarantees.accounts.queries.statements import Statement, statements_of
+from guarantees.accounts.queries.statements import Statement, statements_from, statements_of
 from guarantees.accounts.services.delegations import end_delegation, grant_delegation
 from guarantees.accounts.services.estimates import set_estimate
 from guarantees.accounts.services.offers import (
@@ -73,7 +73,10 @@ class Statements(ListEndpoint):
 
     def rows(self, week: date | None = None) -> list[Statement]:
         """The operator's weekly statements. Each day's figures are with its energy accounts."""
-        return statements_of(self.actor, week)
+        if week:
+            return statements_of(self.actor, week)
+        since = date.fromisoformat(str(self.after[0])) + timedelta(7) if self.after else date.min
+        return statements_from(self.actor, since, self.limit + 1)
 
 
 class Estimates(ListEndpoint):

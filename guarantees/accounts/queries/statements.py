@@ -13,6 +13,7 @@ from guarantees.cover.models import Exposure, Payment, Share
 from guarantees.cover.queries.dues import open_weeks
 from guarantees.cover.rules.weeks import ZERO, monday_of, settled_by, sunday_of
 from markets.common.actors import Actor
+from markets.ledger.models import WeekTotal
 from markets.ledger.queries import lines_of, totals_by
 from markets.ledger.rules.terms import Item, Market
 
@@ -68,12 +69,19 @@ def first_current_week(actor: Actor, today: date) -> date:
     return min([monday_of(today) - timedelta(weeks=1), *unpaid])
 
 
+def statements_from(actor: Actor, since: date, count: int) -> list[Statement]:
+    """At least the first `count` from the week of `since`, if there are so many."""
+    billed = WeekTotal.objects.filter(operator=own_code(actor), share=Share.PCE, week__gte=since)
+    last = billed.order_by("week").values_list("week", flat=True)[count - 1 :].first()
+    return statements_of(actor, since=since, until=sunday_of(last) if last else date.max)
+
+
 def statements_of(
-    actor: Actor, week: date | None = None, since: date = date.min
+    actor: Actor, week: date | None = None, since: date = date.min, until: date = date.max
 ) -> list[Statement]:
     """The latest first. With `week`, which is any of its days, that one alone, even if empty."""
     code = own_code(actor)
-    span = (monday_of(week), sunday_of(week)) if week else (monday_of(since), date.max)
+    span = (monday_of(week), sunday_of(week)) if week else (monday_of(since), until)
     results = defaultdict(list)
     settled = AccountResult.objects.filter(operator=code, day__range=span)
     for result in settled.order_by("day", "account"):

@@ -1,6 +1,5 @@
 """What a week still owes."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,7 +12,7 @@ from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.rules.sources import HELD
 from guarantees.cover.rules.weeks import ZERO, Week, monday_of, sunday_of
 from markets.common.quantities import from_cents
-from markets.ledger.models import LedgerLine, WeekTotal
+from markets.ledger.models import UNSETTLED, LedgerLine, WeekTotal
 from markets.ledger.queries import total
 
 
@@ -58,20 +57,14 @@ def open_weeks(
 ) -> list[OpenWeek]:
     """The weeks that owe or are owed something, oldest first, up to the one that has `last_day`."""
     own = Q() if operators is None else Q(operator__in=operators)
-    totals = WeekTotal.objects.filter(own, week__lte=last_day)
-    sums = totals.values_list("week", "operator", "share", "gross_cents")
-    billed_eur = {(monday, code, share): from_cents(cents) for monday, code, share, cents in sums}
-    paid_eur: dict[tuple[date, str, str], Decimal] = defaultdict(Decimal)
-    payments = Payment.objects.filter(own, monday__lte=last_day)
-    for monday, code, share, eur in payments.values_list(
-        "monday", "operator", "share", "amount_eur"
-    ):
-        paid_eur[monday, code, share] += eur
-    weeks = (
-        OpenWeek(*key[1:], key[0], billed_eur.get(key, ZERO), paid_eur[key])
-        for key in sorted({*billed_eur, *paid_eur})
-    )
-    return [week for week in weeks if week.due_eur]
+    totals = WeekTotal.objects.filter(own, UNSETTLED)
+    sums = totals.values_list("week", "operator", "share", "gross_cents", "settled_cents")
+    # Neither dated nor sorted in SQL, where that would draw the planner to the index of all weeks.
+    return [
+        OpenWeek(code, share, monday, from_cents(gross_cents), from_cents(-settled_cents))
+        for monday, code, share, gross_cents, settled_cents in sorted(sums)
+        if monday <= last_day
+    ]
 
 
 def overdue_weeks(operator: str, today: date, most: int) -> list[tuple[Week, Decimal]]:

@@ -3,8 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 
-from guarantees.cover.models import AdjustmentRequest, Exposure, Guarantee, Recalculation, Share
+from guarantees.cover.models import (
+    AdjustmentRequest,
+    Exposure,
+    Guarantee,
+    Payment,
+    Recalculation,
+    Share,
+)
 from guarantees.cover.queries.capacity import Book, books_of, latest_recalculations
 from guarantees.cover.queries.deadlines import deadline_in_force
 from guarantees.cover.queries.reconciliation import reconcile
@@ -15,7 +23,8 @@ from guarantees.cover.services.exposure import Posting
 from guarantees.cover.services.markets import TRADED, GuaranteedCover, trade_postings
 from markets.common import clock
 from markets.common.calendar import ONE_DAY, flow_day, local_instant
-from markets.ledger.models import LedgerLine
+from markets.common.quantities import from_cents
+from markets.ledger.models import LedgerLine, WeekTotal
 from markets.positions.cover import Settlement, cover
 from markets.registry.models import Operator
 from markets.timetable.models import Run
@@ -46,6 +55,22 @@ def audit_weeks(day: date) -> Iterator[str]:
         # It takes no lock, so a posting may have come between its reads: then it looks again.
         if not any(reconcile(code, share, monday).is_explained for _ in range(2)):
             yield f"the {Share(share).label} week of {code} is not what the ledger gives"
+    if _mispaid(monday):
+        yield from (
+            f"the {Share(share).label} total of {code}'s week is not the sum of its payments"
+            for code, share in _mispaid(monday)
+        )
+
+
+def _mispaid(monday: date) -> list[tuple[str, str]]:
+    """The running sums that don't hold what was paid. Ask twice, as a payment may come between."""
+    kept = WeekTotal.objects.filter(week=monday).values_list("operator", "share", "settled_cents")
+    left_eur = defaultdict(
+        Decimal, {(code, share): from_cents(cents) for code, share, cents in kept}
+    )
+    for payment in Payment.objects.filter(monday=monday):
+        left_eur[payment.operator_id, payment.share] += payment.amount_eur
+    return sorted(place for place, eur in left_eur.items() if eur)
 
 
 def misposted(

@@ -16,6 +16,7 @@ from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.quantities import to_cents
 from markets.common.stamps import receiving
+from markets.ledger.services.posting import settle
 
 
 def record_payment(
@@ -40,6 +41,7 @@ def record_payment(
             recorded_at=now,
             last_line=last_line(operator, share, monday),
         )
+        settle(operator, share, monday, -int(amount_eur.scaleb(2)))
         journal.record(actor, "record payment", payment, now, amount_eur=f"{amount_eur:f}")
         if not payment.left_eur:
             # An estimate is never billed, and once its week is paid it has nothing to stand for.

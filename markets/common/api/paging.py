@@ -33,7 +33,7 @@ def page_of(
 
     `ordering` ends on a unique attribute, and none is ever null. Only querysets may descend.
     """
-    signer = signing.Signer(salt=f"cursor:{salt}:{ordering}")
+    signer = cursor_signer(ordering, salt)
     after = unsigned(signer, cursor)
     getters = [attrgetter(name.removeprefix("-")) for name in ordering]
 
@@ -47,6 +47,10 @@ def page_of(
         found = sorted((row for row in rows if not after or key(row) > after), key=key)
     page = found[:limit]
     return page, signer.sign_object(key(page[-1])) if len(found) > limit else None
+
+
+def cursor_signer(ordering: Sequence[str], salt: str) -> signing.Signer:
+    return signing.Signer(salt=f"cursor:{salt}:{ordering}")
 
 
 def unsigned(signer: signing.Signer, cursor: str | None) -> Any:

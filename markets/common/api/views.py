@@ -25,7 +25,15 @@ from markets.common.api.documents import document_of, with_former_names
 from markets.common.api.fields import DAY_OF_TABLE, OF_ANY_TABLE
 from markets.common.api.filters import as_filters, filtered, within
 from markets.common.api.inputs import Fields, Several, read_body, read_query
-from markets.common.api.paging import DEFAULT_LIMIT, PAGING, Rows, page_of
+from markets.common.api.paging import (
+    DEFAULT_LIMIT,
+    PAGING,
+    Key,
+    Rows,
+    cursor_signer,
+    page_of,
+    unsigned,
+)
 from markets.common.api.parsers import TABLE_PARSERS, JSONParser, check_length
 from markets.common.api.problems import Malformed, problem
 from markets.common.api.serializers import AcknowledgementSerializer
@@ -153,6 +161,10 @@ class ListEndpoint(Endpoint):
     ordering: tuple[str, ...] = ("-pk",)
     # The parameters that name something of a single day, and so go with no span.
     of_one_day: tuple[str, ...] = ()
+    # For a `rows` that would otherwise work out far more than a page: the key of the last row
+    # seen, and the page's size. It must give one row more than that, where there is one.
+    after: Key | None
+    limit: int
 
     def rows(self, *args: Any, **kwargs: Any) -> Rows:
         """A queryset or a list, scoped to the actor. It takes the URL's values and `parameters`."""
@@ -198,7 +210,8 @@ class ListEndpoint(Endpoint):
     def _read(
         self, url: dict[str, Any], part: Part, cursor: str | None, limit: int
     ) -> tuple[list[Any], str | None]:
-        self.arguments = part
+        self.arguments, self.limit = part, limit
+        self.after = unsigned(cursor_signer(self.ordering, self.request.path), cursor)
         rows = self._filtered(self.rows(**url, **part))
         page, cursor = page_of(rows, self.ordering, self.request.path, cursor, limit)
         results = self.serializer_class(self.complete(page), many=True, context=part).data

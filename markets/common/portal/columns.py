@@ -65,6 +65,16 @@ class Choice(Column):
     def render(self, record: Any, bound_column: Any) -> str:
         # Not the cell's own value, which for a model's field is already its label.
         value = bound_column.accessor.resolve(record)
+        if value not in self._shown:
+            self._shown[value] = self._show(value)
+        return self._shown[value]
+
+    @cached_property
+    def _shown(self) -> dict[Any, str]:
+        """Each table has its own copy of a column, so this lasts for one request."""
+        return {}
+
+    def _show(self, value: Any) -> str:
         label = self.labels.get(value, value)
         if value in self.tones:
             return format_html('<span class="badge {}">{}</span>', self.tones[value], label)

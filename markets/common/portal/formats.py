@@ -46,7 +46,7 @@ def price(price_micro_eur: int | None) -> str:
 
 
 def day_label(day: date | None) -> str:
-    return dateformat.format(day, "D j M Y") if day else ""
+    return _long_day(day, translation.get_language()) if day else ""
 
 
 def span_label(span: Span) -> str:
@@ -73,6 +73,12 @@ def exact_instant_label(instant: datetime) -> str:
     """With its seconds, which near a gate are what the reader wants to know."""
     minute = f"{instant.astimezone(ROME):%H:%M}"
     return instant_label(instant).replace(minute, f"{minute}:{instant:%S}", 1)
+
+
+@lru_cache(maxsize=1024)
+def _long_day(day: date, language: str) -> str:
+    """`language` is the active one."""
+    return dateformat.format(day, "D j M Y")
 
 
 @lru_cache

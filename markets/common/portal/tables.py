@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from markets.common.portal.cells import CellWriter
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.filters import ColumnFilters, Rows
 from markets.common.portal.joining import Sheet, with_day
@@ -60,6 +61,10 @@ class PortalTable(django_tables2.Table):
         if isinstance(rows := self.data.data, QuerySet) and self.order_by:
             # Rows that tie could otherwise change pages between two requests.
             self.data.data = rows.order_by(*rows.query.order_by, "-pk")
+
+    @cached_property
+    def cell_writers(self) -> list[CellWriter]:
+        return [CellWriter(column) for column in self.columns]
 
     @property
     def download_format(self) -> str | None:

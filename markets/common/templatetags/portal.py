@@ -53,3 +53,9 @@ def annulments(view: Any) -> list[Any]:
     """The auctions that stand annulled on a page's day or span."""
     span = getattr(view, "span", None) or Span.of_day(view.day)
     return [each for each in wiring().amended_results(*span.ends) if each.is_annulled]
+
+
+@register.simple_tag(takes_context=True)
+def cells(context: template.Context, row: Any) -> str:
+    """Of a `PortalTable`'s row. Each writer escapes its own."""
+    return SafeString("".join(writer.html(row, context) for writer in row.table.cell_writers))

@@ -86,6 +86,15 @@ def tax_again(operator: str, lines: QuerySet[LedgerLine], at: datetime) -> None:
         _insert(day, source, rows, at)
 
 
+def settle(operator: str, share: str, monday: date, cents: int) -> None:
+    """A payment settles this much more of the week's sum. The caller holds the operator's lock."""
+    if cents:
+        week = {"operator_id": operator, "share": share, "week": monday}
+        total, _ = WeekTotal.objects.get_or_create(**week, defaults={"gross_cents": 0})
+        total.settled_cents += cents
+        total.save(update_fields=["settled_cents"])
+
+
 def _insert(day: date, source: str, rows: Sequence[Row], at: datetime) -> None:
     week = day - timedelta(days=day.weekday())
     insert_rows(LedgerLine, Row._fields, rows, day=day, week=week, source=source, posted_at=at)

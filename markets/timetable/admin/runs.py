@@ -20,6 +20,7 @@ from markets.common.admin import (
     display,
 )
 from markets.common.calendar import ONE_DAY, flow_day
+from markets.common.models import ArchivedMonth
 from markets.common.portal.formats import day_label, instant_label
 from markets.common.portal.forms import DayField
 from markets.common.wiring import wiring
@@ -99,6 +100,7 @@ class RunAdmin(LedgerAdmin):
             day_errors=form.errors.get("day"),
             day_before=day - ONE_DAY,
             day_after=day + ONE_DAY,
+            archived=ArchivedMonth.objects.filter(month=day.replace(day=1)).first(),
             is_catching_up=clock.is_catching_up(),
             failed=runs.filter(UNFINISHED, state=Run.State.FAILED),
             lines=lines,

@@ -2,16 +2,20 @@
 
 from datetime import timedelta
 from decimal import Decimal as D
+from importlib import import_module
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
+from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.urls import reverse
 from django.utils import translation
 
 from config.upgrading import post_backlog
 from guarantees.cover.models import AdjustmentRequest, Exposure, Payment, Share
-from guarantees.cover.queries.dues import due_eur
+from guarantees.cover.queries.dues import due_eur, open_weeks
 from guarantees.cover.queries.reconciliation import reconcile
 from guarantees.cover.services.markets import TRADED
 from guarantees.cover.services.payments import record_payment
@@ -100,9 +104,12 @@ def test_an_upgrade_adds_compensation_to_an_unpaid_week_and_leaves_a_paid_one_pa
     paid = {"share": Share.MARKETS, "monday": MONDAY, "left_eur": 0, "recorded_at": NEXT_WEEK}
     payment = Payment.objects.create(operator_id="ALFA", amount_eur=D("8979.20"), **paid)
     Exposure.objects.filter(operator="ALFA", source=f"{TRADED}MGP").update(payment=payment)
+    migration = import_module("guarantees.cover.migrations.0004_sum_payments")
+    migration.sum_payments(apps, SimpleNamespace(connection=connection))
     Backlog.objects.create()
 
     assert (post_backlog(), post_backlog()) == (7, 0)
+    assert [week.operator for week in open_weeks()] == ["BETA"]
     assert due_eur("ALFA", Share.MARKETS, MONDAY) == 0
     assert standing()["", "adjustment"] == -1352 * D("1.22")
     with translation.override("it"):

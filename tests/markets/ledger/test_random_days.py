@@ -173,7 +173,10 @@ def test_a_changed_line_or_posting_fails_the_audit():
             (edit(reversal, **more), "does not undo"),
         ],
         "weekly": [(edit(WeekTotal.objects.all(), gross_cents=0), "total of ALFA's week")],
-        "cover": [(remove(lines(item="adjustment")), "week of ALFA is not what the ledger gives")],
+        "cover": [
+            (remove(lines(item="adjustment")), "week of ALFA is not what the ledger gives"),
+            (edit(WeekTotal.objects.all(), settled_cents=1), "not the sum of its payments"),
+        ],
     }
     for audit, tried in tamperings.items():
         assert not unnoticed(partial(findings, audit), tried)
