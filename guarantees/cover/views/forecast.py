@@ -16,8 +16,8 @@ from guarantees.cover.rules.forecast import Projection
 from markets.common.actors import Actor
 from markets.common.charts.steps import Line, Pattern, StepChart
 
-# The axis has room for six digits.
-UNITS = ((10**8, 10**6, "M€"), (10**5, 10**3, "k€"), (0, 1, "€"))
+# The axis has room for four digits and a sign.
+UNITS = ((5 * 10**6, 10**6, "M€"), (5 * 10**3, 10**3, "k€"), (0, 1, "€"))
 
 
 def forecast_section(
