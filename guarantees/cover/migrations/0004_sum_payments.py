@@ -5,7 +5,7 @@ from django.db import migrations
 
 def sum_payments(apps, schema_editor):
     database = schema_editor.connection.alias
-    settled_cents = Counter()
+    settled_cents: Counter[tuple] = Counter()
     for payment in apps.get_model("cover", "Payment").objects.using(database):
         week = payment.operator_id, payment.share, payment.monday
         settled_cents[week] -= int(payment.amount_eur.scaleb(2))
