@@ -85,7 +85,7 @@ def test_higher_estimate_brings_an_adjustment_request_that_a_deposit_closes(
     expect(page.get_by_role("row").filter(has_text="Estimated CCT")).to_contain_text("-585.60")
     assert_accessible(page)
     page.go_back()
-    page.get_by_role("link", name="Declare a guarantee").click()
+    page.locator(".demand").get_by_role("link", name="Declare a guarantee").click()
     expect(page.get_by_label("Amount (€)")).to_have_value("207.43")
     assert_accessible(page)
     send(page, "Declare")
