@@ -21,7 +21,7 @@ from config.demo.models import RefusedScene
 from config.settings.base import CONGRUA_WIRING
 from guarantees.cover.models import AdjustmentRequest
 from markets.common import clock
-from markets.common.calendar import ONE_DAY, days_between
+from markets.common.calendar import ONE_DAY, days_between, local_instant
 from markets.registry.models import Operator
 from markets.timetable.services.dispatch import run_due
 from markets.timetable.services.sandbox import advance_clock
@@ -64,6 +64,9 @@ def month() -> Iterator[Result]:
         clock.set_to(clock.now() + timedelta(STOP))
         run_due()
         _move(LAST_MOVE)
+        # The clocks went back, so it is 08:00, and the last day's readings have yet to come.
+        advance_clock(STAFF, local_instant(clock.today(), story.HANDOVER))
+        run_due()
         seconds = time.process_time() - began
         # The first start leaves out MI-A2 of the day on which it hands over.
         days = list(days_between(TODAY + ONE_DAY, clock.today() - ONE_DAY))
