@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from msgspec import inspect
 
 from markets.common.faults import in_language
-from markets.common.portal.numbers import NumberField
+from markets.common.portal.numbers import NumberField, WholeNumberField
 from markets.common.vocabulary import NOMINATED_TYPES, UnitType
 from markets.timetable.rules.completeness import BY_PERIOD
 from markets.timetable.rules.parameters import FixedGate, GateKind, Moment, Rules
@@ -182,7 +182,7 @@ class GateForm(forms.Form):
     )
     opens = MomentField(label=_("Opens"), required=False)
     closes = MomentField(label=_("Closes"))
-    from_hour = forms.IntegerField(label=_("From hour"), min_value=0, max_value=23, required=False)
+    from_hour = WholeNumberField(label=_("From hour"), min_value=0, max_value=23, required=False)
     remove = forms.BooleanField(label=_("Remove"), required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -204,6 +204,10 @@ def test_a_corrected_file_is_asked_for_again_and_stored_once(
     expect(page.locator(".acknowledgement .badge.bad")).to_be_visible()
 
     page.set_input_files("[name=file]", file)
+    # Chromium notes a file's state when it first reads it, which a user's pace leaves time for.
+    page.locator("[name=file]").evaluate(
+        "async (input) => [input.files[0].size, await input.files[0].text()]"
+    )
     file.write_text(text.format("5"))
     os.utime(file, (0, file.stat().st_mtime + 60))
     button.click()
