@@ -14,13 +14,14 @@ from benchmarks.italy import LARGE_BRP, LARGE_BRP_UNITS, PERIODS, UNITS, Day, in
 from benchmarks.measuring import Result, duration, within
 from benchmarks.stored_day import store_day
 from markets.common.calendar import ONE_DAY
+from markets.common.quantities import WH_PER_KW_QUARTER
 from markets.common.tables import Upload
 from markets.ledger.queries import standing
 from markets.timetable.models import Run
 from markets.timetable.services.runs import execute
 from nominations.models import CheckResult, CongruityCheck
 from nominations.services import rosters
-from settlement.imbalance.rules.imbalance import MACROZONES, WH_PER_KW_QUARTER
+from settlement.imbalance.rules.imbalance import MACROZONES
 from settlement.imbalance.services.prices import submit_prices
 from settlement.imbalance.services.readings import submit_readings
 from settlement.imbalance.services.settling import SOURCE, settle_pending

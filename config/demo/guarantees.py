@@ -12,14 +12,13 @@ from config.demo.sending import try_all
 from guarantees.cover.models import AdjustmentRequest, Guarantee, Share
 from guarantees.cover.queries.capacity import terms_of
 from guarantees.cover.queries.dues import open_weeks
-from guarantees.cover.rules.weeks import monday_of
 from guarantees.cover.services import terms
 from guarantees.cover.services.adjustments import post_adjustment
 from guarantees.cover.services.confirmation import confirm_guarantee
 from guarantees.cover.services.guarantees import declare_guarantee
 from guarantees.cover.services.payments import record_payment
 from markets.common import clock
-from markets.common.calendar import local_instant
+from markets.common.calendar import local_instant, monday_of
 
 # The largest buyer spends about 13 million a day, and pays for a week three days after its end.
 AMPLE_SURETY_EUR = Decimal(400_000_000)

@@ -6,12 +6,18 @@ from datetime import date
 from config.demo.fleet import TERNA, UNITS
 from config.demo.sending import send
 from config.demo.touched import sent_by_users
-from markets.common.quantities import EMPTY, MWH_DECIMALS, PRICE_DECIMALS, to_decimal
+from markets.common.quantities import (
+    EMPTY,
+    MWH_DECIMALS,
+    PRICE_DECIMALS,
+    WH_PER_KW_QUARTER,
+    to_decimal,
+)
 from markets.common.spans import Span
 from markets.common.vocabulary import Technology
 from markets.positions.prices import prices_of
 from settlement.imbalance.queries.settled import imbalances_of
-from settlement.imbalance.rules.imbalance import MACROZONES, WH_PER_KW_QUARTER
+from settlement.imbalance.rules.imbalance import MACROZONES
 from settlement.imbalance.services.prices import submit_prices
 from settlement.imbalance.services.readings import submit_readings
 from settlement.imbalance.services.settling import settle_pending

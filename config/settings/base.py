@@ -1,16 +1,11 @@
 """What the embedded and the production settings share."""
 
-from pathlib import Path
-
+from config.packaged import CONFIG_DIR, TEMPLATE_DIR
 from config.settings.api import *  # noqa: F403
 from config.settings.security import *  # noqa: F403
 
-CONFIG_DIR = Path(__file__).resolve().parent.parent
-# The wheel carries the templates inside this package; a checkout has them beside it.
+# Nothing here reads it: it stays for programs written against release 0.1.0.
 PACKAGED_TEMPLATES = CONFIG_DIR / "templates"
-TEMPLATE_DIR = (
-    PACKAGED_TEMPLATES if PACKAGED_TEMPLATES.is_dir() else CONFIG_DIR.parent / "templates"
-)
 
 INSTALLED_APPS = [
     "config",

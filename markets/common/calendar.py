@@ -22,6 +22,10 @@ def flow_day(instant: datetime) -> date:
     return instant.astimezone(ROME).date()
 
 
+def monday_of(day: date) -> date:
+    return day - timedelta(days=day.weekday())
+
+
 def days_between(first: date, last: date) -> Iterator[date]:
     """Every day from `first` to `last`, both included."""
     return (first + ONE_DAY * offset for offset in range((last - first).days + 1))

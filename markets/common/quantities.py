@@ -16,6 +16,8 @@ CENT_DECIMALS = 2
 CENT = Decimal("0.01")
 KWH = Decimal("0.001")
 KW_MINUTES_PER_MWH = 60_000
+# A kW for a quarter-hour.
+WH_PER_KW_QUARTER = 250
 MICRO_PER_CENT = 10 ** (PRICE_DECIMALS - CENT_DECIMALS)
 
 # The product of two such values still fits 64 bits, which pro rata needs.

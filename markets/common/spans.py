@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from markets.common.calendar import ONE_DAY, days_between
+from markets.common.calendar import ONE_DAY, days_between, monday_of
 from markets.common.faults import Fault, Refused, gettext_noop
 
 # A leap year.
@@ -25,7 +25,7 @@ class Span:
     @classmethod
     def week_of(cls, day: date) -> "Span":
         """Monday to Sunday."""
-        monday = day - timedelta(days=day.weekday())
+        monday = monday_of(day)
         return cls(monday, monday + timedelta(days=6))
 
     @classmethod

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from django.db.models import Sum
 
+from markets.common.calendar import monday_of
 from markets.common.quantities import from_cents
 from markets.ledger.models import LedgerLine, WeekTotal
 from markets.ledger.queries import standing, stored_rows
@@ -39,13 +40,13 @@ def audit_lines(day: date) -> Iterator[str]:
             if not (undone and undone.is_like(row) and undone.rate == row.rate):
                 yield f"line {line_id} does not undo line {row.reverses}"
     for line_id, week in lines.values_list("id", "week"):
-        if (day - week).days != day.weekday():
+        if week != monday_of(day):
             yield f"line {line_id} is not in the week of its day"
 
 
 def audit_totals(day: date) -> Iterator[str]:
     """The running sums of this day's week. One query reads both, so no posting comes between."""
-    monday = day - timedelta(days=day.weekday())
+    monday = monday_of(day)
     lines = LedgerLine.objects.filter(day__range=(monday, monday + timedelta(days=6)))
     summed = lines.exclude(share="").values_list("operator", "share").annotate(Sum("gross_cents"))
     kept = WeekTotal.objects.filter(week=monday).values_list("operator", "share", "gross_cents")

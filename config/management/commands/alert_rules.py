@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from config.operations.deployment import DEPLOY_DIR
+from config.packaged import DEPLOY_DIR
 
 
 class Command(BaseCommand):

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
-from config.operations.deployment import DEPLOY_DIR
+from config.packaged import DEPLOY_DIR
 
 PROCESSES = ("all", "migrate", "web", "gates", "solver", "background", "beat")
 

@@ -11,10 +11,10 @@ from guarantees.accounts.queries.results import Outcome
 from guarantees.accounts.rules import cct
 from guarantees.accounts.rules.profiles import HOUR_MINUTES, by_days
 from markets.common.calendar import period_count
-from markets.common.quantities import Integers, empty_series
+from markets.common.quantities import WH_PER_KW_QUARTER, Integers, empty_series
 from markets.common.vocabulary import TradeSide
 from markets.ledger.rules.amounts import Amount
-from markets.ledger.rules.periods import WH_PER_KW_QUARTER, Periods
+from markets.ledger.rules.periods import Periods
 from markets.ledger.rules.terms import Item, Market
 from markets.ledger.rules.trades import fee_price
 from markets.positions.models import PUN_INDEX

@@ -11,8 +11,9 @@ from guarantees.accounts.queries.own import own_code
 from guarantees.accounts.rules.cct import ESTIMATE_SOURCES
 from guarantees.cover.models import Exposure, Payment, Share
 from guarantees.cover.queries.dues import open_weeks
-from guarantees.cover.rules.weeks import ZERO, monday_of, settled_by, sunday_of
+from guarantees.cover.rules.weeks import ZERO, settled_by, sunday_of
 from markets.common.actors import Actor
+from markets.common.calendar import monday_of
 from markets.ledger.models import WeekTotal
 from markets.ledger.queries import lines_of, totals_by
 from markets.ledger.rules.terms import Item, Market

@@ -15,9 +15,9 @@ from guarantees.cover.admin.parts import OperatorAction, capacities_label
 from guarantees.cover.forms import EurosField
 from guarantees.cover.models import Share
 from guarantees.cover.queries.dues import due_eur, open_weeks
-from guarantees.cover.rules.weeks import monday_of
 from guarantees.cover.services.payments import record_payment
 from markets.common import clock
+from markets.common.calendar import monday_of
 from markets.common.portal import formats
 from markets.common.portal.forms import DayField
 

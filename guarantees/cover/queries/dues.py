@@ -10,7 +10,8 @@ from django.db.models import Max, Q, QuerySet
 from guarantees.cover.models import Exposure, Payment
 from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.rules.sources import HELD
-from guarantees.cover.rules.weeks import ZERO, Week, monday_of, sunday_of
+from guarantees.cover.rules.weeks import ZERO, Week, sunday_of
+from markets.common.calendar import monday_of
 from markets.common.quantities import from_cents
 from markets.ledger.models import UNSETTLED, LedgerLine, WeekTotal
 from markets.ledger.queries import total

@@ -21,9 +21,9 @@ from guarantees.cover.models import (
 from guarantees.cover.queries.capacity import books_of, terms_of
 from guarantees.cover.rules.capacity import Capacity
 from guarantees.cover.rules.sources import CCT, OFFERS, POSITIONS
-from guarantees.cover.rules.weeks import ZERO, Totals, Week, monday_of, sunday_of
+from guarantees.cover.rules.weeks import ZERO, Totals, Week, sunday_of
 from markets.common.actors import Actor, require
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.faults import gettext_noop
 from markets.ledger.models import LedgerLine
 from markets.ledger.rules.terms import Item

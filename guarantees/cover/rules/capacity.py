@@ -6,7 +6,8 @@ from datetime import date
 from decimal import ROUND_CEILING, Decimal
 from typing import NamedTuple
 
-from guarantees.cover.rules.weeks import ZERO, monday_of, settled_by
+from guarantees.cover.rules.weeks import ZERO, settled_by
+from markets.common.calendar import monday_of
 from markets.common.quantities import CENT
 
 # Section 4.3: 1% for the penalty and 2% for interest on late payment.

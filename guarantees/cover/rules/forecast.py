@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from guarantees.cover.rules.capacity import Capacity, Pledge, up_to_cent
-from guarantees.cover.rules.weeks import ZERO, by_week, monday_of, settled_by
-from markets.common.calendar import ONE_DAY
+from guarantees.cover.rules.weeks import ZERO, by_week, settled_by
+from markets.common.calendar import ONE_DAY, monday_of
 
 DAYS_AHEAD = 56
 

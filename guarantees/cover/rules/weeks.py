@@ -7,6 +7,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from markets.common.calendar import monday_of
+
 ZERO = Decimal(0)
 
 
@@ -80,10 +82,6 @@ class Week:
     @property
     def settled_by(self) -> date:
         return settled_by(self.monday)
-
-
-def monday_of(day: date) -> date:
-    return day - timedelta(days=day.weekday())
 
 
 def sunday_of(day: date) -> date:

@@ -17,12 +17,12 @@ from guarantees.cover.queries.capacity import Book, books_of, latest_recalculati
 from guarantees.cover.queries.deadlines import deadline_in_force
 from guarantees.cover.queries.reconciliation import reconcile
 from guarantees.cover.rules.capacity import Capacity
-from guarantees.cover.rules.weeks import Line, Totals, monday_of, sunday_of
+from guarantees.cover.rules.weeks import Line, Totals, sunday_of
 from guarantees.cover.services.deadlines import awaits_review, was_short
 from guarantees.cover.services.exposure import Posting
 from guarantees.cover.services.markets import TRADED, GuaranteedCover, trade_postings
 from markets.common import clock
-from markets.common.calendar import ONE_DAY, flow_day, local_instant
+from markets.common.calendar import ONE_DAY, flow_day, local_instant, monday_of
 from markets.common.quantities import from_cents
 from markets.ledger.models import LedgerLine, WeekTotal
 from markets.positions.cover import Settlement, cover

@@ -7,11 +7,11 @@ from guarantees.cover.models import Cause, Payment
 from guarantees.cover.queries.capacity import books_of
 from guarantees.cover.queries.dues import due_eur, last_line, payable
 from guarantees.cover.rules.sources import ESTIMATES
-from guarantees.cover.rules.weeks import monday_of, sunday_of
+from guarantees.cover.rules.weeks import sunday_of
 from guarantees.cover.services.recalculation import keep
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.quantities import to_cents

@@ -10,12 +10,12 @@ from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries import own
 from guarantees.cover.queries.dues import due_eur
 from guarantees.cover.queries.forecast import forecasts_of, shortages_in
-from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
+from guarantees.cover.rules.weeks import settled_by, sunday_of
 from guarantees.cover.views import tables
 from guarantees.cover.views.forecast import forecast_section
 from markets.common import clock
 from markets.common.actors import Actor
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.portal.contributions import Panel
 from markets.common.portal.views import PortalView
 

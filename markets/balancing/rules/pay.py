@@ -22,11 +22,11 @@ from markets.balancing.rules.values import (
     UnitHour,
     Valid,
 )
+from markets.common.quantities import WH_PER_KW_QUARTER
 from markets.common.vocabulary import TradeSide
 
 WH_PER_KWH = 1000
 WH_PER_MWH = 1_000_000
-_WH_PER_KW_QUARTER = WH_PER_KWH // QUARTERS_PER_HOUR
 
 
 def settle(
@@ -44,7 +44,7 @@ def settle(
         lines += _commanded(unit_day, quarter, *powers_kw)
     for energy in sorted(secondary, key=lambda energy: energy.hour):
         quarters = range((energy.hour - 1) * QUARTERS_PER_HOUR, energy.hour * QUARTERS_PER_HOUR)
-        mb_wh = sum(power_kw[at] - pvtc_kw[at] for at in quarters) * _WH_PER_KW_QUARTER
+        mb_wh = sum(power_kw[at] - pvtc_kw[at] for at in quarters) * WH_PER_KW_QUARTER
         lines += _regulated(unit_day.hours[energy.hour - 1], energy, mb_wh)
     lines += _start_ups(unit_day, power_kw)
 
@@ -89,7 +89,7 @@ def _commanded(
     if power_kw > pv_kw:
         parts += ((PayRule.AS_BID, *part) for part in _along(valid, 0, power_kw - pv_kw))
     for rule, step, quantity_kw in parts:
-        yield _line(Market.MB, rule, step, number, quarter, quantity_kw * _WH_PER_KW_QUARTER)
+        yield _line(Market.MB, rule, step, number, quarter, quantity_kw * WH_PER_KW_QUARTER)
 
 
 def _along(valid: Valid, from_kw: int, to_kw: int) -> list[tuple[Step, int]]:

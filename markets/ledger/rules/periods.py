@@ -13,7 +13,6 @@ from markets.common.calendar import QUARTER_MINUTES
 from markets.common.quantities import EMPTY, PRICE_DECIMALS, Integers, to_decimal
 
 WH_DECIMALS = 6
-WH_PER_KW_QUARTER = 250
 _STORED = np.dtype("<i8")
 
 

@@ -6,10 +6,10 @@ from decimal import Decimal
 import polars as pl
 
 from markets.common.calendar import QUARTER_MINUTES
-from markets.common.quantities import PRICE_DECIMALS
+from markets.common.quantities import PRICE_DECIMALS, WH_PER_KW_QUARTER
 from markets.common.vocabulary import TradeSide
 from markets.ledger.rules.amounts import Amount
-from markets.ledger.rules.periods import WH_PER_KW_QUARTER, Periods
+from markets.ledger.rules.periods import Periods
 from markets.ledger.rules.terms import Item
 
 # A row for each trade and period. A sale's power is positive here, since it brings money in.

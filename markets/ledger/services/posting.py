@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django.db import transaction
@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from markets.common.archived import refuse_archived
 from markets.common.bulk import insert_rows
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.locks import lock_operators
 from markets.common.wiring import wiring
 from markets.ledger.models import STANDING, LedgerLine, WeekTotal
@@ -96,7 +96,7 @@ def settle(operator: str, share: str, monday: date, cents: int) -> None:
 
 
 def _insert(day: date, source: str, rows: Sequence[Row], at: datetime) -> None:
-    week = day - timedelta(days=day.weekday())
+    week = monday_of(day)
     insert_rows(LedgerLine, Row._fields, rows, day=day, week=week, source=source, posted_at=at)
     sums: Counter[tuple[str, str]] = Counter()
     for row in rows:

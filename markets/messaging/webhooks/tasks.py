@@ -2,7 +2,7 @@ from celery import shared_task
 
 from markets.messaging.webhooks import delivering
 
-# Release 0.1.0's bound on one task, which is now its patience.
+# Nothing here reads it: it stays for programs written against release 0.1.0.
 ROUNDS = 20
 
 

@@ -10,6 +10,7 @@ from markets.common.quantities import (
     EMPTY,
     MWH_DECIMALS,
     PRICE_DECIMALS,
+    WH_PER_KW_QUARTER,
     Flags,
     Integers,
 )
@@ -18,7 +19,6 @@ from markets.common.vocabulary import GEOGRAPHIC_ZONES, UnitType
 MACROZONES = NORTH, SOUTH = "NORD", "SUD"
 # Import and export units have no imbalance, and nor has a zone abroad.
 EXEMPT_TYPES = (UnitType.UVI, UnitType.UVE)
-WH_PER_KW_QUARTER = 250
 _WH_MICRO_EUR_PER_CENT = 10 ** (MWH_DECIMALS + PRICE_DECIMALS - CENT_DECIMALS)
 
 

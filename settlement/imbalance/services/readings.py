@@ -11,7 +11,7 @@ from markets.common.faults import Fault, gettext_noop
 from markets.common.intake.kinds import DocumentKind, Export, Receipt, Replaces, Senders, Sending
 from markets.common.intake.taking import take
 from markets.common.models import Submission
-from markets.common.quantities import MWH_DECIMALS, to_decimal, to_mw
+from markets.common.quantities import MWH_DECIMALS, WH_PER_KW_QUARTER, to_decimal, to_mw
 from markets.common.tables import (
     Document,
     Layout,
@@ -25,7 +25,6 @@ from markets.common.tables import (
 from markets.registry.queries.fleet import all_units, units_of_brps
 from markets.registry.rules.titles import UnitOnDay
 from settlement.imbalance.models import MeterReadings
-from settlement.imbalance.rules.imbalance import WH_PER_KW_QUARTER
 from settlement.imbalance.services.series import SETTLED_LATER, SeriesStore
 from settlement.imbalance.services.settling import LOCK, settle_soon
 

@@ -11,9 +11,9 @@ from django.db.models import Exists, OuterRef, Sum
 
 from guarantees.cover.models import Payment
 from guarantees.cover.queries import dues
-from guarantees.cover.rules.weeks import monday_of, settled_by, sunday_of
+from guarantees.cover.rules.weeks import settled_by, sunday_of
 from markets.common.actors import Actor
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.quantities import from_cents
 from markets.common.spans import Span
 from markets.ledger.models import LedgerLine, WeekTotal

@@ -2,10 +2,9 @@
 
 from datetime import date
 
-from guarantees.cover.rules.weeks import monday_of
 from markets.common import journal
 from markets.common.actors import Actor, require_staff
-from markets.common.calendar import flow_day
+from markets.common.calendar import flow_day, monday_of
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.stamps import receiving

@@ -7,9 +7,10 @@ import pytest
 from django.urls import reverse
 
 from guarantees.cover.models import Cause, Share
-from guarantees.cover.rules.weeks import Line, VatSide, monday_of
+from guarantees.cover.rules.weeks import Line, VatSide
 from guarantees.cover.services.exposure import Posting, post_exposure
 from markets.common import clock
+from markets.common.calendar import monday_of
 from markets.registry.models import Operator
 from markets.registry.services.operators import suspend
 from tests.guarantees.funding import fund
