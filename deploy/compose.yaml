@@ -18,6 +18,8 @@ x-congrua: &congrua
     CONGRUA_MAIL_FROM:
     CONGRUA_SANDBOX:
     CONGRUA_WEB_PROCESSES:
+    CONGRUA_STREAM_SOCKET: /run/congrua/stream.sock
+    CONGRUA_MOST_STREAMS:
   restart: unless-stopped
   depends_on:
     migrate:
@@ -42,12 +44,19 @@ services:
   web:
     <<: *congrua
     command: [start, web]
+    volumes: ["sockets:/run/congrua"]
     # To answer what nginx has taken in.
     stop_grace_period: 40s
     # For the proxy that holds the TLS certificate.
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://localhost:8000/health/')"]
+
+  # Server-sent events, behind web's nginx. While it is away, pages poll.
+  stream:
+    <<: *congrua
+    command: [start, stream]
+    volumes: ["sockets:/run/congrua"]
 
   gates:
     <<: *congrua
@@ -91,3 +100,4 @@ services:
 
 volumes:
   database:
+  sockets:

@@ -147,6 +147,11 @@ DEFAULT_FROM_EMAIL = "congrua@localhost"
 CONGRUA_SANDBOX = False
 # Whether every request comes through deploy/'s nginx, whose time of receipt is then believed.
 CONGRUA_BEHIND_NGINX = False
+# The Redis through which writers wake the stream's process. Without one, it looks once a second.
+CONGRUA_REDIS_URL = ""
+# Open streams: in all, and of one operator.
+CONGRUA_MOST_STREAMS = 2000
+CONGRUA_MOST_STREAMS_PER_OPERATOR = 200
 # Per operator, so that one's uploads never take every web process.
 CONGRUA_HEAVY_REQUESTS_AT_ONCE = 2
 # The address that links in e-mails start with.

@@ -37,7 +37,9 @@ DATABASES = {
     )
 }
 
-CELERY_BROKER_URL = os.environ["CONGRUA_REDIS_URL"]
+CONGRUA_MOST_STREAMS = int(os.environ.get("CONGRUA_MOST_STREAMS") or CONGRUA_MOST_STREAMS)  # noqa: F405
+
+CELERY_BROKER_URL = CONGRUA_REDIS_URL = os.environ["CONGRUA_REDIS_URL"]
 CACHES = {
     alias: {
         "BACKEND": "django.core.cache.backends.redis.RedisCache",

@@ -8,7 +8,7 @@ from django.core.management import BaseCommand, CommandParser
 
 from config.packaged import DEPLOY_DIR
 
-PROCESSES = ("all", "migrate", "web", "gates", "solver", "background", "beat")
+PROCESSES = ("all", "migrate", "web", "stream", "gates", "solver", "background", "beat")
 
 
 class Command(BaseCommand):
@@ -19,7 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("process", choices=PROCESSES)
 
     def handle(self, *, process: str, **options: Any) -> None:
-        # The script calls this environment's gunicorn and celery, activated or not.
+        # The script calls this environment's gunicorn, uvicorn and celery, activated or not.
         path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
         os.execvpe(
             "bash", ["bash", str(DEPLOY_DIR / "start"), process], os.environ | {"PATH": path}

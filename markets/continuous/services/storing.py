@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from markets.common.wakeups import announce
 from markets.continuous.models import Event, Fill, Order
 from markets.continuous.rules import orders as rules
 from markets.positions.models import LinkUse, Session, Trade
@@ -40,6 +41,7 @@ def store(session: Session, applied: Sequence[Applied]) -> dict[int, Order]:
     Fill.objects.bulk_create(rows.fills)
     Trade.objects.bulk_create(rows.trades)
     LinkUse.objects.bulk_create(rows.flows)
+    announce(f"xbid:{session.day}")
     return rows.orders
 
 
