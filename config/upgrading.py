@@ -26,7 +26,7 @@ from markets.auctions.queries import results as auctions
 from markets.balancing.models import UnitStatement
 from markets.balancing.rules.amounts import SOURCE as BALANCING
 from markets.balancing.services import statements as balancing
-from markets.common import clock
+from markets.common import clock, revisions
 from markets.common.faults import gettext_noop
 from markets.common.locks import STAMP_LOCK, lock
 from markets.common.quantities import to_cents
@@ -47,6 +47,7 @@ def post_backlog() -> int:
     if not Backlog.objects.exists():
         return 0
     lock(STAMP_LOCK)
+    revisions.revise(revisions.MARKET)
     if not Backlog.objects.all().delete()[0]:
         return 0
     now, compensated = clock.now(), []

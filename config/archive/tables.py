@@ -86,6 +86,7 @@ STAYING = (
     "api.IdempotencyKey",
     "common.ArchivedMonth",
     "common.MarketClock",
+    "common.Revision",
     "demo.Cast",
     "demo.RefusedScene",
     "imbalance.PendingDay",

@@ -40,6 +40,16 @@ class MarketClock(models.Model):
         return f"Market clock, {self.offset} ahead"
 
 
+class Revision(models.Model):
+    """A random mark of the latest change to a topic. `revisions.py` writes and reads it."""
+
+    topic = models.CharField(max_length=100, db_index=True)
+    mark = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.topic
+
+
 def submission_kinds() -> Mapping[str, Any]:
     return wiring().submission_kinds
 

@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 
 from django.db import connection, transaction
 
-from markets.common import clock
+from markets.common import clock, revisions
 from markets.common.faults import Fault, Unavailable, gettext_noop
 from markets.common.in_flight import Mark, board, wait_for
 from markets.common.locks import STAMP_LOCK, holders, lock
@@ -45,6 +45,8 @@ def receiving(
         lock(*shared, shared=True)
         lock(*locks)
         yield clock.at(arrived)
+        if alone:
+            revisions.revise(revisions.MARKET)
 
 
 def close_gate(at: datetime) -> None:

@@ -17,6 +17,7 @@ from markets.auctions.rules.publication import Publication
 from markets.auctions.rules.session import Outcome
 from markets.auctions.services.entries import link_uses, price_lines, trades
 from markets.auctions.services.notices import tell_results
+from markets.common import revisions
 from markets.common.locks import STAMP_LOCK, lock
 from markets.positions.models import DAY_AHEAD_SESSION, LinkUse, Session, Trade
 from markets.positions.prices import publish_prices, results_changed
@@ -56,6 +57,7 @@ def publish(
         Trade.objects.bulk_create(trades(session, outcome.offers, at))
     if publication:
         LinkUse.objects.bulk_create(link_uses(session, publication, at))
+    revisions.revise(revisions.results_on(auction.day))
     publish_prices(session, price_lines(publication) if publication else {}, at)
     fee_eur = fee_on(auction.day, auction.name)
     amounts = billed_amounts(auction.name, outcome.offers, fee_eur) if outcome else []

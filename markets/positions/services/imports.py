@@ -8,6 +8,7 @@ import polars as pl
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from markets.common import revisions
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
 from markets.common.faults import gettext_noop
@@ -235,6 +236,7 @@ def _book(
         for row in changed
         if quantity_kw[row].any()
     )
+    revisions.revise(revisions.results_on(session.day))
 
 
 def prices_of(trade: Trade) -> list[int]:

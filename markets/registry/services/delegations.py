@@ -7,7 +7,7 @@ from functools import cache
 
 from django.db import transaction
 
-from markets.common import clock, journal
+from markets.common import clock, journal, revisions
 from markets.common.actors import Actor, require, require_trader
 from markets.common.calendar import LATEST_DAY, ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -197,6 +197,7 @@ def _close(delegation: Delegation, state: State, from_day: date, now: datetime) 
 
 def _announce(actor: Actor, delegation: Delegation, now: datetime) -> None:
     delegation.save()
+    revisions.revise(revisions.STANDING)
     journal.record(actor, f"delegation {delegation.state}", delegation, now, id=delegation.pk)
     _notify(delegation, _parties(delegation) - {actor.operator}, now)
 

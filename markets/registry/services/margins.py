@@ -8,6 +8,7 @@ import polars as pl
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from markets.common import revisions
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -252,6 +253,8 @@ def _store_day(
         )
         for code, bounds_kw in changed.items()
     )
+    if changed:
+        revisions.revise(revisions.margins_on(timetable.day))
 
 
 def _lines(versions: QuerySet[Margins]) -> Iterator[Sequence[object]]:

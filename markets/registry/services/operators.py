@@ -6,7 +6,7 @@ import polars as pl
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from markets.common import clock, journal
+from markets.common import clock, journal, revisions
 from markets.common.actors import Actor, require_staff
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.intake.kinds import (
@@ -136,6 +136,7 @@ def set_suspended(actor: Actor, code: str, suspended: bool, reason: str, at: dat
     operator = Operator.objects.filter(code=code, is_suspended=not suspended)
     if not operator.update(is_suspended=suspended):
         return False
+    revisions.revise(revisions.STANDING)
     journal.record(actor, "suspend" if suspended else "reinstate", code, at, reason=reason)
     facts = {"suspended": suspended, "reason": reason}
     post_notices("registry/suspension", at.isoformat(), {code: facts}, at)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.db import transaction
 
-from markets.common import clock, journal
+from markets.common import clock, journal, revisions
 from markets.common.actors import Actor, require, require_staff
 from markets.common.calendar import EARLIEST_DAY, flow_day, local_instant
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -40,6 +40,7 @@ def start_sandbox(actor: Actor, at: datetime, rulebook: str | None = None) -> No
     MarketClock.objects.update(starts_at=at, sealed_at=None)
     clock.set_to(at)
     plan_ahead(at)
+    revisions.revise(revisions.MARKET)
     journal.record(actor, "start sandbox", at, at, rulebook=rulebook)
 
 

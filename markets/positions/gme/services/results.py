@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from django.utils.translation import gettext_lazy as _
 
+from markets.common import revisions
 from markets.common.actors import Actor
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -144,6 +145,7 @@ def _use_links(
                 for key, transit in transits.items()
                 if (key.zone, key.detail) in links
             )
+            revisions.revise(revisions.results_on(day))
             reactions.limits_changed(day, at)
 
 
