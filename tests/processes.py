@@ -41,14 +41,14 @@ def is_listening(port):
 
 
 class Process:
-    def __init__(self, command, log, **environment):
+    def __init__(self, command, log, cwd=ROOT, **environment):
         self.log = log
         # A killed process leaves its temporary files behind. A socket needs a short path.
         self._scratch = tempfile.mkdtemp(prefix="congrua-")
         with log.open("ab") as output:
             self.popen = subprocess.Popen(
                 [str(part) for part in command],
-                cwd=ROOT,
+                cwd=cwd,
                 env=os.environ | {"TMPDIR": self._scratch} | environment,
                 stdout=output,
                 stderr=subprocess.STDOUT,
