@@ -53,6 +53,14 @@ def lock_breaches(monkeypatch):
     )
 
 
+@pytest.fixture(autouse=True)
+def nothing_kept():
+    """A rollback brings back revisions and ids that an earlier test has seen with other data."""
+    from markets.common.keeping import forget_all
+
+    forget_all()
+
+
 @pytest.fixture(scope="session")
 def nginx_path():
     return needed(find_nginx(), "needs nginx: it is neither on the PATH nor in /usr/sbin")

@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, date, datetime, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from django.db import connection
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from markets.common.calendar import ONE_DAY, flow_day
+from markets.common.keeping import once_per_request
 from markets.common.models import MarketClock
-from markets.common.probes import probe
+from markets.common.prepared import prepared
 
 SKEW_KEPT_FOR_SECONDS = 10
 
@@ -54,7 +55,7 @@ def tomorrow() -> date:
 
 
 def is_catching_up() -> bool:
-    return _own_offset.get() is None and _catching_up_to()[0] is not None
+    return _own_offset.get() is None and _row()[3] is not None
 
 
 @contextmanager
@@ -73,7 +74,7 @@ def turned_back_to(instant: datetime) -> Iterator[None]:
 
 def set_to(instant: datetime) -> None:
     """Lets the clock run on from this instant. Services decide who may, and when."""
-    ((real, _, _),) = _reading().all()
+    ((real, *_),) = _reading()
     MarketClock.objects.update(offset=instant - real)
 
 
@@ -86,12 +87,12 @@ def seal(instant: datetime) -> None:
 
 def real_if_unsealed(instant: datetime) -> datetime | None:
     """This instant of market time by the database's clock, unless it is sealed already."""
-    ((_, offset, sealed_at),) = _reading().all()
+    ((_, offset, sealed_at, _),) = _reading()
     return None if sealed_at and sealed_at >= instant else instant - offset
 
 
 def _read() -> tuple[datetime, timedelta, datetime | None]:
-    ((real_now, offset, sealed_at),) = _reading().all()
+    real_now, offset, sealed_at, _ = _row()
     own = _own_offset.get()
     return real_now, offset if own is None else own, sealed_at
 
@@ -104,15 +105,16 @@ def _not_before(sealed_at: datetime | None, instant: datetime) -> datetime:
 def _skew(period: int) -> timedelta:
     """The least difference between the clocks that a reading proves: none, if they agree."""
     before = datetime.now(UTC)
-    ((real, _, _),) = _reading().all()
+    ((real, *_),) = _reading()
     return real - min(max(real, before), datetime.now(UTC))
 
 
-@cache
+@once_per_request
+def _row() -> tuple[datetime, timedelta, datetime | None, datetime | None]:
+    return _reading()[0]
+
+
+@prepared
 def _reading() -> QuerySet:
-    return MarketClock.objects.annotate(real=Now()).values_list("real", "offset", "sealed_at")
-
-
-@probe
-def _catching_up_to() -> list[QuerySet]:
-    return [MarketClock.objects.values("catching_up_to")]
+    row = MarketClock.objects.annotate(real=Now())
+    return row.values_list("real", "offset", "sealed_at", "catching_up_to")

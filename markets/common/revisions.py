@@ -5,17 +5,22 @@ first, then reads the data, and may keep it for as long as the revision stays th
 """
 
 import secrets
+from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Func, QuerySet
+from django.db.models import Func, QuerySet, Sum
 
+from markets.common.keeping import once_per_request
 from markets.common.models import Revision
+from markets.common.prepared import prepared
 from markets.common.probes import probe
 
 # All that is changed with every other writer kept out: the registry's tables, link limits,
 # aggregation, rulebooks, gates, the sandbox's clock.
 MARKET = "market"
+# The same, but for the clock, which in a sandbox may move every few seconds.
+SETUP = "setup"
 # Suspensions, and delegations on the markets.
 STANDING = "standing"
 # So that the sum of a topic's marks fits in 64 bits.
@@ -29,6 +34,11 @@ def margins_on(day: date) -> str:
 def results_on(day: date) -> str:
     """The trades and flows of the auctions, and all that are imported."""
     return f"results:{day}"
+
+
+def desk_of(operator: str) -> str:
+    """The nominations of the units that concern it, and its notes on findings."""
+    return f"desk:{operator}"
 
 
 @transaction.atomic(savepoint=False)
@@ -51,3 +61,19 @@ def revision_of(topic: str) -> QuerySet:
 def revisions_of(*topics: str) -> list[QuerySet]:
     """One for each topic, in one query. It is None for a topic that was never revised."""
     return [revision_of(topic) for topic in topics]
+
+
+@once_per_request
+def version_of(*topics: str) -> frozenset[tuple[str, int]]:
+    """For `keeping`. One statement serves all topics, so it suits those of single operators."""
+    return frozenset(_sums(topics))
+
+
+def setup_version() -> frozenset[tuple[str, int]]:
+    """Of the timetable and the fleet, with its titles."""
+    return version_of(SETUP, STANDING)
+
+
+@prepared
+def _sums(topics: Sequence[str]) -> QuerySet:
+    return Revision.objects.filter(topic__in=topics).values_list("topic").annotate(Sum("mark"))

@@ -26,13 +26,18 @@ WRITER_PATIENCE = timedelta(seconds=60)
 
 @contextmanager
 def receiving(
-    *locks: str, shared: Iterable[str] = (), alone: bool = False, arrived: datetime | None = None
+    *locks: str,
+    shared: Iterable[str] = (),
+    alone: bool = False,
+    arrived: datetime | None = None,
+    moves_clock: bool = False,
 ) -> Iterator[datetime]:
     """A transaction, and the instant of receipt of all that it stores.
 
     That is the real instant `arrived`, in market time, or else the moment when the locks are held.
     `alone` keeps all other writers out, for staff's changes to what they all validate against.
     They queue behind it while it waits, so refuse first what can be refused without the lock.
+    `moves_clock` says that such a change is of the clock and nothing else.
     """
     with transaction.atomic():
         lock(STAMP_LOCK, shared=not alone)
@@ -46,7 +51,7 @@ def receiving(
         lock(*locks)
         yield clock.at(arrived)
         if alone:
-            revisions.revise(revisions.MARKET)
+            revisions.revise(revisions.MARKET, *([] if moves_clock else [revisions.SETUP]))
 
 
 def close_gate(at: datetime) -> None:

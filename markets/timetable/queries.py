@@ -11,13 +11,17 @@ from django.utils import timezone
 from markets.common.actors import Actor, require_staff
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Refused
+from markets.common.keeping import kept
 from markets.common.models import MarketClock
-from markets.common.probes import built_once
+from markets.common.prepared import prepared
+from markets.common.revisions import setup_version
 from markets.timetable.models import GateMove, Rulebook, Run
 from markets.timetable.rules.gates import Gate, GateKind, gates_of, with_moves
 from markets.timetable.rules.order import dependencies
 from markets.timetable.rules.parameters import Rules
 from markets.timetable.rules.rulebooks import FIRST_DAYS, no_rulebook
+
+_DAY_BYTES = 100_000
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ def rules_on(day: date) -> Rules | None:
 
 
 def market_day(day: date, as_of: datetime | None = None) -> MarketDay:
-    return _under(rulebook_on(day, as_of), day, _moves(day, as_of))
+    return _market_day(day, as_of)
 
 
 def reasons_for_moves(day: date) -> dict[str, str]:
@@ -78,12 +82,7 @@ def reasons_for_moves(day: date) -> dict[str, str]:
 def gates_after(now: datetime) -> list[Gate]:
     """The gates still to come, up to those of the day after tomorrow, soonest first."""
     days = [flow_day(now) + ONE_DAY * offset for offset in range(-1, 3)]
-    rulebooks, moves = Rulebook.objects.current(), GateMove.objects.current().filter(day__in=days)
-    gates: list[Gate] = []
-    for day in days:
-        if rulebook := next((each for each in rulebooks if each.first_day <= day), None):
-            gates += _under(rulebook, day, moves).gates.values()
-    return sorted((gate for gate in gates if gate.at > now), key=lambda gate: gate.at)
+    return [gate for gate in _gates_in_order(*days) if gate.at > now]
 
 
 def gates_on(day: date) -> list[Gate]:
@@ -120,12 +119,28 @@ def since_last_tick() -> timedelta | None:
     return timezone.now() - ticked_at if ticked_at else None
 
 
-@built_once
+@kept(setup_version, lambda timetable: _DAY_BYTES)
+def _market_day(day: date, as_of: datetime | None) -> MarketDay:
+    return _under(rulebook_on(day, as_of), day, _moves(day, as_of))
+
+
+@kept(setup_version, lambda gates: 4 * _DAY_BYTES)
+def _gates_in_order(*days: date) -> list[Gate]:
+    rulebooks, moves = Rulebook.objects.current(), GateMove.objects.current().filter(day__in=days)
+    gates: list[Gate] = []
+    for day in days:
+        if rulebook := next((each for each in rulebooks if each.first_day <= day), None):
+            gates += _under(rulebook, day, moves).gates.values()
+    return sorted(gates, key=lambda gate: gate.at)
+
+
+@kept(setup_version, lambda in_force: _DAY_BYTES)
+@prepared
 def _rulebook(day: date, as_of: datetime | None) -> QuerySet[Rulebook]:
     return Rulebook.objects.as_of(as_of).filter(first_day__lte=day)[:1]
 
 
-@built_once
+@prepared
 def _moves(day: date, as_of: datetime | None) -> QuerySet[GateMove]:
     return GateMove.objects.as_of(as_of).filter(day=day)
 

@@ -18,6 +18,7 @@ from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.faults import Fault, TooMany, gettext_noop
 from markets.common.in_flight import QUEUE, UNKNOWN_SENDER, Mark, board, sender_number, wait_for
+from markets.common.keeping import read_afresh
 from markets.common.stamps import receiving
 from markets.common.tables import Document, Upload
 
@@ -152,6 +153,7 @@ def as_seen(actor: Actor) -> datetime:
 
     It is before any document of a colleague's that has arrived and isn't stored yet.
     """
+    read_afresh()
     senders = {sender_number(_sender(actor)), UNKNOWN_SENDER}
     pending = [
         mark.real - timedelta(milliseconds=1)

@@ -7,6 +7,7 @@ from django.shortcuts import render
 from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
+from markets.common import keeping
 from markets.common.faults import Refused, TooMany
 from markets.common.intake import arrival
 from markets.common.intake.middleware import READING
@@ -15,6 +16,19 @@ from markets.common.tables import limits
 
 # What a form may weigh beside its file.
 FORM_BYTES = limits.MEGABYTE
+
+
+class ReadOnceMiddleware:
+    """Lets a request that only reads, of any door, use what `keeping` holds."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if request.method not in READING:
+            return self.get_response(request)
+        with keeping.reading():
+            return self.get_response(request)
 
 
 class UserLanguageMiddleware(MiddlewareMixin):

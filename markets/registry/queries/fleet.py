@@ -5,9 +5,9 @@ list them.
 """
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from django.db import connection
@@ -17,8 +17,10 @@ from django.db.models.expressions import RawSQL
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
-from markets.common.probes import built_once
+from markets.common.keeping import kept
+from markets.common.prepared import prepared
 from markets.common.quantities import Integers
+from markets.common.revisions import setup_version
 from markets.common.series import MAX_DAYS, stack
 from markets.common.vocabulary import BALANCING_ONLY_TYPES
 from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
@@ -31,9 +33,18 @@ Row = TypeVar("Row", bound=Model)
 # Beyond this many codes it is faster to read the whole day than to name them.
 FEW_CODES = 2_000
 _PREPARED_SINGLY = 100
+_UNIT_BYTES = 700
+_DELEGATION_BYTES = 300
+
+_kept_units = kept(setup_version, lambda units: _UNIT_BYTES * len(units))
 
 
 def titles_on(day: date, as_of: datetime | None = None) -> Titles:
+    return _titles(day, as_of)
+
+
+@kept(setup_version, lambda titles: _DELEGATION_BYTES * len(titles.delegates))
+def _titles(day: date, as_of: datetime | None) -> Titles:
     aggregated = dict(_switches(day, as_of))
     return Titles(
         uses_named_portfolios=rulebook_on(day, as_of).rules.nominations.group_by == "portfolio",
@@ -44,7 +55,7 @@ def titles_on(day: date, as_of: datetime | None = None) -> Titles:
 
 def all_units(day: date, as_of: datetime | None = None) -> list[UnitOnDay]:
     """For runs and services. Sorted by code."""
-    return _placed(in_portfolios_on(day, as_of), titles_on(day, as_of))
+    return list(_all_units(day, as_of))
 
 
 def units_of(actor: Actor, day: date) -> list[UnitOnDay]:
@@ -77,10 +88,7 @@ def codes_meant(
 
 
 def units_concerning(operator: str, day: date) -> list[UnitOnDay]:
-    titles = titles_on(day)
-    brps = {brp for (brp, _), delegate in titles.delegates.items() if delegate == operator}
-    candidates = in_portfolios_on(day).filter(Q(brp__in=[operator, *brps]) | Q(bsp=operator))
-    return [unit for unit in _placed(candidates, titles) if unit.concerns(operator)]
+    return list(_units_concerning(operator, day))
 
 
 def units_concerning_any(operators: Collection[str] | None, day: date) -> list[UnitOnDay]:
@@ -92,25 +100,26 @@ def units_concerning_any(operators: Collection[str] | None, day: date) -> list[U
 
 def units_of_brps(brps: Collection[str], day: date) -> list[UnitOnDay]:
     """Sorted by code. It holds whole portfolios and whole groups."""
-    return _placed(in_portfolios_on(day).filter(brp__in=brps), titles_on(day))
+    return list(_units_of_brps(frozenset(brps), day)) if brps else []
 
 
 def units_in_portfolios(
     codes: Collection[str], day: date, as_of: datetime | None = None
 ) -> list[UnitOnDay]:
     """Sorted by code. An aggregated portfolio's code starts with its BRP's."""
-    candidates = in_portfolios_on(day, as_of)
     if len(codes) <= FEW_CODES:
         brps = {code.partition(":")[0] for code in codes if ":" in code}
-        named = Q(unit__in=codes) | Q(named_portfolio__in=codes)
-        candidates = candidates.filter(named | Q(brp__in=brps))
-    return [unit for unit in _placed(candidates, titles_on(day, as_of)) if unit.portfolio in codes]
+        candidates = _placed(_named_or_of(codes, brps, day, as_of), titles_on(day, as_of))
+    else:
+        candidates = all_units(day, as_of)
+    return [unit for unit in candidates if unit.portfolio in codes]
 
 
 def units_of_types(
     types: Collection[str], day: date, as_of: datetime | None = None
 ) -> list[UnitOnDay]:
-    return _placed(registrations_on(day, as_of).filter(type__in=types), titles_on(day, as_of))
+    rows = _facts(registrations_on(day, as_of).filter(type__in=types))
+    return _placed(rows, titles_on(day, as_of))
 
 
 def unit_labels(units: Sequence[UnitOnDay]) -> dict[str, dict[str, str]]:
@@ -131,8 +140,7 @@ def in_portfolios_on(day: date, as_of: datetime | None = None) -> QuerySet[Regis
 
 def sent_bounds(day: date, codes: Sequence[str], as_of: datetime | None = None) -> Integers:
     """Units by `Bound` by quarter-hours, empty where nothing was sent."""
-    rows = narrowed(Margins.objects.as_of(as_of).filter(day=day), "unit", codes)
-    return stack(codes, rows.values_list("unit", "bounds_kw"), len(Bound), period_count(day))
+    return stack(codes, _bounds(day, if_few(codes), as_of), len(Bound), period_count(day))
 
 
 def limits_of(
@@ -157,6 +165,15 @@ def narrowed(rows: QuerySet[Row], field: str, codes: Sequence[str]) -> QuerySet[
     )
 
 
+def if_few(codes: Sequence[str]) -> Sequence[str] | None:
+    """`narrowed`, for a `prepared` query, which gives this to `among`."""
+    return codes if len(codes) <= FEW_CODES else None
+
+
+def among(field: str, codes: Sequence[str] | None) -> Q:
+    return Q() if codes is None else Q(**{f"{field}__in": codes})
+
+
 def _as_one_value(codes: Sequence[str]) -> Sequence[str] | RawSQL:
     """The ORM takes longer to prepare hundreds of values than their query takes to run."""
     if len(codes) <= _PREPARED_SINGLY:
@@ -166,16 +183,57 @@ def _as_one_value(codes: Sequence[str]) -> Sequence[str] | RawSQL:
     return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(codes))])
 
 
-@built_once
+@_kept_units
+def _all_units(day: date, as_of: datetime | None) -> list[UnitOnDay]:
+    return _placed(_facts(in_portfolios_on(day, as_of)), titles_on(day, as_of))
+
+
+@_kept_units
+def _units_concerning(operator: str, day: date) -> list[UnitOnDay]:
+    titles = titles_on(day)
+    brps = {brp for (brp, _), delegate in titles.delegates.items() if delegate == operator}
+    candidates = _placed(_of_operators([operator, *brps], operator, day), titles)
+    return [unit for unit in candidates if unit.concerns(operator)]
+
+
+@_kept_units
+def _units_of_brps(brps: frozenset[str], day: date) -> list[UnitOnDay]:
+    return _placed(_of_operators(brps, None, day), titles_on(day))
+
+
+@prepared
+def _of_operators(brps: Collection[str], bsp: str | None, day: date) -> QuerySet:
+    served = Q() if bsp is None else Q(bsp=bsp)
+    return _facts(in_portfolios_on(day).filter(Q(brp__in=brps) | served))
+
+
+@prepared
+def _named_or_of(
+    codes: Collection[str], brps: Collection[str], day: date, as_of: datetime | None
+) -> QuerySet:
+    named = Q(unit__in=codes) | Q(named_portfolio__in=codes)
+    return _facts(in_portfolios_on(day, as_of).filter(named | Q(brp__in=brps)))
+
+
+@prepared
+def _bounds(day: date, codes: Sequence[str] | None, as_of: datetime | None) -> QuerySet:
+    rows = Margins.objects.as_of(as_of).filter(among("unit", codes), day=day)
+    return rows.values_list("unit", "bounds_kw")
+
+
+@prepared
 def _switches(day: date, as_of: datetime | None) -> QuerySet:
     return Aggregation.objects.as_of(as_of).filter(first_day__lte=day).values_list("type", "is_on")
 
 
-@built_once
+@prepared
 def _delegations(day: date, as_of: datetime | None) -> QuerySet:
     return Delegation.objects.in_force_on(day, as_of).values_list("brp", "portfolio", "delegate")
 
 
-def _placed(registrations: QuerySet[Registration], titles: Titles) -> list[UnitOnDay]:
-    rows = registrations.order_by().values_list("unit", *UnitData._fields)
+def _facts(registrations: QuerySet[Registration]) -> QuerySet:
+    return registrations.order_by().values_list("unit", *UnitData._fields)
+
+
+def _placed(rows: Iterable[Sequence[Any]], titles: Titles) -> list[UnitOnDay]:
     return sorted(titles.place(row[0], UnitData._make(row[1:])) for row in rows)

@@ -40,7 +40,7 @@ def start_sandbox(actor: Actor, at: datetime, rulebook: str | None = None) -> No
     MarketClock.objects.update(starts_at=at, sealed_at=None)
     clock.set_to(at)
     plan_ahead(at)
-    revisions.revise(revisions.MARKET)
+    revisions.revise(revisions.MARKET, revisions.SETUP)
     journal.record(actor, "start sandbox", at, at, rulebook=rulebook)
 
 
@@ -48,7 +48,7 @@ def advance_clock(actor: Actor, to: datetime | None = None) -> datetime:
     """To this instant, or the next gate. Submissions wait until the crossed gates have run."""
     _require_sandbox(actor)
     _destination(to, clock.now())
-    with receiving(alone=True) as now:
+    with receiving(alone=True, moves_clock=True) as now:
         to = _destination(to, now)
         plan_ahead(to)
         clock.set_to(to)
