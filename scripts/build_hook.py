@@ -12,8 +12,11 @@ class PackageData(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         packages = self.build_config.packages
         for source in (po for package in packages for po in Path(self.root, package).rglob("*.po")):
-            with source.open("rb") as catalogue, source.with_suffix(".mo").open("wb") as compiled:
+            # A process that runs from this checkout must never read half a file.
+            draft = source.with_suffix(".draft.mo")
+            with source.open("rb") as catalogue, draft.open("wb") as compiled:
                 write_mo(compiled, read_po(catalogue))
+            draft.replace(source.with_suffix(".mo"))
         if version != "editable":
             build_data["force_include"]["templates"] = "config/templates"
             for name in ("start", "nginx.conf", "alerts.yaml"):

@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -6,7 +7,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from config.warming import OBJECTS_BETWEEN_COLLECTIONS
 from tests.processes import find_nginx
+
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -91,5 +95,10 @@ def built_demo(tmp_path, tmp_path_factory, worker_id):
 
 
 def pytest_collection_modifyitems(items):
-    """The faults mostly wait for leases to end, so they go first, beside the other tests."""
-    items.sort(key=lambda item: item.path.name != "test_faults.py")
+    """The tour is a quarter of all the work, and can't be shared: it must not begin late."""
+    items.sort(key=lambda item: item.path.name != "test_every_page.py")
+
+
+def pytest_collection_finish():
+    """The code and the tests live to the end, so the garbage collector need not walk them."""
+    gc.freeze()
