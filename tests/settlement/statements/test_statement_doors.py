@@ -64,6 +64,14 @@ def test_the_page_adds_up_a_week_by_counterparty_and_market(alfa):
         assert words in page.text
 
 
+@pytest.mark.parametrize(("language", "shown"), [("en", "-1,234.568"), ("it", "-1.234,568")])
+def test_sums_of_energy_line_up_at_the_kwh(market, alfa, language, shown):
+    bill(LAST_MONDAY, "-1234.5675", market="imbalance")
+    Operator.objects.get(code="ALFA").users.update(language=language)
+    page = alfa.get(reverse("statements:overview"), WEEK)
+    assert page.text.count(f'<td class="number">{shown}</td>') == 2  # Terna, and its imbalance.
+
+
 def test_staff_see_all_operators_or_one(market, client):
     client.force_login(market.user(None))
     url = reverse("statements:overview")
