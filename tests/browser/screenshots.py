@@ -14,10 +14,11 @@ PICTURES = {
     "brp": {
         "desk": "/",
         "grid": "/nominations/{today}/?zone=NORD",
-        "rectified": "/nominations/{today}/results/",
+        "rectified": "/nominations/{today}/results/?unit=UP_CASCINA_01&period=41",
         "prices": "/auctions/prices/{today}/",
         "xbid": "/xbid/{today}/",
         "pce": "/pce/{today}/",
+        "settlement": "/settlement/",
     },
     "bsp": {"guarantees": "/guarantees/", "balancing": "/balancing/results/{yesterday}/"},
     "staff": {"board": "/admin/timetable/run/"},
