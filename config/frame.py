@@ -13,7 +13,7 @@ from markets.common import clock
 from markets.common.calendar import flow_day
 from markets.common.portal.navigation import Link, menu
 from markets.common.portal.views import PortalView, actor_of
-from markets.messaging.queries import unread_notices_of
+from markets.messaging.queries import unread_count
 from markets.timetable.progress import Progress, catch_up_progress
 
 
@@ -39,7 +39,7 @@ class Frame:
 
     @cached_property
     def unread_count(self) -> int:
-        return unread_notices_of(actor_of(self.request)).count()
+        return unread_count(actor_of(self.request))
 
     @cached_property
     def tabs(self) -> list[Link]:

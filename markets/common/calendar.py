@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 ROME = ZoneInfo("Europe/Rome")
@@ -53,5 +54,10 @@ def clock_label(instant: datetime) -> str:
 
 def period_labels(day: date, minutes: int = QUARTER_MINUTES) -> list[str]:
     """The clock time at which each period of the day starts."""
+    return list(_period_labels(day, minutes))
+
+
+@lru_cache(maxsize=64)
+def _period_labels(day: date, minutes: int) -> tuple[str, ...]:
     periods = range(1, period_count(day, minutes) + 1)
-    return [clock_label(period_start(day, period, minutes)) for period in periods]
+    return tuple(clock_label(period_start(day, period, minutes)) for period in periods)

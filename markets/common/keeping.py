@@ -42,7 +42,7 @@ class _Reading:
 
 
 class _Kept(NamedTuple):
-    version: Hashable
+    version: object
     value: Any
     size_bytes: int
 
@@ -92,7 +92,7 @@ def once_per_request(read: Callable[Arguments, Value]) -> Callable[Arguments, Va
 
 def keep(
     key: Hashable,
-    version: Callable[[], Hashable],
+    version: Callable[[], object],
     make: Callable[[], Value],
     size_bytes: Callable[[Value], int],
 ) -> Value:
@@ -118,7 +118,7 @@ def keep(
 
 
 def kept(
-    version: Callable[[], Hashable], size_bytes: Callable[[Any], int]
+    version: Callable[[], object], size_bytes: Callable[[Any], int]
 ) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value]]:
     """`keep`, for a function whose arguments are the key."""
 

@@ -5,13 +5,17 @@ The ORM takes several times as long to build a small query as the database takes
 
 import json
 from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cache, wraps
 from typing import Any, ParamSpec
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
-from django.db.models import Expression, QuerySet
+from django.db.models import Expression, Func, QuerySet
+from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
+
+from markets.common.actors import Actor
 
 Arguments = ParamSpec("Arguments")
 
@@ -28,15 +32,13 @@ def prepared(build: Callable[Arguments, QuerySet]) -> Callable[Arguments, list[A
     """Gives the queryset's models, or the tuples of its `values_list`.
 
     `build` gets a stand-in for each text, number, day, instant, or collection of texts or numbers,
-    and can only put it in a lookup. `None`, a flag and an empty collection reach it as they are.
+    and for an actor's operator, and can only put it in a lookup. `None`, a flag and an empty
+    collection reach it as they are, and an actor without its names.
     """
 
     @cache
     def statement(vendor: str, *kinds: Hashable) -> _Statement | None:
-        slots = (
-            kind[0](place, kind[1]) if kind and isinstance(kind, tuple) else kind
-            for place, kind in enumerate(kinds)
-        )
+        slots = (_stand_in(place, kind) for place, kind in enumerate(kinds))
         try:
             return _Statement(build(*slots))  # type: ignore[call-arg, arg-type]
         except EmptyResultSet:
@@ -48,6 +50,16 @@ def prepared(build: Callable[Arguments, QuerySet]) -> Callable[Arguments, list[A
         return found.rows(arguments) if found else []
 
     return read  # type: ignore[return-value]
+
+
+def count_of(rows: QuerySet) -> QuerySet:
+    """`count()`, for a builder: one row of one number."""
+    return rows.order_by().values_list(Func("pk", function="COUNT", output_field=_FIELDS[int]()))
+
+
+def any_of(rows: QuerySet) -> QuerySet:
+    """`exists()`, for a builder: one row, or none."""
+    return rows.order_by().values_list("pk")[:1]
 
 
 class _Slot(Expression):
@@ -75,7 +87,22 @@ class _ListSlot(_Slot):
         return values if connection.vendor == "postgresql" else json.dumps(values)
 
 
+class _OperatorSlot(_Slot):
+    def filled(self, arguments: tuple) -> object:
+        return arguments[self.place].operator
+
+
+def _stand_in(place: int, kind: Any) -> object:
+    if isinstance(kind, Actor) and kind.operator:
+        return replace(kind, operator=_OperatorSlot(place, str))  # type: ignore[arg-type]
+    return kind[0](place, kind[1]) if kind and isinstance(kind, tuple) else kind
+
+
 def _kind_of(argument: Any) -> Hashable:
+    """All that the statement may depend on."""
+    if isinstance(argument, Actor):
+        operator = argument.operator and "?"
+        return Actor("", "", operator, argument.role, argument.is_staff, argument.is_terna)
     if argument is None or isinstance(argument, bool):
         return argument
     if isinstance(argument, Collection) and not isinstance(argument, str):
@@ -96,7 +123,10 @@ class _Statement:
         columns: list[Any] = [column for column, *_ in self.compiler.select]
         self.converters = self.compiler.get_converters(columns)
         self.model = rows.model if rows.query.default_cols else None
-        self.names = [column.target.attname for column in columns] if self.model else []
+        if self.model:
+            described = self.compiler.klass_info or {}
+            self.names = [columns[place].target.attname for place in described["select_fields"]]
+            self.related = get_related_populators(described, self.compiler.select, rows.db)
 
     def rows(self, arguments: tuple) -> list[Any]:
         values = [p.filled(arguments) if isinstance(p, _Slot) else p for p in self.parameters]
@@ -105,6 +135,12 @@ class _Statement:
             rows = cursor.fetchall()
         if self.converters:
             rows = list(map(tuple, self.compiler.apply_converters(rows, self.converters)))
-        if self.model:
-            return [self.model.from_db(connection.alias, self.names, row) for row in rows]
-        return rows
+        return [self._instance(self.model, row) for row in rows] if self.model else rows
+
+    def _instance(self, model: type[models.Model], row: tuple) -> models.Model:
+        instance = model.from_db(self.compiler.using, self.names, row[: len(self.names)])
+        for related in self.related:
+            related.populate(row, instance)
+        for name, place in (self.compiler.annotation_col_map or {}).items():
+            setattr(instance, name, row[place])
+        return instance

@@ -25,6 +25,8 @@ MAX_KW = 1_000_000_000
 # An hour at that power.
 MAX_WH = MAX_KW * 1000
 
+_FLOAT_LIMIT = 10**15
+
 # Stands in an integer array where there is no value, since 0 is a nomination and a price.
 EMPTY = int(np.iinfo(np.int64).min)
 
@@ -45,7 +47,15 @@ def to_mwh(kw_minutes: int) -> Decimal:
 
 def mw_text(power_kw: int) -> str:
     """`-12.500`: MW as files and the API carry them."""
-    return f"{to_mw(power_kw):f}"
+    return scaled_text(power_kw, MW_DECIMALS)
+
+
+def scaled_text(scaled: int, decimals: int, grouping: str = "") -> str:
+    """Exact, with all its decimals. `grouping` is a comma, or nothing."""
+    # A float keeps 15 digits, and is written several times as fast as a decimal.
+    is_short = -_FLOAT_LIMIT < scaled < _FLOAT_LIMIT
+    number = int(scaled) / 10**decimals if is_short else to_decimal(scaled, decimals)
+    return f"{number:{grouping}.{decimals}f}"
 
 
 def empty_series(*shape: int) -> Integers:

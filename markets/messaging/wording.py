@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from django.template.loader import render_to_string
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 from markets.common.faults import in_language
+from markets.common.keeping import keep
 from markets.common.models import Notice
 from markets.timetable.jobs import job_label
 from markets.timetable.rules.gates import GateKind
@@ -23,6 +24,15 @@ class Wording:
 
 def in_words(notice: Notice) -> Wording:
     """`templates/APP/notices/NAME.txt` gives the subject, the path and the body, line by line."""
+    return keep(
+        (in_words, notice.pk, get_language()),
+        lambda: (notice.kind, notice.facts),
+        lambda: _worded(notice),
+        lambda words: 2 * len(words.body) + len(str(notice.facts)),
+    )
+
+
+def _worded(notice: Notice) -> Wording:
     app, name = notice.kind.split("/")
     facts = {key: _typed(key, value) for key, value in notice.facts.items()}
     text = render_to_string(f"{app}/notices/{name}.txt", facts)

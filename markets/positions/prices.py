@@ -6,7 +6,10 @@ from typing import TypeAlias
 
 from django.db.models import QuerySet
 
+from markets.common import revisions
 from markets.common.calendar import QUARTER_MINUTES
+from markets.common.keeping import once_per_request
+from markets.common.prepared import prepared
 from markets.common.quantities import Integers
 from markets.common.wiring import wiring
 from markets.positions.models import DAY_AHEAD_SESSION, Prices, Session
@@ -20,8 +23,14 @@ def prices_of(
     day: date, session: str = DAY_AHEAD_SESSION, as_of: datetime | None = None
 ) -> dict[str, Integers]:
     """Millionths of a euro per MWh by quarter-hours, for each zone and for `PUN_INDEX`."""
+    return dict(_prices(day, session, as_of))
+
+
+@once_per_request
+@prepared
+def _prices(day: date, session: str, as_of: datetime | None) -> QuerySet:
     rows = Prices.objects.as_of(as_of).filter(session__day=day, session__name=session)
-    return dict(rows.order_by("zone").values_list("zone", "price_micro_eur"))
+    return rows.order_by("zone").values_list("zone", "price_micro_eur")
 
 
 def prices_on(day: date) -> QuerySet[Prices]:
@@ -46,6 +55,7 @@ def publish_prices(session: Session, by_zone: Mapping[str, Integers], at: dateti
         Prices(session=session, zone=zone, price_micro_eur=prices, received_at=at)
         for zone, prices in by_zone.items()
     )
+    revisions.revise(revisions.results_on(session.day))
 
 
 def results_changed(session: Session, at: datetime) -> None:

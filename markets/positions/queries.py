@@ -8,9 +8,10 @@ from django.db.models import Max, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.prepared import count_of, prepared
 from markets.common.quantities import Integers
 from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
-from markets.registry.queries.fleet import narrowed, units_of_brps
+from markets.registry.queries.fleet import among, if_few, narrowed, units_of_brps
 from markets.registry.queries.own import Portfolio, portfolios_of
 
 _SERIES = ("portfolio", "minutes", "first_period", "quantity_kw")
@@ -29,11 +30,27 @@ def commercial_positions(
 
     `without` names a session to leave out.
     """
+    return _summed(day, portfolios, _series(day, if_few(portfolios), as_of, without))
+
+
+def positions_version(day: date, portfolios: Sequence[str]) -> object:
+    """For `keeping`. Trades are insert-only, and those of MI-XBID revise no topic."""
+    return _trade_count(day, if_few(portfolios))
+
+
+@prepared
+def _series(
+    day: date, portfolios: Sequence[str] | None, as_of: datetime | None, without: str
+) -> QuerySet:
     sessions = Session.objects.filter(day=day).exclude(name=without)
-    trades = narrowed(Trade.objects.filter(session__in=sessions), "portfolio", portfolios)
-    if as_of:
-        trades = trades.filter(effective_at__lt=as_of)
-    return _summed(day, portfolios, trades.values_list(*_SERIES))
+    trades = Trade.objects.filter(among("portfolio", portfolios), session__in=sessions)
+    return (trades.filter(effective_at__lt=as_of) if as_of else trades).values_list(*_SERIES)
+
+
+@prepared
+def _trade_count(day: date, portfolios: Sequence[str] | None) -> QuerySet:
+    sessions = Session.objects.filter(day=day)
+    return count_of(Trade.objects.filter(among("portfolio", portfolios), session__in=sessions))
 
 
 def positions_by_session(day: date, portfolios: Sequence[str]) -> dict[str, Integers]:

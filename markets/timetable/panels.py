@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from markets.common.actors import Actor
 from markets.common.calendar import flow_day
 from markets.common.portal.contributions import Panel, ResultFile
+from markets.common.revisions import setup_version
 from markets.timetable.queries import gates_after, gates_on
 from markets.timetable.rules.gates import Gate, GateKind
 from markets.timetable.tables import GateRow
@@ -29,6 +30,10 @@ def next_gates(
             soonest.setdefault(gate.kind, gate)
     tiles = [(GateRow(gate, now), pages[gate.kind](gate)) for gate in soonest.values()]
     return Panel("timetable/next_gates.html", {"tiles": tiles, "today": flow_day(now)})
+
+
+def next_gates_version(actor: Actor, now: datetime) -> object:
+    return setup_version(), flow_day(now), len(gates_after(now))
 
 
 def timetable_file(actor: Actor, day: date) -> Iterator[ResultFile]:

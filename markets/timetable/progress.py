@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Count, Min
+from django.db.models import Count, Min, QuerySet
 
+from markets.common.prepared import prepared
 from markets.timetable.models import UNFINISHED, CatchUp, Run
 
 
@@ -19,10 +20,16 @@ class Progress(NamedTuple):
         return self.run_count - self.left_count
 
 
+@prepared
+def _catch_ups() -> QuerySet[CatchUp]:
+    return CatchUp.objects.all()
+
+
 def catch_up_progress() -> Progress | None:
     """None while the market is up to date."""
-    if not (catch_up := CatchUp.objects.first()):
+    if not (under_way := _catch_ups()):
         return None
+    (catch_up,) = under_way
     left = Run.objects.filter(UNFINISHED, due_at__lte=catch_up.up_to).aggregate(
         count=Count("due_at"), oldest=Min("due_at")
     )

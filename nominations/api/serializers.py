@@ -4,7 +4,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from markets.common.api.documents import MAX_PERIODS
-from markets.common.api.fields import AskedDay, CodeField, DayField, MegawattField, SeriesField
+from markets.common.api.fields import (
+    AskedDay,
+    CodeField,
+    DayField,
+    MegawattField,
+    PlainListField,
+    SeriesField,
+)
 from markets.common.api.serializers import FaultSerializer
 from markets.common.quantities import mw_text
 from nominations.models import CongruityCheck
@@ -91,7 +98,7 @@ class SeriesSerializer(PlaceSerializer):
 
     day = DayField(source="day.timetable.day")
     minutes = serializers.IntegerField(source="day.rules.minutes")
-    basis = serializers.ListField(
+    basis = PlainListField(
         source="day.basis", child=serializers.ChoiceField(Basis.values, allow_null=True)
     )
 
@@ -100,7 +107,7 @@ class UnitSeriesSerializer(SeriesSerializer):
     position_mw = SeriesField(source="position_kw", gaps=True, help_text="Negative for a sale.")
     min_mw = SeriesField(source="min_kw", gaps=True)
     max_mw = SeriesField(source="max_kw", gaps=True)
-    origin = serializers.ListField(child=serializers.ChoiceField(ORIGINS, allow_null=True))
+    origin = PlainListField(child=serializers.ChoiceField(ORIGINS, allow_null=True))
     start_mw = SeriesField(source="start_kw", gaps=True)
     final_mw = SeriesField(source="final_kw", gaps=True)
 
@@ -131,7 +138,7 @@ class PreviewedUnitSerializer(SeriesSerializer):
 class NominationWarningSerializer(PlaceSerializer):
     day = AskedDay()
     cause = serializers.ChoiceField(Cause.values)
-    periods = serializers.ListField(child=serializers.IntegerField())
+    periods = PlainListField(child=serializers.IntegerField())
     worst_period = serializers.IntegerField()
     largest_mw = MegawattField(source="largest_kw")
     step = StepSerializer(help_text="What happens in the worst period.")

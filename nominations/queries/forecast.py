@@ -1,14 +1,17 @@
 """What the check would do now to the periods that are still open."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
+from markets.common import revisions
 from markets.common.actors import Actor
+from markets.common.keeping import keep, once_per_request
 from markets.common.quantities import EMPTY, Flags, Integers
 from markets.common.series import Cells
-from markets.registry.queries.fleet import units_of_brps
+from markets.positions.queries import positions_version
+from markets.registry.queries.fleet import units_concerning, units_of_brps
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.inputs import check_inputs, check_units, microseconds
@@ -23,11 +26,43 @@ def forecast(
     actor: Actor, timetable: MarketDay, now: datetime, brp: str = "", unsent: Cells | None = None
 ) -> DayOutcome:
     """On what stands registered, with the `unsent` cells laid over it."""
-    scope = scope_of(actor, timetable.day, brp)
-    inputs = _inputs(scope, timetable)
-    if unsent is not None:
-        _lay_over(inputs, scope, unsent, now)
-    return _foreseen(scope, timetable, inputs, now)
+
+    def foresee() -> DayOutcome:
+        scope = scope_of(actor, timetable.day, brp)
+        inputs = _inputs(scope, timetable)
+        if unsent is not None:
+            _lay_over(inputs, scope, unsent, now)
+        return _foreseen(scope, timetable, inputs, now)
+
+    if unsent is not None or actor.is_staff:
+        return foresee()
+    return keep(
+        (forecast, actor.operator, timetable.day, brp),
+        lambda: forecast_version(actor.operator, timetable, now),
+        foresee,
+        lambda outcome: outcome.size_bytes,
+    )
+
+
+def forecast_topics(operator: str, day: date) -> tuple[str, ...]:
+    """Beside those of `setup_version`. Trades on MI-XBID have none."""
+    return revisions.margins_on(day), revisions.results_on(day), revisions.desk_of(operator)
+
+
+def forecast_version(operator: str, timetable: MarketDay, now: datetime) -> object:
+    """Of an operator's forecast, and of its findings with their prices and notes."""
+    closed = [gate.at <= now for gate in timetable.of_kind(GateKind.NOMINATIONS)]
+    return timetable, closed, _inputs_version(operator, timetable.day)
+
+
+@once_per_request
+def _inputs_version(operator: str, day: date) -> object:
+    portfolios = list({unit.portfolio for unit in units_concerning(operator, day)})
+    return (
+        revisions.setup_version(),
+        revisions.version_of(*forecast_topics(operator, day)),
+        positions_version(day, portfolios),
+    )
 
 
 def with_nominations(

@@ -1,15 +1,17 @@
 """What the congruity check reads, now or as it stood at an instant."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
+from django.db.models import QuerySet
 
 from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.prepared import prepared
 from markets.common.quantities import Integers
 from markets.common.series import stack
 from markets.positions.queries import commercial_positions
-from markets.registry.queries.fleet import limits_of, narrowed
+from markets.registry.queries.fleet import among, if_few, limits_of
 from markets.registry.rules.titles import UnitOnDay
 from markets.timetable.queries import MarketDay
 from markets.timetable.rules.parameters import Rules
@@ -26,9 +28,17 @@ def registered(
     field: str = "quantity_kw",
 ) -> Integers:
     """The nominations, or their instants, by units and periods; empty where there is none."""
-    rows = narrowed(Nomination.objects.as_of(as_of).filter(day=timetable.day), "unit", codes)
+    read = _instants if field == "registered_at" else _quantities
     periods = period_count(timetable.day, timetable.rules.nominations.minutes)
-    return stack(codes, rows.values_list("unit", field), periods)
+    return stack(codes, read(timetable.day, if_few(codes), as_of), periods)
+
+
+def _versions(day: date, codes: Sequence[str] | None, as_of: datetime | None) -> QuerySet:
+    return Nomination.objects.as_of(as_of).filter(among("unit", codes), day=day)
+
+
+_quantities = prepared(lambda *asked: _versions(*asked).values_list("unit", "quantity_kw"))
+_instants = prepared(lambda *asked: _versions(*asked).values_list("unit", "registered_at"))
 
 
 def microseconds(instant: datetime) -> int:

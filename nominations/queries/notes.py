@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 from django.db.models import QuerySet
 
 from markets.common.actors import Actor
+from markets.common.prepared import prepared
 from markets.common.quantities import Integers
 from nominations.models import FindingNote
 from nominations.queries.findings import Finding
@@ -62,9 +64,15 @@ def notes_of(actor: Actor) -> QuerySet[FindingNote]:
 def annotated(actor: Actor, findings: Sequence[Finding]) -> list[Annotated]:
     """In the same order, with one query at most."""
     notes = defaultdict(list)
-    for note in notes_of(actor).filter(day__in={each.day for each in findings}).order_by("pk"):
-        notes[note.day, note.finding].append(note)
+    if days := sorted({each.day for each in findings}):
+        for note in _notes_between(actor, days[0], days[-1]):
+            notes[note.day, note.finding].append(note)
     return [
         Annotated(each, notes[each.day, each.key], actor.operator or each.brp, actor.may_trade)
         for each in findings
     ]
+
+
+@prepared
+def _notes_between(actor: Actor, first_day: date, last_day: date) -> QuerySet[FindingNote]:
+    return notes_of(actor).filter(day__range=(first_day, last_day)).order_by("pk")

@@ -1,8 +1,9 @@
 """A flow day's outcome as one actor may see it, whether it was stored or is foreseen."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from django.db.models import TextChoices
@@ -16,6 +17,8 @@ from markets.timetable.queries import MarketDay
 from markets.timetable.rules.parameters import NominationRules
 from nominations.rules.congruity import Inputs, Outcome
 from nominations.rules.groups import BALANCE_UNITS, NO_GROUP, sum_by
+
+_CELL_BYTES = 120
 
 
 class Basis(TextChoices):
@@ -67,6 +70,16 @@ class DayOutcome:
         """From the start of one period to the end of another, as in `10:00–14:00`."""
         end = self.labels[last] if last < len(self.labels) else "24:00"
         return f"{self.labels[first - 1]}–{end}"
+
+    @cached_property
+    def worded(self) -> dict[Hashable, Any]:
+        """For `explanations`: what many cells' words have in common."""
+        return {}
+
+    @property
+    def size_bytes(self) -> int:
+        """Roughly, with all that it comes to work out of itself."""
+        return (len(self.units) + len(self.outcome.groups)) * len(self.basis) * _CELL_BYTES
 
     @cached_property
     def row_of(self) -> dict[str, int]:

@@ -1,16 +1,20 @@
 """The results that the checks stored."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import BinaryField, ExpressionWrapper, F, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import period_count
+from markets.common.fields import unpack_alike
+from markets.common.keeping import keep, once_per_request
+from markets.common.prepared import prepared
 from markets.common.quantities import EMPTY, Flags, Integers
+from markets.common.revisions import setup_version
 from markets.timetable.queries import market_day
 from nominations.models import ROSTER_LISTS, CheckResult, CongruityCheck, GroupPlane, Plane, Roster
 from nominations.queries.inputs import check_units
@@ -43,13 +47,28 @@ def checks_of(day: date | None = None) -> QuerySet[CongruityCheck]:
     return checks.filter(day=day) if day else checks
 
 
+def checks_on(day: date) -> list[CongruityCheck]:
+    return list(
+        keep((checks_on, day), lambda: _check_ids(day), lambda: _checks(day), _checks_bytes)
+    )
+
+
 def stored_outcome(
     actor: Actor, day: date, brp: str = "", check: CongruityCheck | None = None
 ) -> DayOutcome:
     """One check's results; or each period's final ones, else its latest preliminary ones."""
+    return keep(
+        (stored_outcome, actor.operator, actor.is_staff, day, brp, check and check.pk),
+        lambda: (setup_version(), _check_ids(day)),
+        lambda: _stored_outcome(actor, day, brp, check),
+        lambda outcome: outcome.size_bytes,
+    )
+
+
+def _stored_outcome(actor: Actor, day: date, brp: str, check: CongruityCheck | None) -> DayOutcome:
     timetable, scope = market_day(day), scope_of(actor, day, brp)
     count = period_count(day, timetable.rules.nominations.minutes)
-    check_of = _check_by_period([check] if check else list(checks_of(day)))
+    check_of = _check_by_period([check] if check else checks_on(day))
 
     values = np.zeros((len(Plane), len(scope.units), count), dtype=np.int64)
     checked = np.zeros(values.shape[1:], dtype=np.bool_)
@@ -119,22 +138,53 @@ def _basis(check: CongruityCheck | None) -> Basis | None:
 
 def _parts(scope: Scope, check_of: dict[int, CongruityCheck]) -> Iterator[_Part]:
     """Nearly every check of a day has the same rosters, so each is read only once."""
-    taken, columns = {}, {}
-    for check in set(check_of.values()):
-        taken[check.pk] = np.flatnonzero([check_of[period] is check for period in check.periods])
-        columns[check.pk] = np.array(check.periods)[taken[check.pk]] - 1
-    results = CheckResult.objects.filter(congruity_check__in=taken, brp__in=scope.brps)
-    alike: dict[tuple[Any, ...], list[tuple[Any, ...]]] = defaultdict(list)
-    for pk, unit_values, group_values, *heading in results.values_list(
-        "congruity_check", "unit_values", "group_values", "brp", "zone", "roster"
-    ):
-        shown = unit_values.take(taken[pk], axis=-1), group_values.take(taken[pk], axis=-1)
-        alike[tuple(heading)].append((columns[pk], *shown))
-    rosters = Roster.objects.in_bulk({roster for _, _, roster in alike})
-    for (brp, zone, pk), pieces in alike.items():
-        joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*pieces, strict=True))
-        lists = (getattr(rosters[pk], name) for name in ROSTER_LISTS)
-        yield _Part._make((brp, zone, *lists, *joined))
+    checks = {check.pk: check for check in check_of.values()}
+    # By the check, if it is of several periods. Those of one are unpacked together.
+    alike: dict[tuple[Any, ...], list[tuple[int, bytes, bytes]]] = defaultdict(list)
+    for pk, unit_values, group_values, *heading in _results(list(checks), scope.brps):
+        several = pk if len(checks[pk].periods) > 1 else 0
+        alike[several, *heading].append((checks[pk].periods[0] - 1, unit_values, group_values))
+    rosters = {pk: lists for pk, *lists in _rosters({roster for *_, roster in alike})}
+    for (several, brp, zone, roster), pieces in alike.items():
+        firsts, *packed = zip(*pieces, strict=True)
+        values = [np.moveaxis(unpack_alike(each), 0, -1) for each in packed]
+        if several:
+            periods = checks[several].periods
+            taken = np.flatnonzero([check_of[period].pk == several for period in periods])
+            columns, values = np.array(periods)[taken] - 1, [each[..., taken, 0] for each in values]
+        else:
+            columns, values = np.array(firsts), [each[..., 0, :] for each in values]
+        yield _Part._make((brp, zone, *rosters[roster], columns, *values))
+
+
+@once_per_request
+@prepared
+def _check_ids(day: date) -> QuerySet:
+    """Checks and their results are insert-only, so this is their version."""
+    return checks_of(day).order_by("pk").values_list("pk")
+
+
+@prepared
+def _checks(day: date) -> QuerySet[CongruityCheck]:
+    return checks_of(day)
+
+
+def _checks_bytes(checks: list[CongruityCheck]) -> int:
+    return 2_000 * len(checks)
+
+
+@prepared
+def _results(checks: Collection[int], brps: Collection[str]) -> QuerySet:
+    packed = (ExpressionWrapper(F(name), BinaryField()) for name in ("unit_values", "group_values"))
+    results = CheckResult._base_manager.filter(congruity_check__in=checks, brp__in=brps)
+    return results.order_by("congruity_check").values_list(
+        "congruity_check", *packed, "brp", "zone", "roster"
+    )
+
+
+@prepared
+def _rosters(ids: Collection[int]) -> QuerySet:
+    return Roster.objects.filter(pk__in=ids).values_list("pk", *ROSTER_LISTS)
 
 
 def _inputs(values: Integers, checked: Flags) -> Inputs:

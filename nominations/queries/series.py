@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from markets.common.quantities import EMPTY, Flags, Integers
-from nominations.queries.explanations import BALANCE, Step, explain, explain_balance
+from nominations.queries.explanations import BALANCE, ORIGIN_NAMES, Step, explain, explain_balance
 from nominations.queries.outcome import DayOutcome
-from nominations.rules.congruity import Origin
 
 
 class Change(NamedTuple):
@@ -87,8 +86,7 @@ class UnitSeries(Series):
 
     @property
     def origin(self) -> list[str | None]:
-        names = {origin.value: origin.name.lower() for origin in Origin}
-        return [names.get(value) for value in self._of(self.day.outcome.origin).tolist()]
+        return [ORIGIN_NAMES.get(value) for value in self._of(self.day.outcome.origin).tolist()]
 
     @property
     def margins_alone(self) -> bool:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from markets.common import clock, journal
+from markets.common import clock, journal, revisions
 from markets.common.actors import Actor, require_trader
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import lock
@@ -54,6 +54,7 @@ def add_note(
         if last and _content(last) == _content(note):
             return last
         note.save()
+        revisions.revise(revisions.desk_of(actor.operator))
         journal.record(actor, "note on a finding", note, now, note=note.pk, mark=mark)
     return note
 

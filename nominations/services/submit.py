@@ -8,6 +8,7 @@ import polars as pl
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from markets.common import revisions
 from markets.common.actors import Actor
 from markets.common.bulk import insert_rows
 from markets.common.calendar import period_count
@@ -25,7 +26,7 @@ from markets.common.models import Submission
 from markets.common.quantities import EMPTY, Flags, Integers, mw_text, to_mw
 from markets.common.series import Cells, stack
 from markets.common.tables import Document, Findings, Table
-from markets.registry.queries.fleet import narrowed
+from markets.registry.queries.fleet import narrowed, units_concerning
 from markets.registry.services.whole_market import Title, for_whole_market
 from markets.timetable.lateness import sort_out_late
 from markets.timetable.queries import MarketDay
@@ -115,6 +116,9 @@ def _supersede(timetable: MarketDay, cells: Cells, submission: Submission) -> No
         submission=submission.pk,
         received_at=now,
     )
+    units = (u for u in units_concerning(submission.operator, timetable.day) if u.code in named)
+    desks = {code for unit in units for code in (unit.brp, unit.bsp, unit.holder) if code}
+    revisions.revise(*map(revisions.desk_of, desks))
 
 
 def _lines(versions: QuerySet[Nomination]) -> Iterator[Sequence[object]]:

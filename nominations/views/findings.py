@@ -24,7 +24,7 @@ from markets.timetable.queries import gates_on, market_day
 from markets.timetable.rules.gates import GateKind
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.findings import KINDS, Finding, UnitCause, closed_findings, findings_in
-from nominations.queries.forecast import forecast
+from nominations.queries.forecast import forecast, forecast_version
 from nominations.queries.notes import Annotated, annotated
 from nominations.queries.outcome import DayOutcome
 from nominations.views.strips import TONES, strips_of
@@ -154,6 +154,11 @@ def findings_panel(actor: Actor, now: datetime) -> Panel | None:
             findings = findings_in(outcome, now)
             days.append(_summary(actor, outcome, findings, findings[:FIRST_ON_THE_DESK]))
     return Panel("nominations/findings_panel.html", {"days": days}) if days else None
+
+
+def findings_version(actor: Actor, now: datetime) -> object:
+    days = _open_days(now) if actor.operator else ()
+    return [forecast_version(actor.operator, market_day(day), now) for day in days]
 
 
 def _summary(

@@ -1,7 +1,7 @@
 """Rectified nominations as a table of units by periods, and as files."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache, cached_property
@@ -15,10 +15,10 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
 from markets.common.portal import columns
-from markets.common.portal.formats import megawatts
+from markets.common.portal.formats import megawatt_writer
 from markets.common.portal.joining import Sheet
 from markets.common.portal.tables import PortalTable
-from markets.common.quantities import Flags
+from markets.common.quantities import EMPTY, Flags
 from nominations.queries.outcome import Basis, DayOutcome
 from nominations.queries.results import outcome_csv
 from nominations.queries.series import BalanceSeries, Series, balance_series, unit_series
@@ -83,22 +83,34 @@ class ResultTable(PortalTable):
 
     def cells(self, row: Series) -> SafeString:
         """A template would take too long over a page's thousands of cells."""
-        href, final_kw = escape(self._url(row)), row.final_kw.tolist()
-        marks: dict[int, tuple[str, str, str]] = {}
-        for cause, flags in reversed(self._marks(row).items()):
-            mark = cause.value, SIGNS[cause], escape(str(cause.label))
-            marks |= dict.fromkeys((np.flatnonzero(flags) + 1).tolist(), mark)
-        text, cells = cache(megawatts), []
-        for period, _label, _basis in self.periods:
-            value = text(final_kw[period - 1])
-            if period in marks:
-                css_class, sign, label = marks[period]
-                value = (
-                    f'<a class="{css_class}" href="{href}&amp;period={period}" {OPENS_DETAIL} '
+        href, final_kw, write = escape(self._url(row)), row.final_kw.tolist(), self._write
+        cells = {column: write(final_kw[column]) for column in self._columns}
+        unmarked = set(cells)
+        for cause, flags in self._marks(row).items():
+            marked = unmarked.intersection(np.flatnonzero(flags).tolist())
+            unmarked -= marked
+            opening = f'<a class="{cause.value}" href="{href}&amp;period='
+            sign, label = SIGNS[cause], self._labels[cause]
+            for column in marked:
+                value = cells[column]
+                cells[column] = (
+                    f'{opening}{column + 1}" {OPENS_DETAIL} '
                     f'aria-label="{value}, {label}">{sign} {value}</a>'
                 )
-            cells.append(f'<td class="number">{value}</td>')
-        return SafeString("".join(cells))
+        return SafeString("".join([f'<td class="number">{cell}</td>' for cell in cells.values()]))
+
+    @cached_property
+    def _columns(self) -> list[int]:
+        return [period - 1 for period, _label, _basis in self.periods]
+
+    @cached_property
+    def _write(self) -> Callable[[int], str]:
+        write = megawatt_writer()
+        return cache(lambda power_kw: "" if power_kw == EMPTY else write(power_kw))
+
+    @cached_property
+    def _labels(self) -> dict[Cause, str]:
+        return {cause: escape(str(cause.label)) for cause in SIGNS}
 
     def _marks(self, row: Series) -> dict[Cause, Flags]:
         if isinstance(row, BalanceSeries):

@@ -18,7 +18,7 @@ from markets.common.spans import Span
 from nominations.models import CongruityCheck
 from nominations.queries.explanations import Step
 from nominations.queries.outcome import Basis
-from nominations.queries.results import checks_of, stored_outcome
+from nominations.queries.results import checks_of, checks_on, stored_outcome
 from nominations.queries.series import BalanceSeries, Series
 from nominations.queries.totals import totals_of
 from nominations.views.result_chart import chart_of
@@ -65,7 +65,7 @@ class Results(DaysView):
     of_one_day = ("check", "unit", "period")
 
     def page(self) -> dict[str, Any]:
-        checks = list(checks_of(self.day))
+        checks = checks_on(self.day)
         check = self._chosen(checks)
         finals = sorted((each for each in checks if each.is_final), key=lambda each: each.periods)
         table = self._table(check)
@@ -76,6 +76,7 @@ class Results(DaysView):
             "replaced_ids": {each.corrects_id for each in finals},
             "corrected_periods": sorted({each.periods[0] for each in finals if each.corrects_id}),
             "check": check,
+            "check_count": len(checks),
             "table": table,
             "detail": self._detail(table),
             "final_count": day.basis.count(Basis.FINAL),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -28,6 +29,7 @@ from markets.common.portal.contributions import Panel, ResultFile
 from markets.common.portal.series import SeriesTable
 from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
+from markets.common.prepared import count_of, prepared
 from markets.common.quantities import to_decimal
 from markets.positions.views.energy import energy_mwh
 
@@ -110,12 +112,18 @@ def _tile(account: AccountOnDay) -> dict[str, Any]:
     }
 
 
+@prepared
+def _count_to_confirm(actor: Actor) -> QuerySet:
+    return count_of(requests_to_confirm(actor))
+
+
 def requests_panel(actor: Actor, now: datetime) -> Panel | None:
     if not actor.operator:
         return None
-    waiting = requests_to_confirm(actor)
-    if not (count := waiting.count()):
+    ((count,),) = _count_to_confirm(actor)
+    if not count:
         return None
+    waiting = requests_to_confirm(actor)
     return Panel("accounts/to_confirm.html", {"requests": waiting[:REQUESTS_SHOWN], "count": count})
 
 

@@ -7,12 +7,14 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeAlias
 
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from guarantees.cover.models import Exposure, Guarantee, Recalculation, Terms
 from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.rules.capacity import Capacity, Pledge
 from guarantees.cover.rules.weeks import Totals, by_week
+from markets.common.keeping import once_per_request
+from markets.common.prepared import prepared
 from markets.registry.models import Operator
 
 SourceDay: TypeAlias = tuple[str, date]
@@ -45,7 +47,7 @@ class Book:
 
 
 def terms_of(operators: Collection[str]) -> dict[str, Terms]:
-    stored = Terms.objects.select_related("purchase_vat", "sale_vat").in_bulk(list(operators))
+    stored = {terms.operator_id: terms for terms in _terms(frozenset(operators))}
     return {code: stored.get(code) or Terms(operator_id=code) for code in operators}
 
 
@@ -54,10 +56,7 @@ def books_of(operators: Collection[str], share: str, today: date) -> dict[str, B
     books = {
         code: Book(share, terms, pledges[code], {}) for code, terms in terms_of(operators).items()
     }
-    rows = Exposure.objects.filter(UNPAID, operator__in=operators, share=share)
-    for code, source, day, *totals in rows.values_list(
-        "operator", "source", "day", *Totals._fields
-    ):
+    for code, source, day, *totals in _unpaid(frozenset(operators), share):
         books[code].unpaid[source, day] = Totals(*totals)
     return books
 
@@ -75,14 +74,34 @@ def latest_recalculations(
     return {row.operator_id: row for row in Recalculation.objects.filter(id__in=ids)}
 
 
-def _pledges(operators: Collection[str], today: date) -> dict[str, list[Pledge]]:
+@once_per_request
+@prepared
+def _terms(operators: Collection[str]) -> QuerySet[Terms]:
+    terms = Terms.objects.select_related("purchase_vat", "sale_vat")
+    return terms.filter(operator__in=operators).order_by()
+
+
+@once_per_request
+@prepared
+def _unpaid(operators: Collection[str], share: str) -> QuerySet:
+    rows = Exposure.objects.filter(UNPAID, operator__in=operators, share=share)
+    return rows.values_list("operator", "source", "day", *Totals._fields)
+
+
+@once_per_request
+@prepared
+def _valid(operators: Collection[str], today: date) -> QuerySet:
     valid = Guarantee.objects.filter(
         Q(first_day=None) | Q(first_day__lte=today),
         Q(last_day=None) | Q(last_day__gte=today),
         operator__in=operators,
         status=Guarantee.Status.CONFIRMED,
     )
+    return valid.order_by("id").values_list("operator", *Pledge._fields)
+
+
+def _pledges(operators: Collection[str], today: date) -> dict[str, list[Pledge]]:
     pledges = defaultdict(list)
-    for code, *pledge in valid.order_by("id").values_list("operator", *Pledge._fields):
+    for code, *pledge in _valid(frozenset(operators), today):
         pledges[code].append(Pledge(*pledge))
     return pledges

@@ -12,6 +12,7 @@ from guarantees.cover.models.exposure import UNPAID
 from guarantees.cover.rules.sources import HELD
 from guarantees.cover.rules.weeks import ZERO, Week, sunday_of
 from markets.common.calendar import monday_of
+from markets.common.prepared import prepared
 from markets.common.quantities import from_cents
 from markets.ledger.models import UNSETTLED, LedgerLine, WeekTotal
 from markets.ledger.queries import total
@@ -57,15 +58,19 @@ def open_weeks(
     operators: Collection[str] | None = None, last_day: date = date.max
 ) -> list[OpenWeek]:
     """The weeks that owe or are owed something, oldest first, up to the one that has `last_day`."""
-    own = Q() if operators is None else Q(operator__in=operators)
-    totals = WeekTotal.objects.filter(own, UNSETTLED)
-    sums = totals.values_list("week", "operator", "share", "gross_cents", "settled_cents")
     # Neither dated nor sorted in SQL, where that would draw the planner to the index of all weeks.
     return [
         OpenWeek(code, share, monday, from_cents(gross_cents), from_cents(-settled_cents))
-        for monday, code, share, gross_cents, settled_cents in sorted(sums)
+        for monday, code, share, gross_cents, settled_cents in sorted(_unsettled(operators))
         if monday <= last_day
     ]
+
+
+@prepared
+def _unsettled(operators: Collection[str] | None) -> QuerySet:
+    own = Q() if operators is None else Q(operator__in=operators)
+    totals = WeekTotal.objects.filter(own, UNSETTLED)
+    return totals.values_list("week", "operator", "share", "gross_cents", "settled_cents")
 
 
 def overdue_weeks(operator: str, today: date, most: int) -> list[tuple[Week, Decimal]]:

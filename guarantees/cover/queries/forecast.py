@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Min, Q, Sum
+from django.db.models import Min, Q, QuerySet, Sum
 
 from guarantees.cover.models import Guarantee, Share
-from guarantees.cover.queries.own import Standing, guarantees_of, own_code
-from guarantees.cover.rules.forecast import Projection, Validity, project
+from guarantees.cover.queries.own import Standing, guarantees_in, own_code
+from guarantees.cover.rules.forecast import Projection, Validity, project, surely_lasts
 from guarantees.cover.rules.weeks import ZERO
 from markets.common.actors import Actor
+from markets.common.keeping import once_per_request
+from markets.common.prepared import any_of, prepared
 from markets.common.quantities import from_cents
 from markets.ledger.models import LedgerLine
 from markets.ledger.rules.terms import IMPORTED, Item
@@ -48,9 +50,7 @@ class Shortage:
 def forecasts_of(
     actor: Actor, standings: Sequence[Standing], today: date, price_change_percent: Decimal = ZERO
 ) -> list[Forecast]:
-    confirmed = guarantees_of(actor).filter(status=Guarantee.Status.CONFIRMED)
-    guarantees = [Validity(*row) for row in confirmed.values_list(*Validity._fields)]
-    usual_eur = _mean_daily_business_eur(own_code(actor), today)
+    guarantees, usual_eur = _validities(actor), _mean_daily_business_eur(own_code(actor), today)
     forecasts = []
     for standing in standings:
         business_eur = usual_eur[standing.share] * (1 + price_change_percent / 100)
@@ -59,6 +59,19 @@ def forecasts_of(
             Forecast(standing.share, business_eur, project(*known), project(*known, business_eur))
         )
     return forecasts
+
+
+def shortages_of(actor: Actor, standings: Sequence[Standing], today: date) -> list[Shortage]:
+    """It projects only the shares that could run out."""
+    guarantees, usual_eur = _validities(actor), _mean_daily_business_eur(own_code(actor), today)
+    in_doubt = [
+        each
+        for each in standings
+        if not surely_lasts(
+            today, guarantees, each.capacity.share, each.unpaid_eur, usual_eur[each.share]
+        )
+    ]
+    return shortages_in(forecasts_of(actor, in_doubt, today)) if in_doubt else []
 
 
 def shortages_in(forecasts: Sequence[Forecast]) -> list[Shortage]:
@@ -78,14 +91,30 @@ def shortages_in(forecasts: Sequence[Forecast]) -> list[Shortage]:
     return shortages
 
 
+def _validities(actor: Actor) -> list[Validity]:
+    confirmed = guarantees_in(actor, Guarantee.Status.CONFIRMED)
+    return [Validity(each.amount_eur, each.first_day, each.last_day) for each in confirmed]
+
+
+@once_per_request
 def _mean_daily_business_eur(operator: str, today: date) -> dict[str, Decimal]:
     """Over the four weeks that end today, or over all its days for a newer operator."""
     first_day = today - timedelta(days=DAYS_BACK - 1)
-    lines = LedgerLine.objects.filter(operator=operator).order_by()
-    recent = lines.filter(day__range=(first_day, today), share__in=Share.values)
-    business = recent.exclude(NOT_BUSINESS).values_list("share")
-    sums = list(business.annotate(Sum("gross_cents"), Min("day")))
-    if sums and not lines.filter(day__lt=first_day).exists():
+    sums = _business(operator, first_day, today)
+    if sums and not _any_line_before(operator, first_day):
         first_day = min(day for *_, day in sums)
     days = (today - first_day).days + 1
     return defaultdict(Decimal, {share: from_cents(cents) / days for share, cents, _ in sums})
+
+
+@prepared
+def _business(operator: str, first_day: date, last_day: date) -> QuerySet:
+    lines = LedgerLine.objects.filter(operator=operator).order_by()
+    recent = lines.filter(day__range=(first_day, last_day), share__in=Share.values)
+    business = recent.exclude(NOT_BUSINESS).values_list("share")
+    return business.annotate(Sum("gross_cents"), Min("day"))
+
+
+@prepared
+def _any_line_before(operator: str, day: date) -> QuerySet:
+    return any_of(LedgerLine.objects.filter(operator=operator, day__lt=day))

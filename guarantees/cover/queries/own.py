@@ -25,6 +25,8 @@ from guarantees.cover.rules.weeks import ZERO, Totals, Week, sunday_of
 from markets.common.actors import Actor, require
 from markets.common.calendar import flow_day, monday_of
 from markets.common.faults import gettext_noop
+from markets.common.keeping import once_per_request
+from markets.common.prepared import any_of, prepared
 from markets.ledger.models import LedgerLine
 from markets.ledger.rules.terms import Item
 
@@ -126,13 +128,40 @@ def balance_eur(lines: list[WeekLine]) -> Decimal:
 
 
 def expiring_sureties(actor: Actor, now: datetime) -> list[Guarantee]:
-    standing = guarantees_of(actor).filter(status=Guarantee.Status.CONFIRMED)
+    standing = guarantees_in(actor, Guarantee.Status.CONFIRMED)
     days = own_terms(actor).warning_days
     return [surety for surety in standing if surety.expires_within(days, flow_day(now))]
 
 
 def guarantees_of(actor: Actor) -> QuerySet[Guarantee]:
     return Guarantee.objects.filter(operator=own_code(actor))
+
+
+def guarantees_in(actor: Actor, status: str) -> list[Guarantee]:
+    """Those that are declared, or those that are confirmed."""
+    return [each for each in _declared_or_confirmed(actor) if each.status == status]
+
+
+@once_per_request
+@prepared
+def _declared_or_confirmed(actor: Actor) -> QuerySet[Guarantee]:
+    statuses = Guarantee.Status.DECLARED, Guarantee.Status.CONFIRMED
+    return guarantees_of(actor).filter(status__in=statuses)
+
+
+@once_per_request
+@prepared
+def open_adjustment_requests(actor: Actor) -> QuerySet[AdjustmentRequest]:
+    return adjustment_requests_of(actor).filter(closed_at=None)
+
+
+def has_history(actor: Actor) -> bool:
+    return bool(_any_recalculation(actor))
+
+
+@prepared
+def _any_recalculation(actor: Actor) -> QuerySet:
+    return any_of(recalculations_of(actor))
 
 
 def recalculations_of(actor: Actor) -> QuerySet[Recalculation]:

@@ -86,6 +86,21 @@ def project(
     return Projection(days, Capacity([], share, {}).usable_eur(Decimal(1)))
 
 
+def surely_lasts(
+    today: date,
+    guarantees: Sequence[Validity],
+    share: Decimal,
+    unpaid_eur: Mapping[date, Decimal],
+    daily_business_eur: Decimal = ZERO,
+) -> bool:
+    """Whether `project` would find no shortage even if nothing were paid, and no credit counted."""
+    last_settled = settled_by(today + timedelta(days=DAYS_AHEAD))
+    lasting = (g.amount_eur for g in guarantees if g.includes(today) and g.includes(last_settled))
+    debits_eur = [*unpaid_eur.values(), DAYS_AHEAD * daily_business_eur]
+    usable_eur = Capacity([], share, {}).usable_eur(sum(lasting, ZERO))
+    return usable_eur + sum(min(eur, ZERO) for eur in debits_eur) >= 0
+
+
 def _days_from(today: date) -> Iterator[date]:
     return (today + timedelta(days=ahead) for ahead in range(DAYS_AHEAD))
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from guarantees.cover.models import Guarantee, Share
 from guarantees.cover.queries import own
 from guarantees.cover.queries.dues import due_eur
-from guarantees.cover.queries.forecast import forecasts_of, shortages_in
+from guarantees.cover.queries.forecast import Shortage, forecasts_of, shortages_in, shortages_of
 from guarantees.cover.rules.weeks import settled_by, sunday_of
 from guarantees.cover.views import tables
 from guarantees.cover.views.forecast import forecast_section
@@ -27,11 +27,11 @@ class OverviewView(PortalView):
 
     def page(self) -> dict[str, Any]:
         now = clock.now()
-        context = _standing(self.actor, now)
-        context |= forecast_section(
-            self.actor, context["standings"], flow_day(now), self.request.GET
-        )
-        weeks = [week for standing in context["standings"] for week in standing.weeks]
+        standings, today = own.standings_of(self.actor, now), flow_day(now)
+        forecasts = forecasts_of(self.actor, standings, today)
+        context = _standing(self.actor, standings, shortages_in(forecasts), now)
+        context |= forecast_section(self.actor, standings, today, self.request.GET, forecasts)
+        weeks = [week for standing in standings for week in standing.weeks]
         weeks.sort(key=lambda week: week.monday)
         return context | {"table": tables.WeekTable(weeks, self.request)}
 
@@ -83,27 +83,29 @@ class RecalculationView(PortalView):
 
 def guarantee_capacity(actor: Actor, now: datetime) -> Panel | None:
     """The desk's panel."""
-    if not actor.operator or not own.recalculations_of(actor).exists():
+    if not actor.operator or not own.has_history(actor):
         return None
-    return Panel("cover/panel.html", _standing(actor, now))
+    standings = own.standings_of(actor, now)
+    shortages = shortages_of(actor, standings, flow_day(now))
+    return Panel("cover/panel.html", _standing(actor, standings, shortages, now))
 
 
 def overdue_payments(actor: Actor, now: datetime) -> Panel | None:
     """For the top of the desk: what can get the operator suspended."""
     if not actor.operator:
         return None
-    requests = list(own.adjustment_requests_of(actor).filter(closed_at=None))
+    requests = own.open_adjustment_requests(actor)
     return Panel("cover/overdue.html", {"requests": requests}) if requests else None
 
 
-def _standing(actor: Actor, now: datetime) -> dict[str, Any]:
-    declared = own.guarantees_of(actor).filter(status=Guarantee.Status.DECLARED)
-    standings = own.standings_of(actor, now)
+def _standing(
+    actor: Actor, standings: list[own.Standing], shortages: list[Shortage], now: datetime
+) -> dict[str, Any]:
     return {
         "standings": standings,
-        "shortages": shortages_in(forecasts_of(actor, standings, flow_day(now))),
-        "requests": own.adjustment_requests_of(actor).filter(closed_at=None),
-        "awaits_review": declared.exists(),
+        "shortages": shortages,
+        "requests": own.open_adjustment_requests(actor),
+        "awaits_review": bool(own.guarantees_in(actor, Guarantee.Status.DECLARED)),
         "expiring": own.expiring_sureties(actor, now),
         "now": now,
     }

@@ -21,15 +21,23 @@ UNITS = ((5 * 10**6, 10**6, "M€"), (5 * 10**3, 10**3, "k€"), (0, 1, "€"))
 
 
 def forecast_section(
-    actor: Actor, standings: Sequence[Standing], today: date, query: QueryDict
+    actor: Actor,
+    standings: Sequence[Standing],
+    today: date,
+    query: QueryDict,
+    usual: Sequence[Forecast] = (),
 ) -> dict[str, Any]:
+    """`usual` are the forecasts at unchanged prices, where the caller has them."""
     form = ForecastForm(query if "business" in query else None)
     chosen = form.cleaned_data if form.is_valid() else {}
     business = chosen.get("business", False)
     change_percent = chosen.get("price_change_percent") or Decimal(0)
+    forecasts = usual
+    if change_percent or not usual:
+        forecasts = forecasts_of(actor, standings, today, change_percent)
     shares = [
         {"forecast": each, "projection": each.scenario(business), "chart": _chart(each, business)}
-        for each in forecasts_of(actor, standings, today, change_percent)
+        for each in forecasts
     ]
     return {"form": form, "business": business, "forecasts": shares}
 

@@ -25,6 +25,7 @@ from markets.common.api.fields import (
     PriceField,
     SeriesField,
 )
+from markets.common.keeping import keep
 
 
 class AuctionSerializer(serializers.Serializer):
@@ -124,8 +125,14 @@ class AuctionResultSerializer(serializers.Serializer):
 
     @extend_schema_field(PublicationSerializer(allow_null=True))
     def get_figures(self, result: AuctionResult) -> Any:
-        publication = published(result)
-        return publication and PublicationSerializer(publication).data
+        """A result's figures never change, and are the same for every reader."""
+
+        def write() -> Any:
+            publication = published(result)
+            return publication and PublicationSerializer(publication).data
+
+        key = AuctionResultSerializer, result.pk
+        return keep(key, lambda: result.received_at, write, lambda data: 10 * len(str(data)))
 
 
 class CurveStepSerializer(serializers.Serializer):

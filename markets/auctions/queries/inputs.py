@@ -13,10 +13,12 @@ from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.book import MICRO
 from markets.auctions.rules.offers import IS_SALE, Packed, Source, unpack
 from markets.auctions.rules.session import Grid, Stakes
+from markets.common import revisions
 from markets.common.calendar import period_count
+from markets.common.prepared import prepared
 from markets.common.vocabulary import Side
 from markets.positions.cover import cover
-from markets.positions.queries import commercial_positions
+from markets.positions.queries import commercial_positions, positions_version
 from markets.registry.models import Zone
 from markets.registry.queries.fleet import units_in_portfolios
 from markets.registry.queries.portfolios import PortfolioOnDay, portfolios_on
@@ -49,12 +51,9 @@ def offers_for(
     With an operator, only those on the portfolios on which it offers, whoever sent them: they
     share one margin. `portfolios` narrows that further.
     """
-    sheets = sheets_for(auction.day, auction.name, as_of)
-    if portfolios is not None:
-        sheets = sheets.filter(portfolio__in=portfolios)
-    if operator is not None:
-        sheets = sheets.filter(portfolio__in=sheets.filter(operator=operator).values("portfolio"))
-    stored = [Packed(*row) for row in sheets.values_list(*Packed._fields)]
+    stored = [
+        Packed(*row) for row in _packed(auction.day, auction.name, as_of, operator, portfolios)
+    ]
     offered = {(each.operator, each.portfolio) for each in stored if each.source == Source.ORDINARY}
     offers = unpack(
         each
@@ -63,6 +62,39 @@ def offers_for(
     )
     # Predefined offers may name periods that only a longer day has.
     return offers.filter(~(_PREDEFINED & auction.products.too_late))
+
+
+def stakes_version(auction: Auction, operator: str) -> object:
+    """For `keeping`: of `stakes_of` its `offers_for`, as things stand. None if it has no offer."""
+    if not (sheets := _heads(auction.day, auction.name, None, operator, None)):
+        return None
+    _, operators, portfolios = map(set, zip(*sheets, strict=True))
+    return (
+        sorted(sheets),
+        revisions.setup_version(),
+        revisions.version_of(revisions.margins_on(auction.day)),
+        positions_version(auction.day, list(portfolios)),
+        cover().available(operators, auction.day),
+    )
+
+
+def _sheets(
+    day: date,
+    session: str,
+    as_of: datetime | None,
+    operator: str | None,
+    portfolios: Collection[str] | None,
+) -> QuerySet[OfferSheet]:
+    sheets = sheets_for(day, session, as_of)
+    if portfolios is not None:
+        sheets = sheets.filter(portfolio__in=portfolios)
+    if operator is not None:
+        sheets = sheets.filter(portfolio__in=sheets.filter(operator=operator).values("portfolio"))
+    return sheets
+
+
+_packed = prepared(lambda *asked: _sheets(*asked).values_list(*Packed._fields))
+_heads = prepared(lambda *asked: _sheets(*asked).values_list("pk", "operator", "portfolio"))
 
 
 def stakes_of(auction: Auction, offers: pl.DataFrame, as_of: datetime | None) -> Stakes:

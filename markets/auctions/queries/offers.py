@@ -2,16 +2,20 @@
 
 from datetime import date
 
+import polars as pl
 from django.db.models import QuerySet
 
 from markets.auctions.models import OfferSheet
-from markets.auctions.queries.inputs import offers_for, stakes_of
+from markets.auctions.queries.inputs import offers_for, stakes_of, stakes_version
 from markets.auctions.queries.rows import OfferRow, rows_of
-from markets.auctions.queries.sessions import auction_on
-from markets.auctions.rules.offers import Packed, unpack
+from markets.auctions.queries.sessions import Auction, auction_on
+from markets.auctions.rules.congruity import CONGRUOUS
+from markets.auctions.rules.offers import IS_BLOCK, Packed, unpack
+from markets.auctions.rules.replacing import BLOCK
 from markets.auctions.rules.session import checked
 from markets.common import clock
 from markets.common.actors import Actor
+from markets.common.keeping import keep
 
 
 def offers_of(actor: Actor, day: date, session: str) -> list[OfferRow]:
@@ -26,6 +30,27 @@ def offers_of(actor: Actor, day: date, session: str) -> list[OfferRow]:
         return []
     offers = checked(stakes_of(auction, offers, as_of))
     return rows_of(offers if actor.is_staff else offers.filter(operator=actor.operator))
+
+
+def offer_tally(actor: Actor, auction: Auction) -> tuple[int, int]:
+    """Of an open auction: how many offers the operator has, and how many aren't congruous."""
+
+    def count() -> tuple[int, int]:
+        offers = offers_for(auction, None, actor.operator)
+        if offers.is_empty():
+            return 0, 0
+        own = checked(stakes_of(auction, offers, None)).filter(operator=actor.operator)
+        return offer_count(own), offer_count(own.filter(~CONGRUOUS))
+
+    if (version := stakes_version(auction, actor.operator)) is None:
+        return 0, 0
+    key = offer_tally, actor.operator, auction.day, auction.name
+    return keep(key, lambda: version, count, lambda tally: 2 * len(str(version)))
+
+
+def offer_count(offers: pl.DataFrame) -> int:
+    """A block is one offer."""
+    return offers.filter(~IS_BLOCK).height + offers.filter(IS_BLOCK).n_unique(BLOCK)
 
 
 def predefined_offers_of(actor: Actor, *, disabled: bool = False) -> list[OfferRow]:

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
 from markets.auctions.models import AuctionResult
 from markets.auctions.rules.products import Products
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.prepared import any_of, prepared
 from markets.common.tables.cells import shown
 from markets.positions.models import DAY_AHEAD_SESSION, Session
 from markets.timetable.queries import Amendment, market_day
@@ -60,7 +63,7 @@ def next_day_ahead(now: datetime) -> Auction:
 
 
 def is_imported(day: date, session: str) -> bool:
-    return Session.objects.filter(day=day, name=session, is_imported=True).exists()
+    return bool(_imported(day, session))
 
 
 def states_on(day: date, now: datetime) -> dict[str, str]:
@@ -81,11 +84,19 @@ def states_on(day: date, now: datetime) -> dict[str, str]:
 
 def amended_results(first_day: date, last_day: date) -> list[Amendment]:
     """The sessions of these days that stand annulled or corrected."""
-    results = AuctionResult.objects.current().filter(session__day__range=(first_day, last_day))
-    rows = results.exclude(state=AuctionResult.State.CLEARED).order_by("session__day", "id")
     return [
         Amendment(day, name, state == AuctionResult.State.ANNULLED, at, reason)
-        for day, name, state, at, reason in rows.values_list(
-            "session__day", "session__name", "state", "received_at", "reason"
-        )
+        for day, name, state, at, reason in _amended(first_day, last_day)
     ]
+
+
+@prepared
+def _amended(first_day: date, last_day: date) -> QuerySet:
+    results = AuctionResult.objects.current().filter(session__day__range=(first_day, last_day))
+    rows = results.exclude(state=AuctionResult.State.CLEARED).order_by("session__day", "id")
+    return rows.values_list("session__day", "session__name", "state", "received_at", "reason")
+
+
+@prepared
+def _imported(day: date, session: str) -> QuerySet:
+    return any_of(Session.objects.filter(day=day, name=session, is_imported=True))

@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from markets.auctions.queries.inputs import offers_for, sheets_for, stakes_of
+from markets.auctions.queries.offers import offer_count
 from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.congruity import MAY_USE_COVER
@@ -86,7 +87,7 @@ class OfferNotes:
         offers = unpack(stored).filter(~auction.products.too_late)
         if offers.height:
             names = _listed(offers["portfolio"].unique().to_list())
-            yield _note(code, day=str(auction.day), names=names, count=_count(offers))
+            yield _note(code, day=str(auction.day), names=names, count=offer_count(offers))
 
     def _on_congruity(self, auction: Auction, named: set[str]) -> Iterator[Fault]:
         """Each portfolio has its own margins, but all of an operator's share its cover."""
@@ -104,7 +105,9 @@ class OfferNotes:
             if failing.height:
                 (latest,) = rows_of(failing.top_k(1, by=["received_us", -pl.col("period")]))
                 session = {"session": auction.name, "day": str(auction.day)}
-                yield _note(code, count=_count(failing), **session, **_shortfall(auction, latest))
+                yield _note(
+                    code, count=offer_count(failing), **session, **_shortfall(auction, latest)
+                )
 
 
 def _on_empty_blocks(
@@ -131,11 +134,6 @@ def _shortfall(auction: Auction, row: OfferRow) -> dict[str, str]:
         time = clock_label(period_start(auction.day, row.quarter))
         figures = {"needed": mw_text(needed), "left": mw_text(left), "time": time}
     return figures | {"portfolio": row.portfolio}
-
-
-def _count(offers: pl.DataFrame) -> int:
-    """A block is one offer."""
-    return offers.filter(~IS_BLOCK).height + offers.filter(IS_BLOCK).n_unique(BLOCK)
 
 
 def _listed(names: Collection[str]) -> str:

@@ -7,13 +7,15 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from markets.auctions.queries.offers import offers_of
+from markets.auctions.queries.offers import offer_tally
 from markets.auctions.queries.results import published, result_of, versions_of
+from markets.auctions.queries.sessions import auction_on
 from markets.auctions.views.market import mean_eur
-from markets.auctions.views.offer_tables import count_offers
 from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, flow_day
+from markets.common.keeping import keep
 from markets.common.portal.contributions import Panel, ResultFile
+from markets.common.revisions import SETUP, results_on, version_of
 from markets.positions.models import DAY_AHEAD_SESSION
 from markets.timetable.queries import gates_after
 from markets.timetable.rules.gates import Gate, GateKind
@@ -27,20 +29,23 @@ def auction_panel(actor: Actor, now: datetime) -> Panel | None:
             soonest.setdefault(gate.kind, gate)
     sessions = [_standing(actor, gate) for gate in soonest.values()]
     today = flow_day(now)
-    indexes = [
-        {"day": day, "mean_eur": mean_eur(publication.pun_micro_eur)}
-        for day in (today, today + ONE_DAY)
-        if (publication := published(result_of(day, DAY_AHEAD_SESSION)))
-    ]
+    indexes = [index for day in (today, today + ONE_DAY) if (index := _index(day))]
     if not sessions and not indexes:
         return None
     return Panel("auctions/panel.html", {"sessions": sessions, "indexes": indexes})
 
 
 def _standing(actor: Actor, gate: Gate) -> dict[str, Any]:
-    rows = offers_of(actor, gate.day, gate.name)
-    failing = count_offers(row for row in rows if not row.is_congruous)
-    return {"gate": gate, "count": count_offers(rows), "failing": failing}
+    count, failing = offer_tally(actor, auction_on(gate.day, gate.name))
+    return {"gate": gate, "count": count, "failing": failing}
+
+
+def _index(day: date) -> dict[str, Any] | None:
+    def read() -> dict[str, Any] | None:
+        publication = published(result_of(day, DAY_AHEAD_SESSION))
+        return publication and {"day": day, "mean_eur": mean_eur(publication.pun_micro_eur)}
+
+    return keep((_index, day), lambda: version_of(SETUP, results_on(day)), read, lambda index: 0)
 
 
 def auction_files(actor: Actor, day: date) -> Iterator[ResultFile]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -11,15 +12,24 @@ from markets.balancing.views.statement import pay_eur
 from markets.common.actors import Actor
 from markets.common.calendar import flow_day
 from markets.common.portal.contributions import Panel, ResultFile
+from markets.common.prepared import prepared
 
 COMMANDS_SHOWN = 4
 
 
+_statements = prepared(statements_of)
+
+
+@prepared
+def _last_commands(actor: Actor, day: date) -> QuerySet:
+    return commands_seen(actor, day).reverse()[:COMMANDS_SHOWN]
+
+
 def balancing_today(actor: Actor, now: datetime) -> Panel | None:
     day = flow_day(now)
-    if not actor.operator or actor.is_terna or not (statements := statements_of(actor, day)):
+    if not actor.operator or actor.is_terna or not (statements := _statements(actor, day)):
         return None
-    commands = commands_seen(actor, day).reverse()[:COMMANDS_SHOWN]
+    commands = _last_commands(actor, day)
     context = {"day": day, "pay": pay_eur(statements), "commands": commands}
     return Panel("balancing/panel.html", context)
 

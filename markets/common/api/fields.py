@@ -1,5 +1,6 @@
 """Values as the API carries them. They are read as a table's cells are, with the same codes."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
@@ -17,6 +18,7 @@ from markets.common.quantities import (
     MW_DECIMALS,
     PRICE_DECIMALS,
     Integers,
+    scaled_text,
     to_decimal,
 )
 from markets.common.spans import Span
@@ -109,7 +111,7 @@ class ScaledField(serializers.Field):
         return read_as(self.kind, data)
 
     def to_representation(self, value: int) -> str | None:
-        return None if value == EMPTY else f"{to_decimal(value, self.kind.decimals):f}"
+        return None if value == EMPTY else scaled_text(value, self.kind.decimals)
 
 
 class MegawattField(ScaledField):
@@ -167,6 +169,13 @@ class SeriesField(serializers.ListField):
         values = data.tolist()
         texts = {value: self.child.to_representation(value) for value in set(values)}
         return [texts[value] for value in values]
+
+
+class PlainListField(serializers.ListField):
+    """Of values that JSON takes as they are. `child` only describes them."""
+
+    def to_representation(self, data: Iterable[Any]) -> list[Any]:
+        return list(data)
 
 
 # The parameter of a read that is about one flow day.

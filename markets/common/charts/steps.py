@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
 from typing import Literal, TypeAlias, get_args
 
@@ -88,6 +89,10 @@ class StepChart:
     def _x(self, place: int) -> float:
         return LEFT + (RIGHT - LEFT) * place / len(self.labels)
 
+    @cached_property
+    def _edges(self) -> list[str]:
+        return [f"{self._x(place):.1f}" for place in range(len(self.labels) + 1)]
+
     def _corners(self, values: Values, y: _Scale) -> Iterator[list[str]]:
         """The points of each unbroken stretch, two for every level."""
         points: list[str] = []
@@ -95,7 +100,8 @@ class StepChart:
         for value, same in groupby([*values, None]):
             end = place + len(list(same))
             if value is not None:
-                points += [f"{self._x(edge):.1f},{y(value):.1f}" for edge in (place, end)]
+                level = f"{y(value):.1f}"
+                points += f"{self._edges[place]},{level}", f"{self._edges[end]},{level}"
             elif points:
                 yield points
                 points = []

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from markets.common.calendar import EARLIEST_DAY, LATEST_DAY, ONE_DAY
 from markets.common.spans import Span
@@ -25,7 +26,7 @@ class DayPicker:
     def is_tomorrow(self) -> bool:
         return self.day == self.today + ONE_DAY
 
-    @property
+    @cached_property
     def urls(self) -> dict[str, str]:
         days = {
             "previous": self.day - ONE_DAY,
@@ -52,7 +53,7 @@ class SpanPicker:
     earliest = EARLIEST_DAY
     latest = LATEST_DAY
 
-    @property
+    @cached_property
     def urls(self) -> dict[str, str]:
         spans = {
             "previous": self.span.previous,

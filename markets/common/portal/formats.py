@@ -1,6 +1,6 @@
 """Figures, days and instants as the active language writes them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -8,7 +8,15 @@ from functools import cache, lru_cache
 from django.utils import dateformat, formats, translation
 
 from markets.common.calendar import ROME, clock_label, flow_day
-from markets.common.quantities import CENT, EMPTY, PRICE_DECIMALS, to_cents, to_decimal, to_mw
+from markets.common.quantities import (
+    CENT,
+    EMPTY,
+    MW_DECIMALS,
+    PRICE_DECIMALS,
+    scaled_text,
+    to_cents,
+    to_decimal,
+)
 from markets.common.spans import Span
 
 
@@ -18,13 +26,18 @@ def figure(value: Decimal | int) -> str:
 
 
 def megawatts(power_kw: int | None) -> str:
-    return "" if power_kw is None or power_kw == EMPTY else figure(to_mw(power_kw))
+    return "" if power_kw is None or power_kw == EMPTY else megawatt_writer()(power_kw)
 
 
 def megawatts_each(series_kw: Iterable[int]) -> list[str]:
     """For many values, none of them empty. Finding the language takes longer than writing one."""
+    return list(map(megawatt_writer(), series_kw))
+
+
+def megawatt_writer() -> Callable[[int], str]:
+    """In the language that is active now."""
     marks = _marks(translation.get_language())
-    return [f"{to_mw(power_kw):,f}".translate(marks) for power_kw in series_kw]
+    return lambda power_kw: scaled_text(power_kw, MW_DECIMALS, ",").translate(marks)
 
 
 def megawatt_hours(energy_mwh: Decimal) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any
 
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 
 from markets.common.actors import Actor
 
@@ -24,8 +25,14 @@ class Entry:
 
     def url(self, today: date, day: date | None) -> str:
         if self.days_ahead is None:
-            return reverse(self.url_name)
-        return reverse(self.url_name, args=[day or today + timedelta(self.days_ahead)])
+            return _url(get_script_prefix(), self.url_name)
+        return _url(get_script_prefix(), self.url_name, day or today + timedelta(self.days_ahead))
+
+
+@lru_cache(maxsize=1024)
+def _url(prefix: str, name: str, *args: date) -> str:
+    """Every page needs them all. `prefix` only tells the remembered addresses apart."""
+    return reverse(name, args=args)
 
 
 @dataclass(frozen=True)

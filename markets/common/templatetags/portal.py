@@ -1,15 +1,19 @@
 """`{% load portal %}`: figures, instants and faults in the reader's language."""
 
+from sys import getsizeof
 from typing import Any
 
 from django import template
+from django.template.base import FilterExpression, Parser, Token
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 from markets.common.calendar import clock_label
 from markets.common.faults import Fault
+from markets.common.keeping import keep
 from markets.common.portal import formats
 from markets.common.quantities import Integers
+from markets.common.revisions import setup_version
 from markets.common.spans import Span
 from markets.common.wiring import wiring
 
@@ -46,6 +50,27 @@ def mw_cells(series_kw: Integers) -> SafeString:
     return SafeString(
         "".join(f'<td class="mw{"" if kw else " zero"}">{text}</td>' for kw, text in cells)
     )
+
+
+@register.tag
+def kept(parser: Parser, token: Token) -> template.Node:
+    """`{% kept day %}…{% endkept %}` is drawn once for these values and the language.
+
+    What it draws may depend on them, on the timetable and on the fleet, and on nothing else.
+    """
+    values = [parser.compile_filter(name) for name in token.split_contents()[1:]]
+    nodes = parser.parse(("endkept",))
+    parser.delete_first_token()
+    return _Kept(values, nodes)
+
+
+class _Kept(template.Node):
+    def __init__(self, values: list[FilterExpression], nodes: template.NodeList) -> None:
+        self.values, self.nodelist = values, nodes
+
+    def render(self, context: template.Context) -> str:
+        key = self, get_language(), *(str(value.resolve(context)) for value in self.values)
+        return keep(key, setup_version, lambda: self.nodelist.render(context), getsizeof)
 
 
 @register.simple_tag

@@ -87,6 +87,7 @@ class Registration(Versioned):
         verbose_name = _("registration")
         verbose_name_plural = _("registrations")
         ordering = ["unit_id", "first_day", "id"]
+        indexes = [models.Index(name="registrations_by_portfolio", fields=["named_portfolio"])]
         constraints = [
             models.UniqueConstraint(
                 name="one_registration_per_day", fields=["unit", "first_day"], condition=CURRENT

@@ -2,16 +2,23 @@
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from markets.common import journal
 from markets.common.actors import Actor
+from markets.common.prepared import prepared
 from markets.registry.models import User
 
 
 def authenticator_of(user: User) -> TOTPDevice | None:
-    return TOTPDevice.objects.filter(user=user, confirmed=True).first()
+    return next(iter(_confirmed(user.pk)), None)
+
+
+@prepared
+def _confirmed(user_id: int) -> QuerySet[TOTPDevice]:
+    return TOTPDevice.objects.filter(user=user_id, confirmed=True).order_by("pk")[:1]
 
 
 def is_obliged(user: User) -> bool:

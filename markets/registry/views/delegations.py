@@ -1,12 +1,13 @@
 """The page of delegations, its buttons, and the desk's panel of open requests."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
@@ -23,6 +24,7 @@ from markets.common.portal.forms import DayField, faults_on
 from markets.common.portal.pickers import CodePicker, list_codes
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import ActionView, PortalView
+from markets.common.prepared import prepared
 from markets.registry.models import Delegation
 from markets.registry.queries.delegations import outlooks
 from markets.registry.queries.directory import other_operators, portfolios_to_delegate
@@ -139,15 +141,20 @@ class EndView(DelegationAction):
         return gettext("The delegation of %(portfolio)s no longer holds from %(day)s.") % facts
 
 
+@prepared
+def _open_requests(actor: Actor, tomorrow: date) -> QuerySet[Delegation]:
+    requests = delegations_of(actor).filter(state=State.REQUESTED, last_day__gte=tomorrow)
+    return requests.order_by("first_day", "id")
+
+
 def open_requests(actor: Actor, now: datetime) -> Panel | None:
     """The desk's panel: requests that can still be accepted, by this operator or of it."""
     if actor.sees_registry:
         return None
     tomorrow = flow_day(now) + ONE_DAY
-    requests = delegations_of(actor).filter(state=State.REQUESTED, last_day__gte=tomorrow)
-    if not (count := requests.count()):
+    if not (requests := _open_requests(actor, tomorrow)):
         return None
-    soonest = requests.order_by("first_day", "id")[:REQUESTS_ON_DESK]
+    soonest, count = requests[:REQUESTS_ON_DESK], len(requests)
     return Panel(
         "registry/open_requests.html", {"requests": _with_outlook(soonest), "count": count}
     )
