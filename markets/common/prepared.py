@@ -13,7 +13,7 @@ from typing import Any, ParamSpec
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 from django.db.models import Expression, Func, QuerySet
-from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
+from django.db.models.query import get_related_populators
 
 from markets.common.actors import Actor
 
@@ -69,26 +69,26 @@ class _Slot(Expression):
         super().__init__(_FIELDS[of]())
         self.place = place
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         return "%s", [self]
 
-    def filled(self, arguments: tuple) -> object:
+    def filled(self, arguments: tuple) -> Any:
         return self.output_field.get_db_prep_value(arguments[self.place], connection)
 
 
 class _ListSlot(_Slot):
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         if connection.vendor == "postgresql":
             return f"{_ARRAY}%s::{self.output_field.db_type(connection)}[])", [self]
         return "(SELECT value FROM json_each(%s))", [self]
 
-    def filled(self, arguments: tuple) -> object:
+    def filled(self, arguments: tuple) -> Any:
         values = list(arguments[self.place])
         return values if connection.vendor == "postgresql" else json.dumps(values)
 
 
 class _OperatorSlot(_Slot):
-    def filled(self, arguments: tuple) -> object:
+    def filled(self, arguments: tuple) -> Any:
         return arguments[self.place].operator
 
 
@@ -124,9 +124,9 @@ class _Statement:
         self.converters = self.compiler.get_converters(columns)
         self.model = rows.model if rows.query.default_cols else None
         if self.model:
-            described = self.compiler.klass_info or {}
+            described, selected = self.compiler.klass_info or {}, self.compiler.select
             self.names = [columns[place].target.attname for place in described["select_fields"]]
-            self.related = get_related_populators(described, self.compiler.select, rows.db)
+            self.related = get_related_populators(described, selected, rows.db)  # type: ignore[call-arg]
 
     def rows(self, arguments: tuple) -> list[Any]:
         values = [p.filled(arguments) if isinstance(p, _Slot) else p for p in self.parameters]

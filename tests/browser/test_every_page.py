@@ -5,6 +5,7 @@ from django.urls import get_resolver
 
 from markets.common import clock
 from tests.access.walking import routes_of
+from tests.browser.tour.budgets import excess, over_budget
 from tests.browser.tour.market import TODAY, build_market
 from tests.browser.tour.stops import NO_PAGES, stops
 from tests.browser.tour.visiting import ENGLISH, LAYOUT, Visitor
@@ -22,6 +23,9 @@ def unknown_routes(known):
 def test_no_page_overflows_fails_axe_or_speaks_english_in_italian(page, live_server, settings):
     settings.CONGRUA_WIRING = settings.CONGRUA_WIRING | REAL_COVER
     build_market()
+    # Here, since the market takes long to build, and first, since it takes only seconds.
+    if excesses := list(over_budget(stops())):
+        pytest.fail("\n\n".join(excesses), pytrace=False)
     faults = list(unknown_routes(NO_PAGES | {stop.route for stop in stops()}))
     for language in ("en", "it"):
         visitor = Visitor(page, live_server.url, language)
@@ -31,6 +35,17 @@ def test_no_page_overflows_fails_axe_or_speaks_english_in_italian(page, live_ser
             faults += [f"{stop.url} in {language}: {each}" for each in visitor.faults_at(stop)]
     if faults:
         pytest.fail("\n".join(faults), pytrace=False)
+
+
+def test_a_page_without_a_budget_fails_and_one_over_it_shows_what_it_repeats():
+    queries = [("SELECT a FROM units WHERE code = %s", code) for code in "ABB"]
+    queries.append(("SELECT b FROM zones", ""))
+    assert not excess(queries, 4)
+    assert "has no budget" in excess(queries, None)
+    assert excess(queries, 3).splitlines() == [
+        "makes 4 queries, against a budget of 3.",
+        "  3 times, 2 distinct: units WHERE code = %s",
+    ]
 
 
 def test_the_tour_misses_a_page_but_not_a_button():

@@ -42,8 +42,9 @@ def _standing(actor: Actor, gate: Gate) -> dict[str, Any]:
 
 def _index(day: date) -> dict[str, Any] | None:
     def read() -> dict[str, Any] | None:
-        publication = published(result_of(day, DAY_AHEAD_SESSION))
-        return publication and {"day": day, "mean_eur": mean_eur(publication.pun_micro_eur)}
+        if not (publication := published(result_of(day, DAY_AHEAD_SESSION))):
+            return None
+        return {"day": day, "mean_eur": mean_eur(publication.pun_micro_eur)}
 
     return keep((_index, day), lambda: version_of(SETUP, results_on(day)), read, lambda index: 0)
 

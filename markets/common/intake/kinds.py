@@ -100,6 +100,8 @@ class Sending:
     submission: Submission
     # What was said beside the table, such as the `day` of rows that name none.
     options: Mapping[str, Any]
+    # For a kind's `locks` and `check` to share what they work out. Its `store` reads afresh.
+    before_locks: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def day(self) -> date | None:

@@ -30,6 +30,13 @@ class Title(NamedTuple):
     operator: str
 
 
+class _Split(NamedTuple):
+    table: Table
+    shares: list[tuple[Sending, Table]]
+    # The faults of the rows that are nobody's.
+    unowned: Findings
+
+
 def for_whole_market(
     kind: DocumentKind,
     title_of: Callable[[UnitOnDay], Title],
@@ -41,14 +48,21 @@ def for_whole_market(
     """The operators' own kind, with all its checks. Rows that aren't `is_filled` say nothing."""
     shares = partial(_shares, kind, title_of, is_filled)
 
+    def foreseen(sending: Sending, table: Table) -> _Split:
+        split = sending.before_locks.get("split")
+        if split is None or split.table is not table:
+            unowned = table.findings()
+            split = _Split(table, list(shares(sending, table, unowned)), unowned)
+            sending.before_locks["split"] = split
+        return split
+
     def locks(sending: Sending, table: Table) -> list[str]:
-        return [
-            operator_lock(share.actor.operator) for share, _ in shares(sending, table, Findings())
-        ]
+        return [operator_lock(share.actor.operator) for share, _ in foreseen(sending, table).shares]
 
     def check(sending: Sending, table: Table) -> None:
-        findings = table.findings()
-        for share, rows in shares(sending, table, findings):
+        findings, split = table.findings(), foreseen(sending, table)
+        findings.extend(split.unowned.faults, split.unowned.total)
+        for share, rows in split.shares:
             try:
                 kind.check(share, rows)
             except Refused as refusal:

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guarantees.cover.rules.capacity import Capacity, Pledge
-from guarantees.cover.rules.forecast import Validity, project
+from guarantees.cover.rules.forecast import Validity, project, surely_lasts
 from guarantees.cover.rules.weeks import by_week
 from markets.common import clock
 from markets.common.vocabulary import TradeSide
@@ -36,6 +36,35 @@ def capacities(projection):
 def test_a_week_frees_its_capacity_after_its_last_day_for_payment():
     left = capacities(project(MONDAY, [Validity(D(1000))], WHOLE, {on(1): D(-300)}))
     assert (left[on(0)], left[on(13)], left[on(14)], len(left)) == (670, 670, 970, 56)
+
+
+@settings(max_examples=150)
+@given(
+    guarantees=st.lists(
+        st.builds(
+            Validity,
+            st.integers(0, 3000).map(D),
+            st.none() | st.integers(-5, 5).map(on),
+            st.none() | st.integers(50, 80).map(on),
+        ),
+        max_size=3,
+    ),
+    unpaid=st.dictionaries(st.integers(-20, 60).map(on), st.integers(-400, 400).map(D), max_size=4),
+    business=st.integers(-30, 30).map(D),
+)
+def test_a_capacity_that_surely_lasts_runs_out_in_no_scenario(guarantees, unpaid, business):
+    known = MONDAY, guarantees, HALF, unpaid
+    if surely_lasts(*known, business):
+        assert project(*known).runs_out_on is project(*known, business).runs_out_on is None
+
+
+def test_a_capacity_surely_lasts_while_it_covers_all_debits_at_once():
+    # 1,000 * 0.97 against 410 and 56 days of 10.
+    assert surely_lasts(MONDAY, [Validity(D(1000))], WHOLE, {on(1): D(-410)}, D(-10))
+    assert not surely_lasts(MONDAY, [Validity(D(1000))], WHOLE, {on(1): D(-411)}, D(-10))
+    # The last day's business is for day 56, whose week is settled by day 69.
+    for last_day, lasts in ((on(69), True), (on(68), False)):
+        assert surely_lasts(MONDAY, [Validity(D(1000), None, last_day)], WHOLE, {}, D(-1)) is lasts
 
 
 def test_an_overdue_week_is_not_taken_as_paid():
