@@ -42,7 +42,7 @@ class Program:
         self._line: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
 
     async def order(self) -> tuple[int, bytes]:
-        """On any of its portfolios. About two in three trade."""
+        """On one of its first two portfolios, which lie in two zones. Nearly half trade at once."""
         order = self._terms() | {"day": str(DAY), "side": self._random.choice(("buy", "sell"))}
         return await self.post("xbid-orders/", order)
 
@@ -83,7 +83,7 @@ class Program:
         self._line = None
 
     def _unit(self) -> str:
-        return self._random.choice(self._trader.units)[0]
+        return self._random.choice(self._trader.units[:2])[0]
 
     def _terms(self) -> dict[str, object]:
         return {

@@ -4,6 +4,7 @@ It runs as a script inside a checkout, which may be release 0.1.0's, so it uses 
 """
 
 import json
+import logging
 import sys
 
 import django
@@ -68,6 +69,7 @@ if __name__ == "__main__":
     django.setup()
     from django.conf import settings
 
+    logging.disable(logging.INFO)
     # Nobody types these users' passwords.
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     print(json.dumps(open_floor(int(sys.argv[1]))))

@@ -3,6 +3,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from markets.common import chain
+from markets.common.api import claims
 
 # Of each index: enough to tell a day from an operator, in a fraction of a second.
 ROWS_SAMPLED = 20_000
@@ -18,7 +19,9 @@ def chain_journal() -> int:
 
 @shared_task(name="operations.clear_sessions")
 def clear_sessions() -> None:
+    """And the keys of requests that are too old to be repeated."""
     call_command("clearsessions")
+    claims.forget_lapsed_keys()
 
 
 @shared_task(name="operations.refresh_statistics")

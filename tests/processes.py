@@ -78,12 +78,13 @@ class Process:
         self.popen.wait()
         shutil.rmtree(self._scratch, ignore_errors=True)
 
-    def web_processes(self):
+    def web_processes(self, for_orders=False):
         """The ids of gunicorn's workers, for a process of `deploy/start web`. On Linux alone."""
         (gunicorn,) = (
             pid
             for pid in _children(self.popen.pid)
-            if b"config.wsgi" in Path(f"/proc/{pid}/cmdline").read_bytes()
+            if b"config.wsgi" in (command := Path(f"/proc/{pid}/cmdline").read_bytes())
+            and (b"--threads" in command) == for_orders
         )
         return _children(gunicorn)
 

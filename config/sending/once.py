@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import timedelta
+from functools import partial
 from http import HTTPStatus
 from time import monotonic, sleep
 from typing import Any
@@ -18,11 +19,13 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.middleware.csrf import CSRF_TOKEN_LENGTH
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.crypto import salted_hmac
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 
-from markets.common.api.claims import claim_key, holding, settle
+from markets.common.api.claims import claim_key, free, holding, settle
 from markets.common.api.models import IdempotencyKey
 from markets.common.intake import arrival
 from markets.common.portal.views import actor_of
@@ -57,7 +60,7 @@ class OnceMiddleware:
             kept = _pack(request, response)
             settle(request.claim, response.status_code, kept, response.get("Content-Type", ""))
         elif request.claim:
-            request.claim.delete()
+            free(request.claim)
         return response
 
     def process_view(
@@ -78,6 +81,7 @@ class OnceMiddleware:
             if is_new:
                 request.claim = claim
                 request.while_served.enter_context(holding(claim))
+                arrival.when_stored(partial(_note_as_done, claim, _page_of(request)))
                 return None
             if claim.status is None:
                 # The first may be waiting for its turn behind this one.
@@ -88,6 +92,17 @@ class OnceMiddleware:
             else:
                 claim.delete()
         return render(request, "common/under_way.html", status=HTTPStatus.CONFLICT)
+
+
+def _page_of(request: HttpRequest) -> str:
+    """The one that holds the form, if the browser says which."""
+    page = request.headers.get("Referer", "")
+    return page if url_has_allowed_host_and_scheme(page, request.get_host()) else reverse("desk")
+
+
+def _note_as_done(claim: IdempotencyKey, page: str, result: object) -> None:
+    """In an order's own transaction, in case its process doesn't live to keep the answer."""
+    settle(claim, HTTPStatus.FOUND, _packed(Answer(b"", page, [])), "")
 
 
 def _nonce(request: HttpRequest) -> str:
@@ -129,6 +144,10 @@ def _pack(request: HttpRequest, response: HttpResponse) -> bytes:
         answer = Answer(b"", location, _waiting_messages(request))
     else:
         answer = Answer(response.content, "", [])
+    return _packed(answer)
+
+
+def _packed(answer: Answer) -> bytes:
     return zlib.compress(msgspec.msgpack.encode(answer), level=1)
 
 

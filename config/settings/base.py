@@ -52,12 +52,14 @@ MIDDLEWARE = [
     "markets.common.intake.middleware.ArrivalMiddleware",
     "config.operations.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
-    "csp.middleware.CSPMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
     "markets.common.portal.middleware.ReadOnceMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
+    # The API's endpoints get none of those below.
+    "markets.common.api.middleware.EndpointMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
     "markets.common.portal.middleware.UploadLimitMiddleware",
     "markets.common.portal.middleware.SenderMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -148,6 +150,8 @@ DEFAULT_FROM_EMAIL = "congrua@localhost"
 CONGRUA_SANDBOX = False
 # Whether every request comes through deploy/'s nginx, whose time of receipt is then believed.
 CONGRUA_BEHIND_NGINX = False
+# Whether this is the web process to which nginx sends MI-XBID's orders, and nothing else.
+CONGRUA_ORDERS_ONLY = False
 # The Redis through which writers wake the stream's process. Without one, it looks once a second.
 CONGRUA_REDIS_URL = ""
 # Open streams: in all, and of one operator.

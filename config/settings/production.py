@@ -17,6 +17,7 @@ CONGRUA_STAFF_NEED_SECOND_FACTOR = True
 CONGRUA_SITE_URL = os.environ["CONGRUA_SITE_URL"].rstrip("/")
 CONGRUA_SANDBOX = os.environ.get("CONGRUA_SANDBOX") == "1"
 CONGRUA_BEHIND_NGINX = os.environ.get("CONGRUA_BEHIND_NGINX") == "1"
+CONGRUA_ORDERS_ONLY = os.environ.get("CONGRUA_ORDERS_ONLY") == "1"
 
 ALLOWED_HOSTS = [urlsplit(CONGRUA_SITE_URL).hostname, "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [CONGRUA_SITE_URL]
@@ -49,6 +50,14 @@ CACHES = {
     # The first holds whole files. Every API request asks the second.
     for alias, seconds in {"default": 5, "counters": 0.2}.items()
 }
+if CONGRUA_ORDERS_ONLY:
+    # It sees all of an operator's orders, and asking Redis would cost as much as storing them.
+    CACHES["counters"] = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+    # Its few statements are planned once. After an outage, a thread's first order gets a 503.
+    DATABASES["default"]["CONN_HEALTH_CHECKS"] = False
+    if not DATABASES["default"].get("DISABLE_SERVER_SIDE_CURSORS"):
+        options = DATABASES["default"].setdefault("OPTIONS", {})
+        options |= {"server_side_binding": True, "prepare_threshold": 1}
 
 EMAIL_HOST = os.environ.get("CONGRUA_SMTP_HOST", "localhost")
 EMAIL_PORT = int(os.environ.get("CONGRUA_SMTP_PORT") or 25)

@@ -4,7 +4,7 @@ It never goes back past a gate that has run. If the database's clock does, marke
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, date, datetime, timedelta
@@ -32,10 +32,18 @@ def now() -> datetime:
 
 def at(real: datetime | None) -> datetime:
     """Market time at a past instant of the database's clock, or the last gate run if later."""
-    if real is None:
-        return now()
     real_now, offset, sealed_at = _read()
-    return _not_before(sealed_at, min(real, real_now) + offset)
+    return _not_before(sealed_at, min(real or real_now, real_now) + offset)
+
+
+def stamps_for(reals: Iterable[datetime | None]) -> list[datetime] | None:
+    """As `at` for each, by one reading of the clock. None while it is catching up."""
+    real_now, offset, sealed_at, catching_up_to = _row()
+    if (own := _own_offset.get()) is not None:
+        offset = own
+    elif catching_up_to:
+        return None
+    return [_not_before(sealed_at, min(real or real_now, real_now) + offset) for real in reals]
 
 
 def real_at(timestamp: float) -> datetime:
@@ -56,6 +64,10 @@ def tomorrow() -> date:
 
 def is_catching_up() -> bool:
     return _own_offset.get() is None and _row()[3] is not None
+
+
+def is_turned_back() -> bool:
+    return _own_offset.get() is not None
 
 
 @contextmanager

@@ -130,5 +130,9 @@ class Unavailable(Refused):
     """The same request may pass in a moment."""
 
 
+class Unanswered(Unavailable):
+    """It may have been stored, or not."""
+
+
 class TooMany(Unavailable):
     """The sender has used up its share of the site, for the moment."""

@@ -14,6 +14,7 @@ from markets.common.quantities import Integers
 
 _ITEMS = {size: np.dtype(f"<i{size}") for size in (4, 8)}
 _SHAPES = [struct.Struct(f"<{dimensions}I") for dimensions in range(8)]
+_SHORTEST_FRAME = 10
 
 
 class _Codecs(threading.local):
@@ -36,6 +37,8 @@ def pack(array: Integers) -> bytes:
     items = narrow if (narrow == array).all() else array.astype(_ITEMS[8], copy=False)
     header = bytes((items.itemsize, array.ndim)) + _SHAPES[array.ndim].pack(*array.shape)
     plain = header + items.tobytes()
+    if len(plain) <= _SHORTEST_FRAME:
+        return plain
     return min(plain, _codecs.compress(plain), key=len)
 
 

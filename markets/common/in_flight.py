@@ -1,7 +1,8 @@
 """What the site is working on, as all its processes see it: marks of arrival, and slots.
 
 Both end with the process that holds them, so a killed one keeps nobody waiting. On PostgreSQL they
-are advisory locks of the session. A site on SQLite is one process, which keeps them in memory.
+are advisory locks of the session. A site on SQLite is one process, which keeps them in memory. So
+does the process for orders, since its watcher holds one mark for all of them.
 """
 
 import threading
@@ -11,11 +12,14 @@ from collections.abc import Callable, Collection
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db import connection
 
 UNKNOWN_SENDER = 0
 # The sender of a mark that stands for all the requests in a web server's queue.
 QUEUE = 1
+# And of one that stands for all that the process for orders has yet to answer.
+ORDERS = 2
 
 _EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
@@ -40,7 +44,7 @@ class Mark(NamedTuple):
 
 def sender_number(name: str) -> int:
     """Two senders who share a number merely wait for each other."""
-    return QUEUE + 1 + zlib.crc32(name.encode()) % (2**_SENDER_BITS - QUEUE - 1)
+    return ORDERS + 1 + zlib.crc32(name.encode()) % (2**_SENDER_BITS - ORDERS - 1)
 
 
 class _InDatabase:
@@ -110,7 +114,8 @@ _IN_DATABASE, _IN_MEMORY = _InDatabase(), _InMemory()
 
 
 def board() -> _InDatabase | _InMemory:
-    return _IN_DATABASE if connection.vendor == "postgresql" else _IN_MEMORY
+    is_shared = connection.vendor == "postgresql" and not settings.CONGRUA_ORDERS_ONLY
+    return _IN_DATABASE if is_shared else _IN_MEMORY
 
 
 def wait_for(pending: Callable[[], Collection[object]], patience: timedelta) -> bool:

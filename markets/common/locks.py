@@ -32,8 +32,26 @@ def lock(*names: str, shared: bool = False) -> None:
     except OperationalError as error:
         if not isinstance(error.__cause__, LockNotAvailable | DeadlockDetected):
             raise
-        message = gettext_noop("The market is busy. Send it again in a moment.")
-        raise Unavailable(Fault("busy", message)) from error
+        raise busy() from error
+
+
+def try_to_share(*names: str) -> set[str]:
+    """Shares those that need no waiting, and gives their names."""
+    if connection.vendor != "postgresql":
+        return set(names)
+    by_key = {_key(name): name for name in names}
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT key FROM unnest(%s::bigint[]) AS key"
+            " WHERE pg_try_advisory_xact_lock_shared(key)",
+            [list(by_key)],
+        )
+        return {by_key[key] for (key,) in cursor.fetchall()}
+
+
+def busy() -> Unavailable:
+    message = gettext_noop("The market is busy. Send it again in a moment.")
+    return Unavailable(Fault("busy", message))
 
 
 def lock_operators(operators: Iterable[str]) -> None:
@@ -68,11 +86,11 @@ def _take(names: Sequence[str], shared: bool) -> None:
     if connection.vendor != "postgresql":
         return
     keys, mode = [_key(name) for name in names], "_shared" if shared else ""
-    busy: list[int] = []
+    taken: list[int] = []
     for _ in range(POLITE_ROUNDS + 1 if len(keys) > 1 else 0):
         with transaction.atomic():
-            _wait_for(busy, mode)
-            if not (busy := _first_busy(keys, mode)):
+            _wait_for(taken, mode)
+            if not (taken := _first_busy(keys, mode)):
                 return
             transaction.set_rollback(True)
     _wait_for(keys, mode)

@@ -6,7 +6,7 @@ Neither wait holds up anybody else.
 """
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
@@ -15,7 +15,7 @@ from django.db import connection, transaction
 from markets.common import clock, revisions
 from markets.common.faults import Fault, Unavailable, gettext_noop
 from markets.common.in_flight import Mark, board, wait_for
-from markets.common.locks import STAMP_LOCK, holders, lock
+from markets.common.locks import STAMP_LOCK, busy, holders, lock
 
 logger = logging.getLogger(__name__)
 
@@ -42,16 +42,26 @@ def receiving(
     with transaction.atomic():
         lock(STAMP_LOCK, shared=not alone)
         if clock.is_catching_up():
-            message = gettext_noop(
-                "The sandbox clock has moved, and the gates that it crossed are still running. "
-                "Send it again in a moment."
-            )
-            raise Unavailable(Fault("clock_moving", message))
+            raise _clock_moving()
         lock(*shared, shared=True)
         lock(*locks)
         yield clock.at(arrived)
         if alone:
             revisions.revise(revisions.MARKET, *([] if moves_clock else [revisions.SETUP]))
+
+
+@contextmanager
+def receiving_several() -> Iterator[Callable[[Iterable[datetime | None]], list[datetime]]]:
+    """A transaction for inputs that each have their own stamp, and the way to those stamps."""
+
+    def stamps_for(arrivals: Iterable[datetime | None]) -> list[datetime]:
+        if (stamps := clock.stamps_for(arrivals)) is None:
+            raise _clock_moving()
+        return stamps
+
+    with transaction.atomic():
+        lock(STAMP_LOCK, shared=True)
+        yield stamps_for
 
 
 def close_gate(at: datetime) -> None:
@@ -76,5 +86,12 @@ def wait_for_writers() -> None:
             return
     writing = holders(STAMP_LOCK)
     if writing and not wait_for(lambda: writing & holders(STAMP_LOCK), WRITER_PATIENCE):
-        message = gettext_noop("The market is busy. Send it again in a moment.")
-        raise Unavailable(Fault("busy", message))
+        raise busy()
+
+
+def _clock_moving() -> Unavailable:
+    message = gettext_noop(
+        "The sandbox clock has moved, and the gates that it crossed are still running. "
+        "Send it again in a moment."
+    )
+    return Unavailable(Fault("clock_moving", message))

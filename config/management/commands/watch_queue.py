@@ -1,9 +1,11 @@
 from argparse import ArgumentParser
 from pathlib import Path
+from threading import Barrier, Event, Thread
 from typing import Any
 
-from django.core.management.base import BaseCommand
+from django.core.management.base import BaseCommand, CommandError
 
+from markets.common.in_flight import ORDERS, QUEUE
 from markets.common.intake.queue import watch
 
 
@@ -14,7 +16,21 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--socket", required=True, help="gunicorn's Unix socket")
         parser.add_argument("--ready", type=Path, help="a file to create once gunicorn answers")
+        parser.add_argument("--orders", help="the Unix socket of the process for orders")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        ready = options["ready"]
-        watch(options["socket"], on_ready=ready.touch if ready else lambda: None)
+        sockets = {QUEUE: options["socket"], ORDERS: options["orders"]}
+        sockets = {sender: socket for sender, socket in sockets.items() if socket}
+        ready, has_ended = options["ready"], Event()
+        all_ready = Barrier(len(sockets), action=ready.touch if ready else None)
+
+        def keep_watch(sender: int, socket: str) -> None:
+            try:
+                watch(socket, on_ready=all_ready.wait, sender=sender)
+            finally:
+                has_ended.set()
+
+        for each in sockets.items():
+            Thread(target=keep_watch, args=each, daemon=True).start()
+        has_ended.wait()
+        raise CommandError("A queue is no longer watched.")

@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from markets.common.api.models import IdempotencyKey
+from markets.common.bulk import upsert
 from markets.common.leases import renewing
 
 LEASE = timedelta(seconds=60)
@@ -22,21 +23,32 @@ KEPT_FOR = timedelta(hours=24)
 def claim_key(operator: str, key: str, fingerprint: str) -> tuple[IdempotencyKey, bool]:
     """The key's claim, and whether this request has made it."""
     now = timezone.now()
-    IdempotencyKey.objects.filter(Q(created_at__lt=now - KEPT_FOR) | Q(held_until__lt=now)).delete()
+    record = {"operator": operator, "key": key, "fingerprint": fingerprint, "created_at": now}
+    record |= {"held_until": now + LEASE, "answer": b"", "content_type": ""}
+    for new_id in upsert(IdempotencyKey, [record], ["operator", "key"], []):
+        return IdempotencyKey(id=new_id, **record), True
+    IdempotencyKey.objects.filter(_lapsed(), operator=operator, key=key).delete()
     return IdempotencyKey.objects.get_or_create(
         operator=operator, key=key, defaults={"fingerprint": fingerprint, "held_until": now + LEASE}
     )
 
 
+def forget_lapsed_keys() -> None:
+    IdempotencyKey.objects.filter(_lapsed()).delete()
+
+
 @contextmanager
 def holding(claim: IdempotencyKey) -> Iterator[None]:
     """Around the work. An exception frees the key."""
-    held = _held(claim)
+
+    def renew() -> None:
+        _held(claim).update(held_until=timezone.now() + LEASE)
+
     try:
-        with renewing("a request", LEASE, lambda: held.update(held_until=timezone.now() + LEASE)):
+        with renewing("a request", LEASE, renew):
             yield
     except BaseException:
-        held.delete()
+        free(claim)
         raise
 
 
@@ -44,12 +56,22 @@ def settle(claim: IdempotencyKey, status: int, answer: bytes, content_type: str)
     """Keeps the answer, or frees the key if the same request may pass later."""
     passing = (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS)
     if status in passing or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        _held(claim).delete()
+        free(claim)
     else:
-        _held(claim).update(
+        IdempotencyKey.objects.filter(pk=claim.pk).update(
             status=status, answer=answer, content_type=content_type, held_until=None
         )
 
 
+def free(claim: IdempotencyKey) -> None:
+    """Unless it has an answer: an order's is stored with the order, whatever fails afterwards."""
+    _held(claim).delete()
+
+
 def _held(claim: IdempotencyKey) -> QuerySet[IdempotencyKey]:
     return IdempotencyKey.objects.filter(pk=claim.pk, status=None)
+
+
+def _lapsed() -> Q:
+    now = timezone.now()
+    return Q(created_at__lt=now - KEPT_FOR) | Q(held_until__lt=now)

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Callable, Collection
+from http import HTTPStatus
+from typing import Any
 
 import msgspec
 from django.http import HttpResponse
+from django.utils import translation
 from django.utils.crypto import salted_hmac
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
@@ -13,25 +16,50 @@ from rest_framework.response import Response
 from markets.common.actors import Actor
 from markets.common.api import claims
 from markets.common.api.models import KEY_LENGTH, IdempotencyKey
-from markets.common.api.problems import InProgress, Malformed
+from markets.common.api.problems import InProgress, Malformed, problem
 from markets.common.faults import Fault, Refused, gettext_noop
+from markets.common.intake import arrival
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = f"^[!-~]{{1,{KEY_LENGTH}}}$"
 LEASE, KEPT_FOR = claims.LEASE, claims.KEPT_FOR
+_LOST = Fault(
+    "answer_lost",
+    gettext_noop("The first request with this key was carried out, but its answer was lost."),
+    column=HEADER,
+)
 
 
 def act_once(
-    actor: Actor, request: Request, act: Callable[[], HttpResponse], secrets: Collection[str]
+    actor: Actor,
+    request: Request,
+    act: Callable[[], HttpResponse],
+    secrets: Collection[str],
+    answer_to: Callable[[Any], Response] | None = None,
 ) -> HttpResponse:
-    """The fields named in `secrets` are null in the stored answer."""
-    fingerprint = _fingerprint(actor, request)
+    """The fields named in `secrets` are null in the stored answer.
+
+    An order's transaction also stores what `answer_to` makes of its result, so that no crash can
+    leave the one without the other.
+    """
+    fingerprint, language = _fingerprint(actor, request), translation.get_language()
     claim, is_new = _claim(actor, request.headers[HEADER], fingerprint)
     if not is_new:
         return _replay(claim, fingerprint)
+    kept_status = None
+
+    def keep_with(result: Any) -> None:
+        nonlocal kept_status
+        with translation.override(language):
+            answer = answer_to(result) if answer_to else problem(HTTPStatus.CONFLICT, [_LOST])
+            claims.settle(claim, answer.status_code, *_to_keep(answer, secrets))
+        kept_status = answer.status_code
+
+    arrival.when_stored(keep_with)
     with claims.holding(claim):
         response = act()
-    claims.settle(claim, response.status_code, *_to_keep(response, secrets))
+    if response.status_code != kept_status:
+        claims.settle(claim, response.status_code, *_to_keep(response, secrets))
     return response
 
 

@@ -1,6 +1,7 @@
 """Validates a query string or a JSON body. A name that isn't known is an error, not ignored."""
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import cache
 from typing import Any, TypeAlias
 
 from django.http import QueryDict
@@ -101,14 +102,23 @@ def _agree(one: Any, other: Any) -> bool:
     return one == other
 
 
+@cache
+def plain(serializer_class: type[Serializer]) -> Serializer:
+    """One without data or context, for all requests: making its fields costs more than using it."""
+    return serializer_class()
+
+
 def read_body(data: object, serializer_class: type[Serializer]) -> dict[str, Any]:
-    data = as_object(data)
-    serializer = serializer_class(data=data)
-    serializer.is_valid()
+    data, serializer = as_object(data), plain(serializer_class)
     known = [name for name, field in serializer.fields.items() if not field.read_only]
-    if faults := [*unknown_names(data, known), *faults_in(serializer.errors)]:
+    faults = unknown_names(data, known)
+    try:
+        values = serializer.run_validation(data)
+    except ValidationError as error:
+        faults += faults_in(error.detail)
+    if faults:
         raise Refused(faults)
-    return serializer.validated_data
+    return values
 
 
 def as_object(data: object) -> Mapping[str, Any]:

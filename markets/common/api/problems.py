@@ -17,7 +17,15 @@ from rest_framework.response import Response
 from markets.common import storage
 from markets.common.api.serializers import ProblemSerializer
 from markets.common.archived import Archived
-from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable, gettext_noop
+from markets.common.faults import (
+    Fault,
+    Forbidden,
+    Refused,
+    TooMany,
+    Unanswered,
+    Unavailable,
+    gettext_noop,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -55,6 +63,7 @@ _STATUSES = {
     InProgress: HTTPStatus.CONFLICT,
     TooLarge: HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
     TooMany: HTTPStatus.TOO_MANY_REQUESTS,
+    Unanswered: HTTPStatus.BAD_GATEWAY,
     Unavailable: HTTPStatus.SERVICE_UNAVAILABLE,
     Refused: HTTPStatus.UNPROCESSABLE_ENTITY,
 }

@@ -24,7 +24,7 @@ from markets.common.api.days import RANGE, SPAN, has_span, span_in
 from markets.common.api.documents import document_of, with_former_names
 from markets.common.api.fields import DAY_OF_TABLE, OF_ANY_TABLE
 from markets.common.api.filters import as_filters, filtered, within
-from markets.common.api.inputs import Fields, Several, read_body, read_query
+from markets.common.api.inputs import Fields, Several, plain, read_body, read_query
 from markets.common.api.paging import (
     DEFAULT_LIMIT,
     PAGING,
@@ -72,6 +72,8 @@ class Endpoint(APIView):
     heavy = False
     # On where what it reads stays in the database when its month is archived.
     outlives_archive = False
+    # Where it sends orders: the answer to its service's result, to be stored with them.
+    answer_to: Callable[[Any], Response] | None = None
 
     @property
     def actor(self) -> Actor:
@@ -81,6 +83,8 @@ class Endpoint(APIView):
         return read_body(self.request.data, serializer_class)
 
     def answer(self, row: object, status: int = HTTPStatus.OK) -> Response:
+        if row is not None and not self.arguments:
+            return Response(plain(self.serializer_class).to_representation(row), status)
         return Response(self.serializer_class(row, context=self.arguments).data, status)
 
     def query_fields(self, method: str) -> tuple[Fields, Fields]:
@@ -125,7 +129,8 @@ class Endpoint(APIView):
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         # JSON is all there is, whatever the client prefers.
-        return super().perform_content_negotiation(request, force=True)
+        renderer = self.get_renderers()[0]
+        return renderer, renderer.media_type
 
     def _days(self, url: dict[str, Any]) -> Span | None:
         """Those that the request names itself."""
@@ -146,7 +151,7 @@ class Endpoint(APIView):
             except Exception as error:
                 return self.handle_exception(error)
 
-        return idempotency.act_once(self.actor, request, act, self.secrets)
+        return idempotency.act_once(self.actor, request, act, self.secrets, self.answer_to)
 
 
 class ListEndpoint(Endpoint):

@@ -5,11 +5,12 @@ While the request is served its mark makes gates wait for it, and its sender's l
 
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db import Error, connection
@@ -47,6 +48,7 @@ class Arrival:
     mark: Mark | None = None
     slot: str = ""
     has_waited: bool = False
+    on_stored: Callable[[Any], None] | None = None
 
     def show(self, mark: Mark | None) -> None:
         if mark != self.mark:
@@ -126,6 +128,20 @@ def weigh(document: Document) -> None:
 def weigh_values(count: int) -> None:
     if count > HEAVY_VALUES:
         count_as_heavy()
+
+
+def when_stored(note: Callable[[Any], None]) -> None:
+    """For a door. A service that must never act twice calls this with its result before it commits.
+
+    It may do so in another thread, and again after a rollback.
+    """
+    if arrival := _current.get():
+        arrival.on_stored = note
+
+
+def on_stored() -> Callable[[Any], None] | None:
+    arrival = _current.get()
+    return arrival.on_stored if arrival else None
 
 
 def real_arrival() -> datetime | None:

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from markets.common.intake.arrival import arriving
-from markets.common.intake.queue import KNOCK_PATH
+from markets.common.intake.queue import KNOCK_PATH, answer_knock
 
 # Set by the embedded server. Unlike a header's key, it is out of a client's reach.
 ENVIRON_KEY = "congrua.received_at"
@@ -23,6 +23,7 @@ class ArrivalMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         if request.path == KNOCK_PATH:
+            answer_knock()
             return HttpResponse(status=HTTPStatus.NO_CONTENT)
         length = request.headers.get("Content-Length", "")
         timestamp = None if request.method in READING else _last_byte_at(request)

@@ -3,6 +3,9 @@
 A request in the queue has arrived, but no process has marked it yet. So a watcher holds one mark
 for the whole queue. It keeps knocking, behind all who wait; when a knock is answered they have all
 been taken up, and the mark moves on to the instant of that knock.
+
+The process for orders shows others no marks of its own, which would cost each order three queries.
+It answers a knock once it has answered all that came before.
 """
 
 import logging
@@ -13,10 +16,12 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import cast
 
+from django.conf import settings
 from django.db import Error, connection
 
 from markets.common import clock
-from markets.common.in_flight import QUEUE, Mark, board
+from markets.common.in_flight import QUEUE, Mark, board, wait_for
+from markets.common.stamps import ARRIVAL_PATIENCE
 
 logger = logging.getLogger(__name__)
 
@@ -36,6 +41,7 @@ def watch(
     address: Address,
     goes_on: Callable[[], bool] = lambda: True,
     on_ready: Callable[[], object] = lambda: None,
+    sender: int = QUEUE,
 ) -> None:
     """Calls `on_ready` once, when the server has answered its first knock."""
     held: Mark | None = None
@@ -45,16 +51,23 @@ def watch(
             served_to = knocks.served_to
             knocks.knock()
             knocks.listen(PAUSE)
-            held = _hold(held, served_to)
+            held = _hold(held, served_to, sender)
             if served_to and not is_ready:
                 is_ready = True
                 on_ready()
-    _hold(held, None)
+    _hold(held, None, sender)
 
 
-def _hold(held: Mark | None, served_to: float | None) -> Mark | None:
+def answer_knock() -> None:
+    if settings.CONGRUA_ORDERS_ONLY:
+        # A mark changes when its sender becomes known, but keeps its instant.
+        earlier = {mark.millisecond for mark in board().of_others()}
+        wait_for(lambda: earlier & {m.millisecond for m in board().of_others()}, ARRIVAL_PATIENCE)
+
+
+def _hold(held: Mark | None, served_to: float | None, sender: int) -> Mark | None:
     try:
-        mark = Mark.at(clock.real_at(served_to - MARGIN), QUEUE) if served_to else None
+        mark = Mark.at(clock.real_at(served_to - MARGIN), sender) if served_to else None
         if mark != held:
             board().swap(held, mark)
     except Error:

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import ChoiceField, IntegerField
 
 from markets.common.api.fields import DAY_OR_TODAY, CodeField
-from markets.common.api.inputs import as_object, unknown_names
+from markets.common.api.inputs import as_object, plain, unknown_names
 from markets.common.api.views import Endpoint, ListEndpoint
 from markets.common.faults import Refused
 from markets.continuous import wording
@@ -45,7 +45,9 @@ class Orders(ListEndpoint):
     def post(self, request: Request) -> Response:
         """Enters an order. The answer shows it after what it has traded at once."""
         asked = self.body(serializers.NewXbidOrderSerializer)
-        order = orders.enter_order(self.actor, asked.pop("day"), Ticket(**asked))
+        return self.answer_to(orders.enter_order(self.actor, asked.pop("day"), Ticket(**asked)))
+
+    def answer_to(self, order: Order) -> Response:
         return self.answer(order, HTTPStatus.CREATED)
 
 
@@ -56,12 +58,15 @@ class Baskets(Endpoint):
     def post(self, request: Request) -> Response:
         """Enters orders at once: `independent`, `all-valid` or none, or `linked` FOK orders."""
         asked = self.body(serializers.NewXbidBasketSerializer)
-        known = list(serializers.XbidTicketSerializer().fields)
+        known = list(plain(serializers.XbidTicketSerializer).fields)
         rows = enumerate(as_object(request.data)["orders"], start=1)
         if faults := [replace(f, row=row) for row, o in rows for f in unknown_names(o, known)]:
             raise Refused(faults)
         tickets = [Ticket(**each) for each in asked["orders"]]
         entered = orders.enter_basket(self.actor, asked["day"], tickets, asked["kind"])
+        return self.answer_to(entered)
+
+    def answer_to(self, entered: orders.Entered) -> Response:
         return self.answer(entered, HTTPStatus.CREATED)
 
 
@@ -72,7 +77,10 @@ class Revocations(Endpoint):
     def post(self, request: Request) -> Response:
         """Revokes all of the operator's open and hibernated orders for a flow day."""
         asked = self.body(serializers.XbidDaySerializer)
-        return self.answer({"orders": orders.revoke_all(self.actor, **asked)})
+        return self.answer_to(orders.revoke_all(self.actor, **asked))
+
+    def answer_to(self, revoked: list[Order]) -> Response:
+        return self.answer({"orders": revoked})
 
 
 class OrderEndpoint(Endpoint):
@@ -80,6 +88,9 @@ class OrderEndpoint(Endpoint):
 
     def order(self, id: int) -> Order:
         return get_object_or_404(orders_of(self.actor), pk=id)
+
+    def answer_to(self, order: Order) -> Response:
+        return self.answer(order)
 
 
 class OneOrder(OrderEndpoint):

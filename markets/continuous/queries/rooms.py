@@ -1,18 +1,19 @@
 """How much each portfolio may still trade, before the day's own orders and trades."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from markets.common.probes import over_ids, probe
+from markets.common.prepared import prepared
+from markets.common.probes import over_ids
 from markets.common.quantities import Integers
 from markets.continuous.queries.conditions import other_sessions
 from markets.continuous.queries.remembered import Remembered
 from markets.positions.models import CONTINUOUS_SESSION, Trade
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Margins
-from markets.registry.queries.fleet import narrowed
 from markets.registry.queries.portfolios import portfolios_on
 from markets.registry.rules.titles import UnitOnDay
 
@@ -25,21 +26,30 @@ class Room(NamedTuple):
     buy_kw: Integers
 
 
-def rooms_of(day: date, held: tuple[UnitOnDay, ...], remembered: Remembered) -> dict[str, Room]:
-    """By the portfolios of these units."""
-    return remembered(_rooms, day, held, _version_of_rooms(day, held)) if held else {}
+def version_of_rooms(day: date, held: tuple[UnitOnDay, ...]) -> tuple:
+    """It changes with the margins and the other markets' trades of these units alone."""
+    codes, portfolios = [unit.code for unit in held], {unit.portfolio for unit in held}
+    return *_margin_ids(day, codes), *_trade_count(day, portfolios)
 
 
-@probe
-def _version_of_rooms(day: date, held: tuple[UnitOnDay, ...]) -> list[QuerySet]:
-    """Margins and trades are written under other locks, so the journal can't vouch for them."""
-    margins = narrowed(Margins.objects.current().filter(day=day), "unit", [u.code for u in held])
-    trades = Trade.objects.filter(session__in=other_sessions(day))
-    trades = narrowed(trades, "portfolio", [unit.portfolio for unit in held])
-    return [over_ids("SUM", margins), over_ids("COUNT", trades)]
+@prepared
+def _margin_ids(day: date, codes: Collection[str]) -> QuerySet:
+    margins = Margins.objects.current().filter(day=day, unit__in=codes)
+    return over_ids("SUM", margins).values_list("figure")
 
 
-def _rooms(day: date, held: tuple[UnitOnDay, ...], _version: tuple) -> dict[str, Room]:
+@prepared
+def _trade_count(day: date, portfolios: Collection[str]) -> QuerySet:
+    trades = Trade.objects.filter(session__in=other_sessions(day), portfolio__in=portfolios)
+    return over_ids("COUNT", trades).values_list("figure")
+
+
+def rooms_of(
+    day: date, held: tuple[UnitOnDay, ...], remembered: Remembered | None = None
+) -> dict[str, Room]:
+    """By the portfolios of these units. `remembered` is for programs written against 0.1.0."""
+    if not held:
+        return {}
     portfolios = portfolios_on(day, held)
     earlier_kw = commercial_positions(day, list(portfolios), without=CONTINUOUS_SESSION)
     return {

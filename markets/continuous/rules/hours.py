@@ -1,6 +1,8 @@
 """When each product trades. GME's 2024 consultation, 2.2.3."""
 
+from bisect import bisect_right
 from collections.abc import Collection, Iterable
+from copy import copy
 from datetime import datetime
 from enum import StrEnum
 
@@ -24,6 +26,11 @@ class Hours:
         self, gates: Iterable[Gate], lengths: Iterable[int], awaited: Collection[str], now: datetime
     ) -> None:
         self.now = now
+        self.awaits_results = bool(awaited)
+        # All that `at` makes of these hours share it. No product's phase differs between them.
+        self.spell = object()
+        gates = list(gates)
+        self._turning_points = sorted({at for g in gates for at in (g.at, g.opens_at) if at})
         self.lengths = sorted(lengths)
         self._gates: dict[int, Gate] = {}
         # Each halt that has begun: when, in which quarter-hours, and whether it still lasts.
@@ -39,6 +46,17 @@ class Hours:
             elif gate.kind in AUCTIONS and gate.at <= now:
                 self._halts.append((gate.at, gate.quarters, gate.name in awaited))
         self.opens_at = self._gates[1].opens_at or now
+
+    def holds_at(self, instant: datetime) -> bool:
+        """Whether no gate opens or closes between the two instants."""
+        points = self._turning_points
+        return bisect_right(points, instant) == bisect_right(points, self.now)
+
+    def at(self, instant: datetime) -> "Hours":
+        """For an instant at which these hours hold."""
+        same = copy(self)
+        same.now, same.opens_at = instant, self._gates[1].opens_at or instant
+        return same
 
     def products(self, minutes: int) -> list[Product]:
         return [Product(minutes, period + 1) for period in range(self.period_count(minutes))]

@@ -1,7 +1,7 @@
 """A flow day's market, as its log has built it."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import UTC, datetime
 
 from markets.continuous.rules.book import Level
 from markets.continuous.rules.commands import Capacity, Change, Command, End, Hibernate, execute
@@ -9,6 +9,8 @@ from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.exposure import Exposure
 from markets.continuous.rules.hours import Hours, Phase
 from markets.continuous.rules.orders import Match, Order, Product, Reason, State
+
+_NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 class Market:
@@ -29,6 +31,9 @@ class Market:
         self._counted: dict[int, tuple[int, int]] = {}
         self._deadlines: dict[int, datetime] = {}
         self._paused: dict[int, Order] = {}
+        # In this spell of the hours nothing is overdue, before the first order's validity ends.
+        self._calm_spell: object = None
+        self._first_deadline = _NEVER
 
     def apply(self, command: Command, at: datetime, mark: int) -> tuple[list[Match], list[Order]]:
         """Takes the next event. Gives its trades, and the orders that it changed."""
@@ -48,6 +53,8 @@ class Market:
 
     def overdue(self, hours: Hours) -> list[Command]:
         """What the clock asks for: orders expire, and hibernate for the auctions."""
+        if hours.spell is self._calm_spell and hours.now < self._first_deadline:
+            return []
         lapsed = {number for number, until in self._deadlines.items() if until <= hours.now}
         closed: list[int] = []
         halted: list[int] = []
@@ -64,7 +71,10 @@ class Market:
             End(sorted(closed), State.EXPIRED, Reason.GATE),
             Hibernate(sorted(halted, key=lambda n: self.engine.orders[n].place), Reason.PAUSE),
         )
-        return [command for command in commands if command.numbers]
+        due: list[Command] = [command for command in commands if command.numbers]
+        self._calm_spell = None if due else hours.spell
+        self._first_deadline = min(self._deadlines.values(), default=_NEVER)
+        return due
 
     def resumable(self, hours: Hours) -> list[Order]:
         """The orders whose pause is over, in the order in which they queued."""
@@ -96,6 +106,7 @@ class Market:
             self.exposure.add_open(terms, order.left_kw, order.price_micro_eur)
         if terms.valid_until and number in self.engine.orders:
             self._deadlines[number] = terms.valid_until
+            self._first_deadline = min(self._first_deadline, terms.valid_until)
         else:
             self._deadlines.pop(number, None)
         if order.reason is Reason.PAUSE:

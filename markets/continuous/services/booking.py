@@ -5,13 +5,14 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from markets.common import journal
+from markets.common import journal, revisions
 from markets.common.actors import Actor, require_trader
 from markets.common.calendar import clock_label, flow_day, period_at, period_start
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.locks import operator_lock
 from markets.common.quantities import CENT
 from markets.continuous.models import VAT_DECIMALS, Booking
+from markets.continuous.queries.known import bookings_on
 from markets.continuous.queries.own import in_use_eur, next_booking_at
 from markets.continuous.services import validity
 from markets.continuous.services.trading import TradingDay, trading
@@ -47,6 +48,7 @@ def book_cover(actor: Actor, day: date, amount_eur: Decimal) -> Booking:
         open_session(day, CONTINUOUS_SESSION, imported=False)
         cover().hold([Hold(actor.operator, day, CONTINUOUS_SESSION, amount_eur)], now)
         booking.save()
+        revisions.revise(bookings_on(day))
         journal.record(actor, "book cover", booking, now, amount_eur=amount_eur)
     return booking
 

@@ -1,6 +1,7 @@
 """What a trader does with orders."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
@@ -16,7 +17,8 @@ from markets.continuous.rules.commands import Change, Command, End, Enter, Hiber
 from markets.continuous.rules.engine import TooManyTrades
 from markets.continuous.rules.orders import MOST_TRADES, Execution, State, Terms
 from markets.continuous.services import validity
-from markets.continuous.services.trading import TradingDay, trading
+from markets.continuous.services.trading import TradingDay
+from markets.continuous.services.turns import Finish, take_turn
 from markets.continuous.services.validity import Ticket
 
 LARGEST_BASKET = 500
@@ -35,8 +37,14 @@ class Entered(NamedTuple):
 
 
 def enter_order(actor: Actor, day: date, ticket: Ticket) -> Order:
+    require_trader(actor)
+
+    def enter(trading_day: TradingDay) -> Finish[Order]:
+        (terms,), _ = _enter(trading_day, actor, [ticket], BasketKind.INDEPENDENT)
+        return lambda rows: rows[terms.number]
+
     try:
-        return enter_basket(actor, day, [ticket]).orders[0]
+        return take_turn(day, actor.operator, enter)
     except Refused as refusal:
         refusal.faults = [replace(fault, row=None) for fault in refusal.faults]
         raise
@@ -50,15 +58,12 @@ def enter_basket(
     if not 0 < len(tickets) <= LARGEST_BASKET:
         message = gettext_noop("A basket holds 1 to %(limit)s orders.")
         raise Refused(Fault("bad_basket", message, {"limit": LARGEST_BASKET}, column="orders"))
-    linked = kind == BasketKind.LINKED
-    with trading(day, actor.operator) as trading_day:
-        validity.require_admitted(actor.operator, trading_day)
-        passed, faults = _sort_out(actor.operator, trading_day, tickets, linked)
-        if not passed or (faults and kind != BasketKind.INDEPENDENT):
-            raise Refused(faults)
-        _match(trading_day, Enter(passed, linked), actor)
-        rows = trading_day.store()
-    return Entered([rows[terms.number] for terms in passed], faults)
+
+    def enter(trading_day: TradingDay) -> Finish[Entered]:
+        passed, faults = _enter(trading_day, actor, tickets, kind)
+        return lambda rows: Entered([rows[terms.number] for terms in passed], faults)
+
+    return take_turn(day, actor.operator, enter)
 
 
 def change_order(
@@ -72,64 +77,88 @@ def change_order(
 
     `seen_kw` is what the trader saw left, so that what has traded since isn't ordered again.
     """
-    _require_owner(actor, order)
-    with trading(order.day, actor.operator) as trading_day:
-        live = _live(trading_day, order)
+
+    def change(trading_day: TradingDay, live: rules.Order) -> None:
         if seen_kw not in (None, live.left_kw):
             message = gettext_noop("The order has changed meanwhile. Look at it again.")
             raise Refused(Fault("order_changed", message))
-        left_kw = live.left_kw if left_kw is None else left_kw
+        left = live.left_kw if left_kw is None else left_kw
         price = live.price_micro_eur if price_micro_eur is None else price_micro_eur
-        _refuse(validity.faults_in_figures(left_kw, price))
-        if left_kw > live.left_kw:
-            _refuse(validity.faults_in_slices(left_kw, live.terms.peak_kw, "quantity_mw"))
-        if live.state is State.OPEN and (left_kw > live.left_kw or price != live.price_micro_eur):
-            _require_room(trading_day, live, left_kw, price)
-        _match(trading_day, Change(order.number, left_kw, price), actor)
-    return Order.objects.get(pk=order.pk)
+        _refuse(validity.faults_in_figures(left, price))
+        if left > live.left_kw:
+            _refuse(validity.faults_in_slices(left, live.terms.peak_kw, "quantity_mw"))
+        if live.state is State.OPEN and (left > live.left_kw or price != live.price_micro_eur):
+            _require_room(trading_day, live, left, price)
+        _match(trading_day, Change(order.number, left, price), actor)
+
+    return _act_on(actor, order, change)
 
 
 def revoke_order(actor: Actor, order: Order) -> Order:
-    _require_owner(actor, order)
-    with trading(order.day, actor.operator) as trading_day:
-        _live(trading_day, order)
-        trading_day.apply(End([order.number], State.REVOKED), actor)
-    return Order.objects.get(pk=order.pk)
+    command = End([order.number], State.REVOKED)
+    return _act_on(actor, order, lambda trading_day, _: trading_day.apply(command, actor))
 
 
 def revoke_all(actor: Actor, day: date) -> list[Order]:
     """All of the operator's open and hibernated orders for the day."""
     require_trader(actor)
-    with trading(day, actor.operator) as trading_day:
+
+    def revoke(trading_day: TradingDay) -> Finish[list[Order]]:
         live = trading_day.market.engine.orders.items()
         numbers = sorted(n for n, order in live if order.terms.operator == actor.operator)
         if not numbers:
-            return []
+            return lambda rows: []
         trading_day.apply(End(numbers, State.REVOKED), actor)
-        revoked = Order.objects.filter(operator=actor.operator, day=day).order_by("pk")
-        trading_day.store()
-        return list(revoked.filter(sequence=trading_day.market.sequence))
+        sequence = trading_day.market.sequence
+        revoked = Order.objects.filter(operator=actor.operator, day=day, sequence=sequence)
+        return lambda rows: list(revoked.order_by("pk"))
+
+    return take_turn(day, actor.operator, revoke)
 
 
 def hibernate_order(actor: Actor, order: Order) -> Order:
     """It stays out of the book until its trader wakes it, even after a pause."""
-    _require_owner(actor, order)
-    with trading(order.day, actor.operator) as trading_day:
-        _live(trading_day, order)
-        trading_day.apply(Hibernate([order.number]), actor)
-    return Order.objects.get(pk=order.pk)
+    command = Hibernate([order.number])
+    return _act_on(actor, order, lambda trading_day, _: trading_day.apply(command, actor))
 
 
 def wake_order(actor: Actor, order: Order) -> Order:
-    _require_owner(actor, order)
-    with trading(order.day, actor.operator) as trading_day:
-        live = _live(trading_day, order)
+    def wake(trading_day: TradingDay, live: rules.Order) -> None:
         if live.state is State.OPEN:
             raise Refused(Fault("not_hibernated", gettext_noop("The order is already open.")))
         _refuse(validity.faults_in_product(order.product, trading_day.hours))
         _require_room(trading_day, live, live.left_kw, live.price_micro_eur)
         _match(trading_day, Wake(order.number), actor)
-    return Order.objects.get(pk=order.pk)
+
+    return _act_on(actor, order, wake)
+
+
+def _enter(
+    trading_day: TradingDay, actor: Actor, tickets: Sequence[Ticket], kind: str
+) -> tuple[list[Terms], list[Fault]]:
+    validity.require_admitted(actor.operator, trading_day)
+    linked = kind == BasketKind.LINKED
+    passed, faults = _sort_out(actor.operator, trading_day, tickets, linked)
+    if not passed or (faults and kind != BasketKind.INDEPENDENT):
+        raise Refused(faults)
+    _match(trading_day, Enter(passed, linked), actor)
+    return passed, faults
+
+
+def _act_on(actor: Actor, order: Order, act: Callable[[TradingDay, rules.Order], None]) -> Order:
+    """Gives the order as it then stands."""
+    _require_owner(actor, order)
+
+    def as_stored(rows: Mapping[int, Order]) -> Order:
+        row = copy(rows[order.number])
+        row.entered_at = order.entered_at
+        return row
+
+    def work(trading_day: TradingDay) -> Finish[Order]:
+        act(trading_day, _live(trading_day, order))
+        return as_stored
+
+    return take_turn(order.day, actor.operator, work)
 
 
 def _match(trading_day: TradingDay, command: Command, actor: Actor) -> None:
@@ -147,8 +176,7 @@ def _match(trading_day: TradingDay, command: Command, actor: Actor) -> None:
 def _sort_out(
     operator: str, trading_day: TradingDay, tickets: Sequence[Ticket], linked: bool
 ) -> tuple[list[Terms], list[Fault]]:
-    market, codes = trading_day.market, {ticket.portfolio for ticket in tickets}
-    checks = trading_day.checks(operator, codes)
+    market, checks = trading_day.market, trading_day.checks(operator)
     passed: list[Terms] = []
     faults: list[Fault] = []
     for row, ticket in enumerate(tickets, start=1):
@@ -189,8 +217,7 @@ def _live(trading_day: TradingDay, order: Order) -> rules.Order:
 
 
 def _require_room(trading_day: TradingDay, order: rules.Order, left_kw: int, price: int) -> None:
-    terms = order.terms
-    checks = trading_day.checks(terms.operator, [terms.portfolio])
+    checks = trading_day.checks(order.terms.operator)
     if fault := checks.fault_in_standing(order, left_kw, price):
         raise Refused(fault)
 

@@ -15,7 +15,6 @@ from markets.common.vocabulary import TradeSide
 from markets.continuous.queries.conditions import is_in_good_standing, session_on
 from markets.continuous.queries.log import live_market
 from markets.continuous.queries.own import in_use_eur, standing_booking
-from markets.continuous.queries.remembered import Remembered
 from markets.continuous.queries.rooms import rooms_of
 from markets.continuous.rules.exposure import Exposure, to_euros
 from markets.continuous.rules.hours import Phase
@@ -117,7 +116,7 @@ def quote_baskets(actor: Actor, day: date, baskets: Sequence[Sequence[Want]]) ->
     is_admitted = is_in_good_standing(operator) and not (session and session.is_imported)
     codes = {want.portfolio for wants in baskets for want in wants}
     held = [u for u in units_concerning(operator, day) if u.holder == operator]
-    rooms = rooms_of(day, tuple(u for u in held if u.portfolio in codes), Remembered())
+    rooms = rooms_of(day, tuple(u for u in held if u.portfolio in codes))
     booking = standing_booking(operator, day)
     vat_rates = booking.vat_rates
     if not booking.amount_cents:

@@ -1,11 +1,11 @@
 """The one way to write to a flow day's market: under its lock, and after what the clock asks."""
 
 import secrets
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
-from functools import cache
+
+from django.db import connection
 
 from markets.common import clock
 from markets.common.actors import TIMETABLE, Actor
@@ -15,16 +15,11 @@ from markets.common.locks import STAMP_LOCK, lock
 from markets.common.stamps import receiving
 from markets.continuous.models import Event, Order
 from markets.continuous.queries.conditions import (
-    Standing,
     auction_flows,
     hours_on,
-    session_on,
-    standing_of,
 )
+from markets.continuous.queries.known import Known, known_beside
 from markets.continuous.queries.log import Memory, live_market
-from markets.continuous.queries.own import standing_booking
-from markets.continuous.queries.remembered import remembered_for
-from markets.continuous.queries.rooms import rooms_of
 from markets.continuous.rules.commands import STORED_COMMAND, Capacity, Command, Hibernate, Wake
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.market import Market
@@ -34,8 +29,6 @@ from markets.continuous.services.storing import Applied, store
 from markets.positions.links import capacity_left
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.services.ledger import open_session
-from markets.registry.queries.fleet import units_concerning
-from markets.registry.rules.titles import UnitOnDay
 from markets.registry.services.locking import standing_lock
 
 # The database's lock on a flow day also keeps this process's other threads off its market.
@@ -43,23 +36,33 @@ _for_writers = Memory()
 
 
 class TradingDay:
-    def __init__(self, day: date, now: datetime, market: Market) -> None:
+    def __init__(
+        self, day: date, now: datetime, market: Market, known: Known | None = None
+    ) -> None:
         self.day, self.market = day, market
         self.now = max(now, market.at or now)
-        self._remembered = remembered_for(market)
-        self.hours = hours_on(day, self.now, self._remembered)
-        self.session = self._remembered(session_on, day)
-        self._standing_of = cache(standing_of)
+        self._known = known or Known(day)
+        self.hours = self._known.hours(self.now)
+        self.session = self._known.session()
         self._applied: list[Applied] = []
+        # The rows of all the orders that it has changed, by their numbers.
+        self.stored: dict[int, Order] = {}
 
-    def checks(self, operator: str, portfolios: Collection[str]) -> Checks:
-        units = self._remembered(_units, operator, self.day, self._standing_of(operator))
-        held = tuple(u for u in units if u.holder == operator and u.portfolio in portfolios)
-        booking = self._remembered(standing_booking, operator, self.day)
-        return Checks(rooms_of(self.day, held, self._remembered), booking, self.market.exposure)
+    def move_on(self, now: datetime) -> None:
+        """To the next order of a group. A gate may have come between the two."""
+        spell, self.now = self.hours.spell, max(now, self.market.at or now)
+        self.hours = self._known.hours(self.now)
+        self.expire_and_pause()
+        if self.hours.spell is not spell:
+            self.resume()
+
+    def checks(self, operator: str, portfolios: Collection[str] = ()) -> Checks:
+        """For all the portfolios that the operator holds, whichever are named."""
+        known = self._known
+        return Checks(known.rooms(operator), known.booking(operator), self.market.exposure)
 
     def admits(self, operator: str) -> bool:
-        return not self._standing_of(operator).is_suspended
+        return not self._known.standing(operator).is_suspended
 
     def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
         if not self.market.sequence and not isinstance(command, Capacity):
@@ -82,7 +85,11 @@ class TradingDay:
         if not applied:
             return {}
         self.session = self.session or open_session(self.day, CONTINUOUS_SESSION, imported=False)
-        return store(self.session, applied)
+        rows = store(self.session, applied)
+        for number in rows.keys() & self.stored.keys():
+            rows[number].entered_at = self.stored[number].entered_at
+        self.stored |= rows
+        return rows
 
     def read_capacity(self) -> None:
         """Books that the new capacity joins are matched at once."""
@@ -94,26 +101,19 @@ class TradingDay:
     def expire_and_pause(self) -> None:
         for command in self.market.overdue(self.hours):
             self.apply(command)
-        self.store()
 
     def resume(self, limits_changed: bool = False) -> None:
         """What may lead to trades: new capacity, and the orders whose pause is over."""
         if not self.market.sequence:
             return
-        if limits_changed or self.market.auction_flows != auction_flows(self.day):
+        if limits_changed or self.market.auction_flows != self._known.auction_flows():
             self.read_capacity()
         self._wake_paused()
-        self.store()
 
     def _wake_paused(self) -> None:
         """The auction may have changed positions, so each order is checked as at entry."""
-        orders = self.market.resumable(self.hours)
-        portfolios = defaultdict(set)
-        for order in orders:
-            portfolios[order.terms.operator].add(order.terms.portfolio)
-        checks = {operator: self.checks(operator, codes) for operator, codes in portfolios.items()}
-        for order in orders:
-            terms, check = order.terms, checks[order.terms.operator]
+        for order in self.market.resumable(self.hours):
+            terms, check = order.terms, self.checks(order.terms.operator)
             if fault := check.fault_in_standing(order, order.left_kw, order.price_micro_eur):
                 reason = Reason.MARGIN if fault.code == OVER_MARGIN else Reason.COVER
                 self.apply(Hibernate([terms.number], reason))
@@ -123,10 +123,10 @@ class TradingDay:
 
 @contextmanager
 def trading(day: date, operator: str = "", locks: Iterable[str] = ()) -> Iterator[TradingDay]:
-    """For what an operator sends. A refusal doesn't undo what the clock asked for.
+    """A turn of one's own, with further locks. Orders share theirs, through `turns.take_turn`.
 
-    It acts at the request's arrival, or at the log's last event if that is later. The day's lock
-    comes last, so that nobody waits for anything else while all the others wait for it.
+    A refusal doesn't undo what the clock asked for. It acts at the request's arrival, or at the
+    log's last event if that is later.
     """
     body_is_read()
     refusal = None
@@ -150,9 +150,11 @@ def intervening(day: date, at: datetime) -> Iterator[TradingDay]:
     A trade can't be dated before checks that have run without it, so they act at the present
     instant, except while the sandbox is running the gates that its clock has crossed.
     """
+    catch_up(day)
     lock(STAMP_LOCK, shared=True)
     lock(day_lock(day))
-    with _held(day, at if clock.is_catching_up() else clock.now()) as trading_day:
+    # What they have changed so far may have no revision yet, so they keep nothing that they read.
+    with held(day, at if clock.is_catching_up() else clock.now(), keeps=False) as trading_day:
         yield trading_day
 
 
@@ -176,26 +178,31 @@ def day_lock(day: date) -> str:
     return f"xbid:{day}"
 
 
-def _units(operator: str, day: date, _version: Standing) -> list[UnitOnDay]:
-    return units_concerning(operator, day)
+def catch_up(day: date) -> None:
+    """Before the day's lock: a process that has been idle replays the log while others trade."""
+    if connection.vendor == "postgresql":
+        _for_writers.catch_up(day)
+
+
+@contextmanager
+def held(day: date, now: datetime, keeps: bool = True) -> Iterator[TradingDay]:
+    """For whoever has the day's lock. After an exception the market is rebuilt from the log."""
+    market = _for_writers.take(day)
+    trading_day = TradingDay(day, now, market, known_beside(market, day) if keeps else None)
+    trading_day.expire_and_pause()
+    yield trading_day
+    trading_day.store()
+    _for_writers.put_back(day, market)
 
 
 @contextmanager
 def _in_turn(
     day: date, arrived: datetime | None, operator: str = "", locks: Iterable[str] = ()
 ) -> Iterator[TradingDay]:
+    catch_up(day)
     with receiving(*locks, arrived=arrived) as now:
         if operator:
             lock(standing_lock(operator), shared=True)
         lock(day_lock(day))
-        with _held(day, now) as trading_day:
+        with held(day, now) as trading_day:
             yield trading_day
-
-
-@contextmanager
-def _held(day: date, now: datetime) -> Iterator[TradingDay]:
-    trading_day = TradingDay(day, now, _for_writers.take(day))
-    trading_day.expire_and_pause()
-    yield trading_day
-    trading_day.store()
-    _for_writers.put_back(day, trading_day.market)

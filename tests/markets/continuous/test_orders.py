@@ -4,7 +4,6 @@ import pytest
 from django.db import transaction
 
 from markets.continuous.models import Event, Order
-from markets.continuous.queries import remembered
 from markets.continuous.queries.log import Memory
 from markets.continuous.services import orders, trading
 from markets.positions.links import capacity_left
@@ -89,9 +88,7 @@ def test_new_margins_and_new_units_count_from_the_next_order(desk):
     assert desk.order("A_NEW", "buy", 1, 40).state == "open"
 
 
-def test_margins_and_trades_count_even_where_the_journal_has_no_later_entry(desk, monkeypatch):
-    """As when their transaction commits after one whose entry is later."""
-    monkeypatch.setattr(remembered, "_latest_entry", tuple)
+def test_new_margins_and_imported_trades_count_for_the_next_order(desk):
     desk.order("A_SUN", "sell", 1, 50)
     accepted(desk.margins("unit,period,min_mw,max_mw\nA_SUN,60,0,10\n"))
     assert refused(desk.order, "A_SUN", "sell", "9.1", 50) == ["over_margin"]
