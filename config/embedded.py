@@ -10,6 +10,7 @@ from django.db import close_old_connections
 from waitress import create_server
 
 from config.celery import app
+from config.shedding import shedding
 from config.timed_channel import TimedChannel
 from config.warming import warm_up
 from markets.common.intake import queue
@@ -26,7 +27,7 @@ def web_server(host: str, port: int) -> Any:
     """Like nginx, waitress reads each request whole before a thread takes it up."""
     warm_up()
     server: Any = create_server(
-        get_wsgi_application(),
+        shedding(get_wsgi_application(), lambda: len(server.task_dispatcher.queue)),
         host=host,
         port=port,
         threads=THREADS,

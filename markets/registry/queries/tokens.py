@@ -19,11 +19,10 @@ def user_of_token(secret: str) -> User | None:
             user.operator = Operator.from_db(
                 connection.alias, ("code", "is_terna"), (code, is_terna)
             )
-        issuers = {
-            each.pk: each for each in _users({token.issued_by_id, token.issued_via_id} - {None})
-        }
-        token.issued_by = issuers.get(token.issued_by_id)
-        token.issued_via = issuers.get(token.issued_via_id)
+        if issuer_ids := set(filter(None, (token.issued_by_id, token.issued_via_id))):
+            issuers = {issuer.pk: issuer for issuer in _users(issuer_ids)}
+            token.issued_by = issuers.get(token.issued_by_id)
+            token.issued_via = issuers.get(token.issued_via_id)
         if token.is_valid and user.is_active and not token.has_lost_its_issuer:
             user.bearing = token
             return user
@@ -37,5 +36,5 @@ def _with_user(digest: str) -> QuerySet:
 
 
 @prepared
-def _users(ids: set[int | None]) -> QuerySet[User]:
+def _users(ids: set[int]) -> QuerySet[User]:
     return User.objects.filter(pk__in=ids).only(*_OF_USER).order_by()
