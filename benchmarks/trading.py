@@ -1,66 +1,107 @@
-"""Orders through the REST API of the production stack, as `deploy/start web` serves it."""
+"""Orders through the REST API of whole sites: this checkout's, then the release's."""
 
-import os
-import shutil
-import time
+import asyncio
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from http import HTTPStatus
 from pathlib import Path
-from random import Random
 from statistics import quantiles
-from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from django.db import connection
+from benchmarks import order_flow
+from benchmarks.measuring import ROOT, Result, duration
+from benchmarks.order_flow import Program, Tally
+from benchmarks.stacks import (
+    NEEDS,
+    Site,
+    embedded_site,
+    is_at_hand,
+    production_site,
+    release_checkout,
+)
 
-from benchmarks.database import empty_database
-from benchmarks.measuring import Result, within
-from tests.market import DAY
-from tests.markets.continuous.desk import HOLDERS, Desk
-from tests.processes import find_nginx
-from tests.stack.client import post
-from tests.stack.conftest import Stack
+MANY, FEW = 32, 8
+DOCUMENTS_A_SECOND, STEADY_RATE = 6, 300
+WARMING_SECONDS, SECONDS = 6, 15
+LEAST_RATE, LEAST_TIMES, MOST_WAIT, MOST_SHARE = 500, 5, 0.1, 1 / 3
 
-ORDERS_A_SECOND, ORDERS, CLIENTS = 100, 1000, 8
-WORK = "MI-XBID orders through the API"
-TARGET = f"{ORDERS_A_SECOND} a second"
-TRADERS = (("A_GAS", "sell"), ("B_GAS", "sell"), ("A_LOAD", "buy"), ("B_SOUTH", "buy"))
+
+class Figures(NamedTuple):
+    # Orders a second, beside documents.
+    rate: float
+    rate_with_keys: float
+    # Seconds: of 95% of the answers at a steady rate, and of the processor for each order.
+    wait: float
+    cost: float
+    embedded_cost: float
 
 
 def run() -> Iterator[Result]:
-    redis_server = shutil.which("redis-server")
-    if connection.vendor != "postgresql" or not redis_server or not find_nginx():
-        yield Result(WORK, TARGET, "not measured: it needs PostgreSQL, Redis and nginx", False)
+    if not is_at_hand():
+        yield Result("MI-XBID orders through the API", "", NEEDS, False)
         return
-    with empty_database(), TemporaryDirectory() as folder:
-        desk = Desk.open(booked_eur=10**7)
-        desk.limits({("NORD", "CNOR"): 50, ("CNOR", "CSUD"): 50})
-        tokens = {letter: desk.token(operator) for letter, operator in HOLDERS.items()}
-        postgres_url = os.environ["CONGRUA_TEST_POSTGRES_URL"]
-        with closing(Stack(Path(folder), postgres_url, redis_server)) as stack:
-            port = stack.web()
-            _send(port, tokens, range(100))
-            rate = ORDERS / max(_send(port, tokens, range(100, 100 + ORDERS)))
-            waits = _send(port, tokens, range(2000, 2000 + ORDERS), 1 / ORDERS_A_SECOND)
-    yield Result(f"{WORK}, {CLIENTS} clients", TARGET, f"{rate:.0f}", rate >= ORDERS_A_SECOND)
-    yield within(f"{WORK} at {TARGET}, 95% of answers", quantiles(waits, n=20)[-1], 0.2)
+    own = _measure(ROOT)
+    with release_checkout() as checkout:
+        old = _measure(checkout)
+
+    work = f"Orders from {MANY} clients, beside {DOCUMENTS_A_SECOND} documents a second"
+    for name, rate, old_rate in (
+        (work, own.rate, old.rate),
+        ("The same, each with an `Idempotency-Key`", own.rate_with_keys, old.rate_with_keys),
+    ):
+        measured = f"{rate / old_rate:.1f} times: {rate:.0f} against {old_rate:.0f} a second"
+        target = f"{LEAST_TIMES} times the release, about {LEAST_RATE} a second"
+        yield Result(name, target, measured, rate >= LEAST_TIMES * old_rate)
+    measured = f"{duration(own.wait)} against {duration(old.wait)}"
+    work = f"The same at {STEADY_RATE} a second, without keys: 95% of the answers"
+    yield Result(work, duration(MOST_WAIT), measured, own.wait <= MOST_WAIT)
+    for name, cost, old_cost in (
+        (f"Processor time per order, from {FEW} clients", own.cost, old.cost),
+        ("The same on the embedded site", own.embedded_cost, old.embedded_cost),
+    ):
+        measured = f"{cost / old_cost:.2f}: {duration(cost)} against {duration(old_cost)}"
+        yield Result(name, "A third of the release's", measured, cost <= MOST_SHARE * old_cost)
 
 
-def _send(port: int, tokens: dict[str, str], seeds: range, interval: float = 0) -> list[float]:
-    """Seconds from when each order was due to its answer, so that a queue counts."""
-    began = time.monotonic()
+def _measure(checkout: Path) -> Figures:
+    with production_site(checkout, MANY, "gates", "beat") as site:
+        cost = asyncio.run(_cost(site))
+        flat_out = asyncio.run(_crowd(site))
+        with_keys = asyncio.run(_crowd(site, keyed=True))
+        steady = asyncio.run(_crowd(site, STEADY_RATE))
+    with embedded_site(checkout, FEW) as site:
+        embedded_cost = asyncio.run(_cost(site))
+    rates = (len(tally.stored) / tally.seconds for tally in (flat_out, with_keys))
+    return Figures(*rates, quantiles(steady.waits, n=20)[-1], cost, embedded_cost)
 
-    def send(seed: int) -> float:
-        random, due = Random(seed), began + (seed - seeds.start) * interval
-        portfolio, side = random.choice(TRADERS)
-        order = {"day": DAY, "portfolio": portfolio, "side": side, "minutes": 15}
-        order |= {"period": random.randint(41, 60), "price": random.randint(95, 105)}
-        order["quantity_mw"] = f"{random.randint(1, 20) / 10:.1f}"
-        time.sleep(max(0, due - time.monotonic()))
-        status, answer = post(port, tokens[portfolio[0]], "xbid-orders/", order)
-        if status != 201:
-            raise SystemExit(f"An order was refused: {answer}")
-        return time.monotonic() - due
 
-    with ThreadPoolExecutor(CLIENTS) as pool:
-        return list(pool.map(send, seeds))
+async def _cost(site: Site) -> float:
+    """Nothing else is sent, so the release keeps all that it has read."""
+    programs = _programs(site)[:FEW]
+    await order_flow.orders(programs, WARMING_SECONDS)
+    before = site.processor_seconds()
+    tally = await order_flow.orders(programs, SECONDS)
+    _finish(programs, tally)
+    return (site.processor_seconds() - before) / len(tally.stored)
+
+
+async def _crowd(site: Site, a_second: float | None = None, keyed: bool = False) -> Tally:
+    programs, senders = _programs(site, keyed), _programs(site)
+    for seconds in (WARMING_SECONDS, SECONDS):
+        orders, documents = await asyncio.gather(
+            order_flow.orders(programs, seconds, a_second),
+            order_flow.documents(senders, seconds, DOCUMENTS_A_SECOND),
+        )
+    _finish(programs + senders, orders, documents)
+    return orders
+
+
+def _programs(site: Site, keyed: bool = False) -> list[Program]:
+    return [Program(site.port, trader, seed, keyed) for seed, trader in enumerate(site.traders)]
+
+
+def _finish(programs: list[Program], *tallies: Tally) -> None:
+    for program in programs:
+        program.close()
+    for tally in tallies:
+        if tally.statuses.keys() != {HTTPStatus.CREATED}:
+            raise SystemExit(f"Not all was stored: {dict(tally.statuses)}")
