@@ -14,6 +14,7 @@ from benchmarks.stacks import Trader
 from tests.market import DAY
 
 PERIODS = range(41, 61)
+RETRY_AFTER_SECONDS = 1
 
 
 @dataclass
@@ -23,6 +24,8 @@ class Tally:
     waits: list[float] = field(default_factory=list)
     # The answers to those that were stored.
     stored: list[dict] = field(default_factory=list)
+    # The waits of those that were turned away.
+    turned_away: list[float] = field(default_factory=list)
     seconds: float = 0
 
     def note(self, due: float, status: int, answer: bytes) -> None:
@@ -30,6 +33,8 @@ class Tally:
         self.waits.append(time.monotonic() - due)
         if status == HTTPStatus.CREATED:
             self.stored.append(json.loads(answer))
+        elif status == HTTPStatus.SERVICE_UNAVAILABLE:
+            self.turned_away.append(self.waits[-1])
         elif status < HTTPStatus.TOO_MANY_REQUESTS and status:
             raise SystemExit(f"The site refused sound input: {answer.decode()}")
 
@@ -103,7 +108,10 @@ async def orders(programs: list[Program], seconds: float, a_second: float | None
         while (now := time.monotonic()) < began + seconds:
             due = began + next(numbers) / a_second if a_second else now
             await asyncio.sleep(due - now)
-            tally.note(due, *await program.order())
+            status, answer = await program.order()
+            tally.note(due, status, answer)
+            if status == HTTPStatus.SERVICE_UNAVAILABLE:
+                await asyncio.sleep(RETRY_AFTER_SECONDS)
 
     await asyncio.gather(*map(send, programs))
     tally.seconds = time.monotonic() - began

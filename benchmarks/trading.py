@@ -1,14 +1,17 @@
 """Orders through the REST API of whole sites: this checkout's, then the release's."""
 
 import asyncio
+import time
 from collections.abc import Iterator
 from http import HTTPStatus
 from pathlib import Path
 from statistics import quantiles
 from typing import NamedTuple
 
+import psycopg
+
 from benchmarks import order_flow
-from benchmarks.measuring import ROOT, Result, duration
+from benchmarks.measuring import ROOT, Result, duration, within
 from benchmarks.order_flow import Program, Tally
 from benchmarks.stacks import (
     NEEDS,
@@ -18,11 +21,36 @@ from benchmarks.stacks import (
     production_site,
     release_checkout,
 )
+from tests.processes import eventually
 
-MANY, FEW = 32, 8
+FEW, MANY, TOO_MANY = 8, 32, 400
 DOCUMENTS_A_SECOND, STEADY_RATE = 6, 300
 WARMING_SECONDS, SECONDS = 6, 15
 LEAST_RATE, LEAST_TIMES, MOST_WAIT, MOST_SHARE = 500, 5, 0.1, 1 / 3
+MOST_GATE_SECONDS = 5
+# It runs inside the site. The clock passes MI-A2, and goes on to just before the first gate.
+_APPROACH_A_GATE = """
+import django
+django.setup()
+from datetime import timedelta
+from markets.common import clock
+from markets.timetable.services.sandbox import advance_clock
+from tests.market import EVE, STAFF, at
+from tests.processes import eventually
+from tests.stack.gates import final_check, real_time
+advance_clock(STAFF, at(EVE, 22, 40))
+eventually(lambda: not clock.is_catching_up())
+gate = final_check(1).get().due_at
+clock.set_to(gate - timedelta(seconds=8))
+print(real_time(gate))
+"""
+
+
+class Overload(NamedTuple):
+    tally: Tally
+    # From a nomination gate to its result.
+    gate_seconds: float
+    stored_count: int
 
 
 class Figures(NamedTuple):
@@ -33,6 +61,7 @@ class Figures(NamedTuple):
     wait: float
     cost: float
     embedded_cost: float
+    overload: Overload | None
 
 
 def run() -> Iterator[Result]:
@@ -60,18 +89,27 @@ def run() -> Iterator[Result]:
     ):
         measured = f"{cost / old_cost:.2f}: {duration(cost)} against {duration(old_cost)}"
         yield Result(name, "A third of the release's", measured, cost <= MOST_SHARE * old_cost)
+    tally, gate_seconds, stored_count = own.overload
+    work = f"Overload by {TOO_MANY} clients"
+    yield within(f"{work}: 95% of the 503s", quantiles(tally.turned_away, n=20)[-1], MOST_WAIT)
+    yield within(f"{work}: a nomination gate, to its result", gate_seconds, MOST_GATE_SECONDS)
+    measured = f"{stored_count:,} of {len(tally.stored):,}; {len(tally.turned_away):,} got a 503"
+    is_exact = stored_count == len(tally.stored) == len(tally.waits) - len(tally.turned_away)
+    yield Result(f"{work}: orders stored", "Those acknowledged", measured, is_exact)
 
 
 def _measure(checkout: Path) -> Figures:
-    with production_site(checkout, MANY, "gates", "beat") as site:
+    with production_site(checkout, MANY, "gates", "solver", "beat") as site:
         cost = asyncio.run(_cost(site))
         flat_out = asyncio.run(_crowd(site))
         with_keys = asyncio.run(_crowd(site, keyed=True))
         steady = asyncio.run(_crowd(site, STEADY_RATE))
+        # The release turns nobody away.
+        overload = asyncio.run(_overload(site)) if checkout == ROOT else None
     with embedded_site(checkout, FEW) as site:
         embedded_cost = asyncio.run(_cost(site))
     rates = (len(tally.stored) / tally.seconds for tally in (flat_out, with_keys))
-    return Figures(*rates, quantiles(steady.waits, n=20)[-1], cost, embedded_cost)
+    return Figures(*rates, quantiles(steady.waits, n=20)[-1], cost, embedded_cost, overload)
 
 
 async def _cost(site: Site) -> float:
@@ -93,6 +131,28 @@ async def _crowd(site: Site, a_second: float | None = None, keyed: bool = False)
         )
     _finish(programs + senders, orders, documents)
     return orders
+
+
+async def _overload(site: Site) -> Overload:
+    programs = [Program(site.port, site.traders[seed % MANY], seed) for seed in range(TOO_MANY)]
+    gate = float(site.python("-c", _APPROACH_A_GATE))
+    with psycopg.connect(site.environment["CONGRUA_DATABASE_URL"], autocommit=True) as database:
+
+        def count(rows: str) -> int:
+            return database.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+
+        def await_the_check() -> float:
+            eventually(
+                lambda: count("timetable_run WHERE gate = 'nominations-1' AND state = 'done'")
+            )
+            return time.time() - gate
+
+        before = count("continuous_order")
+        tally, gate_seconds = await asyncio.gather(
+            order_flow.orders(programs, SECONDS), asyncio.to_thread(await_the_check)
+        )
+        _finish(programs)
+        return Overload(tally, gate_seconds, count("continuous_order") - before)
 
 
 def _programs(site: Site, keyed: bool = False) -> list[Program]:

@@ -157,4 +157,4 @@ def test_beyond_its_queue_the_site_answers_503_and_a_gate_waits_for_the_timely_o
             assert not checked_kw(1)
         assert timely.result().body["state"] == "filled"
     assert stack.until(lambda: checked_kw(1))["B_GAS"] == 20_000
-    assert Order.objects.get(side="buy").entered_at < final_check(1).due_at
+    assert Order.objects.get(side="buy").entered_at < final_check(1).get().due_at
