@@ -107,6 +107,7 @@ def production_site(checkout: Path, operator_count: int, *processes: str) -> Ite
             "CONGRUA_BIND": f"127.0.0.1:{site.port}",
             "CONGRUA_DATABASE_URL": urlsplit(server)._replace(path=f"/{name}").geturl(),
             "CONGRUA_REDIS_URL": f"redis://127.0.0.1:{redis_port}/0",
+            "CONGRUA_STREAM_SOCKET": str(site.folder / "stream.sock"),
             "CONGRUA_SMTP_PORT": str(free_port()),
             "CONGRUA_SANDBOX": "1",
         }

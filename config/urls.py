@@ -6,6 +6,7 @@ from config.frame import StatusView
 from config.operations.health import health, ready
 from config.operations.metrics import metrics
 from markets.common.portal.converters import DayConverter
+from markets.continuous.views.live import TradingStream
 from markets.positions.entsoe import transparency_api
 
 register_converter(DayConverter, "day")
@@ -15,6 +16,7 @@ handler500 = "config.operations.outages.server_error"
 urlpatterns = [
     path("", Desk.as_view(), name="desk"),
     path("status/", StatusView.as_view(), name="status"),
+    path("stream/xbid/<day:day>/", TradingStream.as_view(), name="trading_stream"),
     path("health/", health, name="health"),
     path("ready/", ready, name="ready"),
     path("metrics/", metrics, name="metrics"),

@@ -40,6 +40,13 @@ groups:
         annotations:
           summary: E-mails have been waiting for 15 minutes. Check the mail server and background.
 
+      - alert: CongruaNoStream
+        expr: congrua_stream_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Open pages poll, which loads the web processes. Check stream and Redis.
+
       # All the rules above are silent while there are no metrics.
       - alert: CongruaUnwatched
         expr: absent(up{job="congrua"} == 1)

@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from markets.common import clock, storage
+from markets.common import clock, counters, storage
 from markets.common.calendar import ONE_DAY, flow_day
 from markets.common.models import JournalEntry, Notice, Submission
 from markets.registry.queries.tokens import user_of_token
@@ -25,6 +25,8 @@ from markets.timetable.queries import since_last_tick
 RECENT = timedelta(hours=1)
 # Prometheus keeps the label `job` for itself, so rules must ask for `market_job`.
 JOB = ["market_job", "job"]
+# The stream's process notes there how many it has open.
+STREAMS_KEY = "open-streams"
 
 
 class Market(Collector):
@@ -75,6 +77,11 @@ class Market(Collector):
         unchained = JournalEntry.objects.filter(link=None).count()
         yield _one("journal_backlog", "Journal entries that are not yet chained.", unchained)
         yield _one("can_store", "0 while a disk is full or read-only.", not storage.fault_now())
+        streams = counters.noted(STREAMS_KEY)
+        yield _one(
+            "stream_up", "0 while the stream's process or Redis is away.", streams is not None
+        )
+        yield _one("open_streams", "Pages and programs that have a stream.", streams or 0)
 
 
 def _one(name: str, meaning: str, value: float) -> Metric:

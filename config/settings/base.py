@@ -59,6 +59,7 @@ MIDDLEWARE = [
     "markets.common.api.middleware.EndpointMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "markets.common.portal.live.UnchangedMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "markets.common.portal.middleware.UploadLimitMiddleware",
     "markets.common.portal.middleware.SenderMiddleware",

@@ -42,6 +42,15 @@ def counts(keys: Sequence[str]) -> list[int]:
     return [found.get(key, 0) for key in keys]
 
 
+def note(key: str, figure: int, lifetime: timedelta) -> None:
+    """A figure that one process knows, for the others to report."""
+    _ask(lambda cache: cache.set(key, figure, timeout=lifetime.total_seconds()))
+
+
+def noted(key: str) -> int | None:
+    return _ask(lambda cache: cache.get(key))
+
+
 def _ask(question: Callable[[BaseCache], _Answer]) -> _Answer | None:
     global _paused_until
     if time.monotonic() < _paused_until:

@@ -71,6 +71,7 @@ def test_each_rule_keeps_quiet_on_a_sound_site_and_fires_on_its_fault(prometheus
         "CongruaRunFailed": ("congrua_failed_runs", 0, 1),
         "CongruaCannotStore": ("congrua_can_store", 1, 0),
         "CongruaMailStuck": ("congrua_mail_backlog", 0, 3),
+        "CongruaNoStream": ("congrua_stream_up", 1, 0),
         "CongruaUnwatched": ('up{job="congrua"}', 1, 0),
     }
     (group,) = yaml.safe_load(RULES.read_text())["groups"]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from markets.continuous.api import market, orders
+from markets.continuous.api import market, orders, stream
 
 urlpatterns = [
     path("xbid-orders/", orders.Orders.as_view(), name="xbid-orders"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("xbid-revocations/", orders.Revocations.as_view(), name="xbid-revocations"),
     path("xbid-books/", market.Books.as_view(), name="xbid-books"),
     path("xbid-feed/", market.Feed.as_view(), name="xbid-feed"),
+    path("xbid-stream/", stream.Stream.as_view(), name="xbid-stream"),
     path("xbid-trades/", market.Trades.as_view(), name="xbid-trades"),
     path("xbid-bookings/", market.Bookings.as_view(), name="xbid-bookings"),
 ]

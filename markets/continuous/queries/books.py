@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from markets.common.actors import Actor
 from markets.common.faults import Fault, Refused, gettext_noop
@@ -18,6 +19,8 @@ from markets.registry.models import Zone
 
 DEPTH = 10
 EVENTS_PER_ANSWER = 1000
+
+_kept: WeakKeyDictionary[Market, dict[tuple, tuple[int, list[list[Level]]]]] = WeakKeyDictionary()
 
 
 class ZoneBook(NamedTuple):
@@ -40,40 +43,61 @@ class Feed(NamedTuple):
 def books_from(
     zone: str, day: date, hours: Hours, products: Iterable[Product], depth: int = DEPTH
 ) -> list[ZoneBook]:
-    _require_zone(zone)
+    require_zone(zone)
     with live_market(day) as market:
-        return [_book(market, zone, hours, product, depth) for product in products]
+        return [book_in(market, zone, hours, product, depth) for product in products]
 
 
 def feed_of(actor: Actor, zone: str, day: date, hours: Hours, after: int, depth: int) -> Feed:
     """All that the events after this one changed. A book comes whole, as it now stands."""
-    _require_zone(zone)
+    require_zone(zone)
     with live_market(day) as market:
         last = market.sequence
         changed = [book.product for book in market.engine.books.values()]
         changed = sorted(product for product in changed if market.changed_after(product, after))
-        books = [_book(market, zone, hours, product, depth) for product in changed]
-    if after > last:
-        message = gettext_noop("The log of that day ends at %(last)s.")
-        raise Refused(Fault("out_of_range", message, {"last": last}, column="after"))
+        books = [book_in(market, zone, hours, product, depth) for product in changed]
+    require_in_log(after, last)
     upto = min(last, after + EVENTS_PER_ANSWER)
+    return Feed(upto, upto < last, books, *own_changes(actor, day, after, upto))
+
+
+def own_changes(actor: Actor, day: date, after: int, upto: int) -> tuple[list[Order], list[Fill]]:
+    """An order that has changed again since `upto` comes with those later events."""
     span = {"sequence__gt": after, "sequence__lte": upto}
     orders = orders_of(actor).filter(day=day, **span).order_by("sequence", "pk")
     fills = fills_of(actor, day).filter(order__sequence__gt=after, **span).order_by("pk")
-    return Feed(upto, upto < last, books, list(orders), list(fills))
+    return list(orders), list(fills)
 
 
-def _book(market: Market, zone: str, hours: Hours, product: Product, depth: int) -> ZoneBook:
+def book_in(market: Market, zone: str, hours: Hours, product: Product, depth: int) -> ZoneBook:
     phase = hours.phase(product)
-    bids, asks = (
-        market.levels(product, zone, is_buy, depth) if phase is Phase.OPEN else []
-        for is_buy in (True, False)
-    )
+    bids, asks = _levels(market, zone, product, depth) if phase is Phase.OPEN else ([], [])
     last_price = market.last_price_micro_eur.get(product)
     return ZoneBook(product, phase, hours.closes_at(product), bids, asks, last_price)
 
 
-def _require_zone(zone: str) -> None:
+def _levels(market: Market, zone: str, product: Product, depth: int) -> list[list[Level]]:
+    """Both sides. They are worked out once for each change, at the depths that pages show."""
+    kept, key, version = (
+        _kept.setdefault(market, {}),
+        (zone, product, depth),
+        market.last_change(product),
+    )
+    if key in kept and kept[key][0] == version:
+        return kept[key][1]
+    sides = [market.levels(product, zone, is_buy, depth) for is_buy in (True, False)]
+    if depth in (1, DEPTH):
+        kept[key] = version, sides
+    return sides
+
+
+def require_in_log(after: int, last: int) -> None:
+    if after > last:
+        message = gettext_noop("The log of that day ends at %(last)s.")
+        raise Refused(Fault("out_of_range", message, {"last": last}, column="after"))
+
+
+def require_zone(zone: str) -> None:
     if not Zone.objects.filter(code=zone).exists():
         message = gettext_noop("“%(value)s” is unknown.")
         raise Refused(Fault("unknown_code", message, {"value": shown(zone)}, column="zone"))

@@ -38,6 +38,15 @@ def fills_of(actor: Actor, day: date) -> QuerySet[Fill]:
     return fills if actor.is_staff else fills.filter(order__operator=actor.operator)
 
 
+def latest_orders(actor: Actor, day: date, after: int, count: int) -> list[Order]:
+    """The newest of those that have changed since an event."""
+    return list(orders_of(actor).filter(day=day, sequence__gt=after)[:count])
+
+
+def latest_fills(actor: Actor, day: date, after: int, count: int) -> list[Fill]:
+    return list(fills_of(actor, day).filter(order__sequence__gt=after, sequence__gt=after)[:count])
+
+
 def standing_booking(operator: str, day: date) -> Booking:
     """One of nothing, where none was made."""
     latest = Booking.objects.filter(day=day, operator=operator).order_by("quarter_at").last()
@@ -57,11 +66,25 @@ def in_use_eur(exposure: Exposure, booking: Booking) -> Decimal:
     return exposure.cover_eur(booking.operator_id, *booking.vat_rates).quantize(CENT, ROUND_UP)
 
 
-def booked_cover(actor: Actor, day: date) -> BookedCover:
-    booking = standing_booking(actor.operator, day)
-    with live_market(day) as market:
-        used_eur = in_use_eur(market.exposure, booking)
-    allowances = cover().available([actor.operator], day) if actor.operator else {}
+class CoverTerms(NamedTuple):
+    """What of an operator's cover no order changes."""
+
+    booking: Booking
+    available_eur: Decimal
+    next_booking_at: datetime | None
+
+    def against(self, exposure: Exposure) -> BookedCover:
+        booking, used_eur = self.booking, in_use_eur(exposure, self.booking)
+        return BookedCover(booking.day, booking.amount_eur, used_eur, *self[1:])
+
+
+def cover_terms(operator: str, day: date) -> CoverTerms:
+    allowances = cover().available([operator], day) if operator else {}
     available_eur = sum((each.amount_eur for each in allowances.values()), Decimal(0))
-    next_at = next_booking_at(actor.operator)
-    return BookedCover(day, booking.amount_eur, used_eur, available_eur, next_at)
+    return CoverTerms(standing_booking(operator, day), available_eur, next_booking_at(operator))
+
+
+def booked_cover(actor: Actor, day: date) -> BookedCover:
+    terms = cover_terms(actor.operator, day)
+    with live_market(day) as market:
+        return terms.against(market.exposure)

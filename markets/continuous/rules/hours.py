@@ -52,6 +52,11 @@ class Hours:
         points = self._turning_points
         return bisect_right(points, instant) == bisect_right(points, self.now)
 
+    @property
+    def changes_at(self) -> datetime | None:
+        """No phase changes before this instant, unless an auction publishes."""
+        return next((point for point in self._turning_points if point > self.now), None)
+
     def at(self, instant: datetime) -> "Hours":
         """For an instant at which these hours hold."""
         same = copy(self)

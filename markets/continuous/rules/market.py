@@ -9,6 +9,7 @@ from markets.continuous.rules.engine import Engine
 from markets.continuous.rules.exposure import Exposure
 from markets.continuous.rules.hours import Hours, Phase
 from markets.continuous.rules.orders import Match, Order, Product, Reason, State
+from markets.continuous.rules.tallies import Tallies
 
 _NEVER = datetime.max.replace(tzinfo=UTC)
 
@@ -17,6 +18,7 @@ class Market:
     def __init__(self) -> None:
         self.engine = Engine()
         self.exposure = Exposure()
+        self.tallies = Tallies()
         # Of the last event: its number, its instant, and its mark in the log.
         self.sequence = 0
         self.at: datetime | None = None
@@ -49,6 +51,7 @@ class Market:
             self.last_price_micro_eur[match.buy.product] = match.price_micro_eur
         for order in orders:
             self._follow(order)
+        self.tallies.add(self.sequence, matches, orders)
         return matches, orders
 
     def overdue(self, hours: Hours) -> list[Command]:
@@ -87,8 +90,16 @@ class Market:
         return book.levels(is_buy, zone, self.engine.network, depth) if book else []
 
     def changed_after(self, product: Product, sequence: int) -> bool:
-        changes = (self._changed_by[quarter] for quarter in product.quarters)
-        return product in self.engine.books and max(self._capacity_changed_by, *changes) > sequence
+        return product in self.engine.books and self.last_change(product) > sequence
+
+    def last_change(self, product: Product) -> int:
+        """The last event that may have changed its book, or a position in its quarter-hours."""
+        return max(self._capacity_changed_by, *[self._changed_by[q] for q in product.quarters])
+
+    @property
+    def next_deadline(self) -> datetime | None:
+        """When the first order's validity ends."""
+        return min(self._deadlines.values(), default=None)
 
     def _requeue(self, paused: Order, change: Change) -> None:
         if not paused.keeps_place(change.left_kw, change.price_micro_eur):

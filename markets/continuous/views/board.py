@@ -1,4 +1,4 @@
-"""What the trading page shows of the books, for the portfolio and product that its URL names."""
+"""The portfolio and the product that the trading page's URL names, and their books as data."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,26 +7,19 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.http import QueryDict
+from django.utils.html import escape
+from django.utils.safestring import SafeString
 
 from markets.common.actors import Actor
-from markets.common.quantities import PRICE_DECIMALS, to_decimal, to_mw
 from markets.common.vocabulary import TradeSide
 from markets.continuous import wording
 from markets.continuous.queries.books import ZoneBook, books_from
-from markets.continuous.rules.book import Level
 from markets.continuous.rules.hours import Hours, Phase
 from markets.continuous.rules.orders import Product
-from markets.continuous.views.tables import lots
+from markets.continuous.views.book_rows import Quote, position_label, quotes_of
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Zone
 from markets.registry.queries.own import Portfolio, portfolios_of
-
-
-class Quote(NamedTuple):
-    price_micro_eur: int
-    quantity: str
-    # Of the page with a ticket that would take it, and all that is better.
-    query: str
 
 
 class Row(NamedTuple):
@@ -42,6 +35,21 @@ class Row(NamedTuple):
         return str(wording.PHASES[self.book.phase])
 
 
+def held_portfolios(actor: Actor, day: date) -> list[Portfolio]:
+    seen = portfolios_of(actor, day) if actor.operator else []
+    return [portfolio for portfolio in seen if portfolio.holder == actor.operator]
+
+
+def zone_codes() -> list[str]:
+    return list(Zone.objects.values_list("code", flat=True))
+
+
+def still_to_close(hours: Hours, minutes: int) -> list[Product]:
+    """Once none is, all."""
+    products = hours.products(minutes)
+    return [product for product in products if hours.phase(product) is not Phase.CLOSED] or products
+
+
 @dataclass
 class Board:
     actor: Actor
@@ -51,8 +59,19 @@ class Board:
 
     @cached_property
     def portfolios(self) -> list[Portfolio]:
-        held = portfolios_of(self.actor, self.day) if self.actor.operator else []
-        return [portfolio for portfolio in held if portfolio.holder == self.actor.operator]
+        return held_portfolios(self.actor, self.day)
+
+    @property
+    def portfolio_options(self) -> SafeString:
+        """A template's loop would take too long over hundreds."""
+        chosen = self.portfolio
+        return SafeString(
+            "".join(
+                f'<option value="{escape(each.code)}"{" selected" * (each is chosen)}>'
+                f"{escape(f'{each.code} · {each.zone}')}</option>"
+                for each in self.portfolios
+            )
+        )
 
     @cached_property
     def portfolio(self) -> Portfolio | None:
@@ -66,7 +85,7 @@ class Board:
 
     @cached_property
     def zones(self) -> list[str]:
-        return list(Zone.objects.values_list("code", flat=True))
+        return zone_codes()
 
     @cached_property
     def zone(self) -> str:
@@ -87,9 +106,7 @@ class Board:
 
     @cached_property
     def products(self) -> list[Product]:
-        """Those that are still to close; once none is, all."""
-        products = self.hours.products(self.minutes)
-        return [p for p in products if self.hours.phase(p) is not Phase.CLOSED] or products
+        return still_to_close(self.hours, self.minutes)
 
     @cached_property
     def named(self) -> Product:
@@ -100,6 +117,11 @@ class Board:
     def product(self) -> Product:
         """Once the one that is named has closed, the next that is still to close."""
         return self.named if self.named in self.products else self.products[0]
+
+    @property
+    def query(self) -> str:
+        """Of the page as it stands."""
+        return self._query(**self.product._asdict())
 
     @property
     def closed_delivery(self) -> str:
@@ -122,28 +144,15 @@ class Board:
 
     def _row(self, book: ZoneBook) -> Row:
         product = book.product
-        positions_kw = [self._position_kw[quarter] for quarter in product.quarters]
+        place = self._query()
         return Row(
             book,
             wording.product_label(self.day, product),
             self._query(**product._asdict()),
-            self._quotes(product, book.bids, TradeSide.SELL),
-            self._quotes(product, book.asks, TradeSide.BUY),
-            " … ".join(map(lots, sorted({min(positions_kw), max(positions_kw)}))),
+            quotes_of(product, book.bids, TradeSide.SELL, place),
+            quotes_of(product, book.asks, TradeSide.BUY, place),
+            position_label([self._position_kw[quarter] for quarter in product.quarters]),
         )
-
-    def _quotes(self, product: Product, levels: list[Level], taker: TradeSide) -> list[Quote]:
-        quotes, total_kw = [], 0
-        for price_micro_eur, quantity_kw in levels:
-            total_kw += quantity_kw
-            query = self._query(
-                **product._asdict(),
-                side=taker,
-                quantity_mw=f"{to_mw(total_kw):.1f}",
-                price=f"{to_decimal(price_micro_eur, PRICE_DECIMALS):.2f}",
-            )
-            quotes.append(Quote(price_micro_eur, lots(quantity_kw), query))
-        return quotes
 
     def _query(self, **more: object) -> str:
         place = {"portfolio": self.portfolio.code} if self.portfolio else {"zone": self.zone}

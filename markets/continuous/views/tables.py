@@ -1,13 +1,27 @@
+import re
 from decimal import Decimal
+from functools import cache, cached_property
+from typing import Any
 
+from django.middleware.csrf import get_token
+from django.template.loader import render_to_string
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import A
 
 from markets.common.portal import columns, formats
 from markets.common.portal.tables import PortalTable
+from markets.common.portal.views import actor_of
 from markets.common.quantities import to_mw
 from markets.continuous import wording
+from markets.continuous.models import Order
 from markets.continuous.rules.orders import LOT_KW
+
+_ANY_ID = 987_654_321_012
+# The hidden fields of `common/action.html`, rendered without a request.
+_ANY_FORM = '<input type="hidden" name="next" value="">'
 
 
 def lots(power_kw: int) -> str:
@@ -19,6 +33,25 @@ def lots(power_kw: int) -> str:
 class Lots(columns.Megawatts):
     def render(self, value: int) -> str:
         return lots(value)
+
+
+class OrderButtons(columns.Fragment):
+    """Rendered once for each kind of order, since those of one kind differ only in their id."""
+
+    def render(self, record: Order, table: Any) -> str:
+        if not record.is_live or not table.may_trade:
+            return ""
+        html = _buttons(self.template, record.state, record.reason, get_language())
+        return SafeString(
+            html.replace(str(_ANY_ID), str(record.pk)).replace(_ANY_FORM, table.form_fields)
+        )
+
+
+@cache
+def _buttons(template: str, state: str, reason: str, language: str) -> str:
+    order = Order(pk=_ANY_ID, state=state, reason=reason)
+    html = render_to_string(template, {"record": order, "may_trade": True})
+    return re.sub(r">\s+<", "> <", html.strip())
 
 
 class OrderTable(PortalTable):
@@ -35,9 +68,25 @@ class OrderTable(PortalTable):
     traded_mw = Lots(_("Traded"), accessor="traded_kw")
     left_mw = Lots(_("Left"), accessor="left_kw")
     state = columns.Choice(_("State"), wording.STATES, wording.STATE_TONES)
-    actions = columns.Fragment(_("Actions"), "continuous/order_actions.html")
+    actions = OrderButtons(_("Actions"), "continuous/order_actions.html")
     reason = columns.Reason(_("Why"), default="")
     entered_at = columns.Instant(_("Entered"))
+
+    @cached_property
+    def may_trade(self) -> bool:
+        return actor_of(self.request).may_trade
+
+    @cached_property
+    def form_fields(self) -> str:
+        """The hidden ones of its buttons. A row that is pushed has none: the script knows both."""
+        if not self.request.method:
+            return _ANY_FORM
+        return format_html(
+            '<input type="hidden" name="csrfmiddlewaretoken" value="{}">'
+            '<input type="hidden" name="next" value="{}">',
+            get_token(self.request),
+            self.request.get_full_path(),
+        )
 
 
 class FillTable(PortalTable):

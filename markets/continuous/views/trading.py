@@ -1,38 +1,38 @@
 """The trading page."""
 
 from functools import cached_property
-from http import HTTPStatus
-from itertools import zip_longest
 from typing import Any
-from zlib import crc32
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.translation import gettext, ngettext
+from django.utils.translation import get_language, gettext, ngettext
+from django_htmx.http import HttpResponseClientRefresh
 
 from markets.common import clock
 from markets.common.actors import require_trader
 from markets.common.faults import Forbidden, Refused
+from markets.common.live import Look
 from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.common.vocabulary import TradeSide
 from markets.continuous.models import LIVE, Order
 from markets.continuous.queries.conditions import hours_on
-from markets.continuous.queries.log import live_market
-from markets.continuous.queries.own import booked_cover, fills_of, orders_of, standing_booking
+from markets.continuous.queries.own import fills_of, orders_of
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.orders import Product
 from markets.continuous.services.orders import BasketKind, enter_basket
 from markets.continuous.services.trading import keep_time
+from markets.continuous.services.watching import Times, floor_of
 from markets.continuous.views.board import Board
 from markets.continuous.views.far_prices import Question, question_about
 from markets.continuous.views.forms import BookingForm, TicketForm
+from markets.continuous.views.live import Parts, TradingPage, reader_of
+from markets.continuous.views.own_rows import ORDERS, TRADES
 from markets.continuous.views.tables import FillTable, OrderTable, lots
 
-# The page sends back the version that it shows, and gets no content while that is the latest.
+# A page of release 0.1.0 that is still open polls with these. It is told to load itself again.
 SEEN_HEADER = "Congrua-Seen"
-# And the period that it was opened on, which its address may not name.
 PERIOD_HEADER = "Congrua-Period"
 
 
@@ -52,49 +52,50 @@ class TradingView(DaysView):
     template_name = "continuous/trading.html"
 
     @cached_property
+    def look(self) -> Look:
+        return Look()
+
+    @cached_property
     def hours(self) -> Hours:
-        return keep_time(self.day)
+        return self.look.lately(Times, self.day).hours
 
     @cached_property
     def board(self) -> Board:
-        asked = (self.request.POST or self.request.GET).copy()
-        asked.setdefault("period", self.request.headers.get(PERIOD_HEADER, ""))
-        return Board(self.actor, self.day, self.hours, asked)
+        return Board(self.actor, self.day, self.hours, self.request.POST or self.request.GET)
 
-    @cached_property
+    @property
     def version(self) -> str:
-        phases = [self.hours.phase(p) for p in self.hours.products(self.hours.lengths[0])]
-        booking = standing_booking(self.actor.operator, self.day)
-        with live_market(self.day) as market:
-            return f"{market.sequence}-{crc32(str([phases, booking.at]).encode())}"
+        return self._parts()["live"].cursor
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if request.headers.get(SEEN_HEADER) == self.version:
-            return HttpResponse(status=HTTPStatus.NO_CONTENT)
+        if SEEN_HEADER in request.headers:
+            return HttpResponseClientRefresh()
         return super().get(request, *args, **kwargs)
 
     def page(self) -> dict[str, Any]:
-        version, chosen = self.version, self.board.chosen
-        orders = orders_of(self.actor).filter(day=self.day)
-        return {
-            "version": version,
+        # The tables are read after the parts' cursor, so the stream misses none of their changes.
+        return self._parts() | {
             "board": self.board,
-            "ladder": list(zip_longest(chosen.bids, chosen.asks)),
             "ticket": TicketForm(initial=self._ticket()),
-            "cover": self.actor.operator and booked_cover(self.actor, self.day),
             "booking_form": BookingForm(),
-            "has_live_orders": orders.filter(LIVE).exists(),
-            "orders": OrderTable(orders, self.request, "orders"),
-            "fills": FillTable(fills_of(self.actor, self.day), self.request, "trades"),
+            "orders": OrderTable(orders_of(self.actor).filter(day=self.day), self.request, ORDERS),
+            "fills": FillTable(fills_of(self.actor, self.day), self.request, TRADES),
         }
+
+    def _parts(self) -> dict[str, Any]:
+        board = self.board
+        place = board.zone, board.portfolio.code if board.portfolio else ""
+        page = TradingPage(reader_of(self.actor), self.day, *place, board.named, get_language())
+        with self.look.round() as look:
+            return Parts(page, floor_of(self.day, look)).whole()
 
     def tables(self) -> list[PortalTable]:
         orders = orders_of(self.actor).filter(day=self.day)
         if orders.filter(LIVE).exists():
             keep_time(self.day)
         return [
-            FillTable(fills_of(self.actor, self.day), self.request, "trades"),
-            OrderTable(orders, self.request, "orders"),
+            FillTable(fills_of(self.actor, self.day), self.request, TRADES),
+            OrderTable(orders, self.request, ORDERS),
         ]
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
@@ -135,7 +136,7 @@ class TradingView(DaysView):
         if faults:
             causes = dict.fromkeys(fault.cause(gettext) for fault in faults)
             messages.error(self.request, " ".join(causes))
-        return redirect(f"{self.request.path}?{self.board.chosen.query}")
+        return redirect(f"{self.request.path}?{self.board.query}")
 
     def _ticket(self) -> dict[str, Any]:
         """As the URL fills it in. Without a price, it takes the best on the other side."""

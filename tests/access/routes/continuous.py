@@ -27,6 +27,7 @@ def routes(market):
     sale = {"portfolio": "A_GAS", "side": "sell", "minutes": 15, "period": last}
     sale |= {"quantity_mw": "1", "price": "7", "execution": "NON"}
     change = {"quantity_mw": "1", "price": "8", "seen_kw": 1000}
+    page = {"portfolio": "A_GAS", "zone": "NORD", "minutes": 15, "period": last}
     steps = (("revoke", order), ("hibernate", order), ("wake", asleep))
     return [
         read("continuous:trading", DAY, query={"portfolio": "A_GAS"}, row="A_GAS", shows="A_LOAD"),
@@ -45,6 +46,8 @@ def routes(market):
         write("api:xbid-revocations", data=day),
         read("api:xbid-books", query=zone),
         read("api:xbid-feed", query=zone, shows="A_GAS"),
+        read("api:xbid-stream", query=zone, shows="A_GAS"),
+        read("trading_stream", DAY, query=page, row="A_GAS", shows="A_GAS"),
         read("api:xbid-trades", query=day, shows="A_GAS"),
         read("api:xbid-bookings", query=day),
         write("api:xbid-bookings", data=day | {"amount_eur": "10"}),

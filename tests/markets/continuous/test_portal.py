@@ -52,14 +52,6 @@ def test_ticket_repeats_over_periods_as_a_basket(desk, client):
     assert sorted(Order.objects.values_list("period", flat=True)) == [60, 61, 62]
 
 
-def test_page_is_sent_again_only_once_something_has_changed(desk, client):
-    client.force_login(desk.user("ALFA"))
-    seen = {"Congrua-Seen": client.get(PAGE).context["version"]}
-    assert client.get(PAGE, headers=seen).status_code == 204
-    desk.order("B_GAS", "sell", 1, "77.77")
-    assert "77.77" in client.get(PAGE, {"portfolio": "A_GAS"}, headers=seen).text
-
-
 def test_change_of_an_order_that_has_traded_meanwhile_is_shown_and_not_made(desk, client):
     order = desk.order("A_GAS", "sell", 5, 50)
     desk.order("B_LOAD", "buy", 2, 50)

@@ -52,4 +52,6 @@ addEventListener("resize", () => {
   if (width !== (width = document.body.clientWidth)) fitAll();
 });
 document.addEventListener("toggle", fitAll, true);
+// By a script that has changed cells in place.
+document.addEventListener("renewed", fitAll);
 fitAll();

@@ -1,0 +1,313 @@
+"""The parts of the trading page that change while it is open."""
+
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+from zlib import crc32
+
+from django.db.models import Max, QuerySet
+from django.http import Http404
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.html import escape
+from django.utils.safestring import SafeString
+from django.utils.translation import get_language
+
+from markets.common import revisions
+from markets.common.actors import Actor, Door
+from markets.common.calendar import ONE_DAY, period_count
+from markets.common.live import Look, News, event
+from markets.common.portal.live import Live, LiveView
+from markets.common.probes import over_ids
+from markets.continuous import wording
+from markets.continuous.models import Booking, Event
+from markets.continuous.queries.conditions import AUCTION_JOBS
+from markets.continuous.queries.own import cover_terms
+from markets.continuous.rules.orders import Product
+from markets.continuous.services.watching import Floor, Times, floor_of, topic_of
+from markets.continuous.views.board import held_portfolios, still_to_close, zone_codes
+from markets.continuous.views.book_rows import PLACE, ladder_rows, position_label, product_cells
+from markets.continuous.views.own_rows import changed_tables
+from markets.positions.models import CONTINUOUS_SESSION
+from markets.positions.queries import commercial_positions
+from markets.timetable.models import Run
+from markets.timetable.queries import rulebook_on
+
+
+class Seen(NamedTuple):
+    """What a page shows: the log up to an event, and versions of what isn't in the log."""
+
+    sequence: int = 0
+    conditions: int = -1
+    cover: int = -1
+
+    @classmethod
+    def read(cls, text: str) -> "Seen":
+        """What can't be read stands for nothing seen."""
+        parts = text.split(".")
+        is_sound = len(parts) == len(cls._fields) and all(map(_is_number, parts))
+        return cls(*map(int, parts)) if is_sound else cls()
+
+    def __str__(self) -> str:
+        return f"{self.sequence}.{self.conditions}.{self.cover}"
+
+
+def _is_number(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) <= 10
+
+
+def reader_of(actor: Actor) -> Actor:
+    """Without what tells colleagues apart, so that their pages share what is made for one."""
+    return Actor("", Door.PORTAL, actor.operator, actor.role, actor.is_staff, actor.is_terna)
+
+
+class TradingPage(NamedTuple):
+    actor: Actor
+    day: date
+    zone: str
+    # Empty for a reader who holds none.
+    portfolio: str
+    # As the page was opened. Once that has closed, the page shows the next.
+    named: Product
+    language: str
+
+    @property
+    def topic(self) -> str:
+        return topic_of(self.day)
+
+    def unchanged_for(self, look: Look) -> timedelta:
+        return floor_of(self.day, look).unchanged_for()
+
+    def news(self, cursor: str, look: Look) -> News:
+        parts = Parts(self, floor_of(self.day, look))
+        latest = str(parts.seen)
+        if cursor == latest:
+            return News(cursor)
+        seen = look.once(Seen.read, cursor)
+        # A log that is shorter than the page has seen was restored from a backup.
+        if seen.sequence > parts.seen.sequence or not parts.still_apply():
+            return News(latest, event("reload", None, latest))
+        return News(latest, event("changes", parts.since(seen), latest))
+
+
+class Parts:
+    """Of one page, in one round. Each is an element with an id, which replaces its namesake."""
+
+    def __init__(self, page: TradingPage, floor: Floor) -> None:
+        self.page, self.floor, self.look = page, floor, floor.look
+        self.inputs = self.look.lately(Inputs, page.day, floor.times)
+        operator = page.actor.operator
+        self.seen = Seen(
+            floor.market.sequence,
+            self.inputs.conditions,
+            self.look.lately(_cover_version, self.inputs, operator) if operator else 0,
+        )
+        listed = self.look.lately(_listed, floor.times, page.named.minutes)
+        self.listed, self.product = (
+            listed,
+            page.named if page.named in listed else next(iter(listed)),
+        )
+        self.place = self.look.kept(None, _place, page.zone, page.portfolio)
+
+    def still_apply(self) -> bool:
+        """Not once the operator has lost the portfolio, whose position is then another's."""
+        page, version = self.page, self.inputs.titles
+        if page.portfolio:
+            zones = self.look.kept(version, _zones_of_portfolios, page.actor, page.day)
+            return zones.get(page.portfolio) == page.zone
+        return page.zone in self.look.kept(version, zone_codes)
+
+    def since(self, seen: Seen) -> dict[str, Any]:
+        actor, floor, once = self.page.actor, self.floor, self.look.once
+        if seen.conditions != self.seen.conditions:
+            parts = [self.products(), self.ladder(), *self.headings()]
+        else:
+            changed = once(_changed, floor, self.page.named.minutes, seen.sequence)
+            parts = [self._row(product) for product in changed]
+            parts += [self.ladder()] if self.product in changed else []
+        has_own = floor.tally(actor).sequence > seen.sequence
+        if actor.operator and (has_own or seen.cover != self.seen.cover):
+            parts += once(_cover_parts, floor, actor, self.seen.cover, self.page.language)
+        tables = once(_tables, floor, actor, seen.sequence, self.page.language) if has_own else {}
+        return {"parts": parts, "tables": tables}
+
+    def whole(self) -> dict[str, Any]:
+        """For the page's template."""
+        page = self.page
+        query = f"{self.place}&amp;minutes={page.named.minutes}&amp;period={page.named.period}"
+        query += f"&amp;zone={escape(page.zone)}" if page.portfolio else ""
+        url = reverse("trading_stream", args=[page.day])
+        return {
+            **self._chosen(),
+            "live": Live(SafeString(f"{url}?{query}"), str(self.seen)),
+            "product_rows": SafeString(self.products()),
+            "ladder_rows": SafeString(self.ladder()),
+            **(_cover(self.floor, page.actor, self.seen.cover) if page.actor.operator else {}),
+        }
+
+    def products(self) -> str:
+        return f'<tbody id="product-rows">{"".join(map(self._row, self.listed))}</tbody>'
+
+    def ladder(self) -> str:
+        page = self.page
+        rows = self.look.once(_ladder, self.floor, page.zone, self.product, page.language)
+        return f'<tbody id="ladder-rows">{rows.replace(PLACE, self.place)}</tbody>'
+
+    def headings(self) -> list[str]:
+        names = ("chosen", "ticket_place", "ticket_product")
+        return [_rendered(name, self._chosen()) for name in names]
+
+    def _chosen(self) -> dict[str, Any]:
+        page, product, hours = self.page, self.product, self.floor.hours
+        has_moved_on = product != page.named
+        return {
+            "chosen": {
+                "product": product,
+                "zone": page.zone,
+                "portfolio": page.portfolio,
+                "delivery": wording.product_label(page.day, product),
+                "closed_delivery": has_moved_on and wording.product_label(page.day, page.named),
+                "phase": hours.phase(product),
+                "phase_label": wording.PHASES[hours.phase(product)],
+                "opens_at": hours.opens_at,
+                "closes_at": hours.closes_at(product),
+            }
+        }
+
+    def _row(self, product: Product) -> str:
+        page = self.page
+        before, after = self.look.once(_cells, self.floor, page.zone, product, page.language)
+        current = ' aria-current="true"' if product == self.product else ""
+        position = f'<td class="number">{self._position(product)}</td>' if page.portfolio else ""
+        cells = f"{before.replace(PLACE, self.place)}{position}{after}"
+        return f'<tr id="row-{product.period}"{current}>{cells}</tr>'
+
+    def _position(self, product: Product) -> str:
+        page, market = self.page, self.floor.market
+        # A day without a log may have had MI-XBID's trades imported.
+        without = CONTINUOUS_SESSION if market.sequence else ""
+        earlier_kw = self.look.kept(
+            self.inputs.results, _positions_kw, page.day, page.portfolio, without
+        )
+        traded_kw = market.exposure.position_kw
+        return position_label(
+            [earlier_kw[q] + traded_kw[page.portfolio, q] for q in product.quarters]
+        )
+
+
+class Inputs:
+    """The versions of all that the page shows beside the log."""
+
+    def __init__(self, day: date, times: Times) -> None:
+        *titles, self.results = revisions.revisions_of(*_topics(day))
+        self.titles = tuple(titles)
+        hours = times.hours
+        gates = [hours.closes_at(product) for product, _ in times.phases]
+        gates += [hours.opens_at] if hours.now < hours.opens_at else []
+        self.conditions = _digest(times.phases, gates, titles, self.results)
+        self.quarter_ends_at: datetime = times.quarter_ends_at
+        self.bookings = dict(_bookings_around(day).values_list("operator").annotate(Max("pk")))
+
+
+def _topics(day: date) -> tuple[str, ...]:
+    return revisions.MARKET, revisions.STANDING, revisions.results_on(day)
+
+
+def _bookings_around(day: date) -> QuerySet[Booking]:
+    """One for the other day that trades also decides when the next may be made."""
+    return Booking.objects.filter(day__range=(day - ONE_DAY, day + ONE_DAY)).order_by()
+
+
+def _cover_version(inputs: Inputs, operator: str) -> int:
+    return _digest(inputs.bookings.get(operator), inputs.quarter_ends_at, inputs.conditions)
+
+
+def _digest(*values: object) -> int:
+    return crc32(repr(values).encode())
+
+
+def _listed(times: Times, minutes: int) -> dict[Product, None]:
+    return dict.fromkeys(still_to_close(times.hours, minutes))
+
+
+def _changed(floor: Floor, minutes: int, after: int) -> list[Product]:
+    listed = floor.look.lately(_listed, floor.times, minutes)
+    return [product for product in listed if floor.market.last_change(product) > after]
+
+
+def _place(zone: str, portfolio: str) -> str:
+    return urlencode({"portfolio": portfolio} if portfolio else {"zone": zone})
+
+
+def _zones_of_portfolios(actor: Actor, day: date) -> dict[str, str]:
+    return {portfolio.code: portfolio.zone for portfolio in held_portfolios(actor, day)}
+
+
+def _positions_kw(day: date, portfolio: str, without: str) -> list[int]:
+    return commercial_positions(day, [portfolio], without=without)[0].tolist()
+
+
+# These take the active language, since a round shares what they give by their arguments.
+
+
+def _cells(floor: Floor, zone: str, product: Product, language: str) -> tuple[str, str]:
+    return product_cells(floor.day, floor.book(zone, product, depth=1))
+
+
+def _ladder(floor: Floor, zone: str, product: Product, language: str) -> str:
+    return ladder_rows(floor.book(zone, product))
+
+
+def _tables(floor: Floor, actor: Actor, after: int, language: str) -> dict[str, Any]:
+    return changed_tables(floor, actor, after)
+
+
+def _cover_parts(floor: Floor, actor: Actor, version: int, language: str) -> list[str]:
+    context = _cover(floor, actor, version)
+    may_revoke = context["may_revoke"]
+    button = floor.look.kept(None, _revoke_all, floor.day, may_revoke, language)
+    return [_rendered("cover_figures", context), button]
+
+
+def _revoke_all(day: date, may_revoke: bool, language: str) -> str:
+    return _rendered("revoke_all", {"day": day, "may_revoke": may_revoke})
+
+
+def _cover(floor: Floor, actor: Actor, version: int) -> dict[str, Any]:
+    terms = floor.look.kept(version, cover_terms, actor.operator, floor.day)
+    return {
+        "day": floor.day,
+        "now": floor.hours.now,
+        "cover": terms.against(floor.market.exposure),
+        "may_revoke": actor.may_trade and bool(floor.tally(actor).live),
+    }
+
+
+def _rendered(name: str, context: dict[str, Any]) -> str:
+    return render_to_string(f"continuous/{name}.html", context).strip()
+
+
+class TradingStream(LiveView):
+    def subject(self) -> TradingPage:
+        asked, day = self.request.GET, self.kwargs["day"]
+        numbers = [asked.get(name, "") for name in Product._fields]
+        if not all(map(_is_number, numbers)) or not is_traded(day, Product(*map(int, numbers))):
+            raise Http404
+        zone, portfolio = asked.get("zone", ""), asked.get("portfolio", "")
+        named = Product(*map(int, numbers))
+        return TradingPage(reader_of(self.actor), day, zone, portfolio, named, get_language())
+
+    @staticmethod
+    def pulse(operator: str, day: date) -> list[QuerySet]:  # type: ignore[override]
+        published = Run.objects.filter(day=day, job__in=AUCTION_JOBS, state=Run.State.DONE)
+        return [
+            Event.objects.filter(day=day).order_by("-sequence").values("mark")[:1],
+            over_ids("MAX", _bookings_around(day).filter(operator=operator)),
+            over_ids("COUNT", published),
+            *map(revisions.revision_of, _topics(day)),
+        ]
+
+
+def is_traded(day: date, product: Product) -> bool:
+    lengths = rulebook_on(day).rules.continuous.minutes
+    return product.minutes in lengths and 1 <= product.period <= period_count(day, product.minutes)

@@ -1,0 +1,68 @@
+"""An operator's orders and trades as they travel to its open pages: only the rows that changed."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import ceil
+from typing import Any
+
+from django.db.models import Model
+from django.http import HttpRequest
+from django.template import Context
+from django.template.loader import render_to_string
+from django.utils.translation import get_language, gettext
+from django_tables2.rows import BoundRow
+
+from markets.common.actors import Actor
+from markets.common.portal.formats import figure
+from markets.common.portal.tables import PortalTable
+from markets.continuous.queries.own import latest_fills, latest_orders
+from markets.continuous.services.watching import Floor
+from markets.continuous.views.tables import FillTable, OrderTable
+
+ORDERS, TRADES = "orders", "trades"
+
+
+def changed_tables(floor: Floor, actor: Actor, after: int) -> dict[str, Any]:
+    """By each table's prefix. Older rows than these can't be on its first page."""
+    tally, day, tables = floor.tally(actor), floor.day, {}
+    if tally.sequence > after:
+        orders = latest_orders(actor, day, after, OrderTable.rows_per_page)
+        table = floor.look.kept(None, _writer, OrderTable, ORDERS, actor, get_language())
+        tables[ORDERS] = _changes(table, orders, tally.order_count)
+    if tally.fill_sequence > after:
+        fills = latest_fills(actor, day, after, FillTable.rows_per_page)
+        table = floor.look.kept(None, _writer, FillTable, TRADES, actor, get_language())
+        tables[TRADES] = _changes(table, fills, tally.fill_count)
+    return tables
+
+
+def _writer(kind: type[PortalTable], prefix: str, actor: Actor, language: str) -> PortalTable:
+    table = kind([], HttpRequest(), prefix)
+    table.may_trade = actor.may_trade
+    return table
+
+
+def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[str, Any]:
+    size, context = table.rows_per_page, Context()
+    rows = (BoundRow(record, table) for record in records)
+    shown = {"first": 1, "last": figure(min(size, count)), "total": figure(count)}
+    return {
+        "rows": [
+            f'<tr id="{table.html_id}-{row.record.pk}">'
+            f"{''.join(writer.html(row, context) for writer in table.cell_writers)}</tr>"
+            for row in rows
+        ],
+        "size": size,
+        "count": gettext("Rows %(first)s–%(last)s of %(total)s") % shown,
+        "pages": _pages(type(table), table.prefix[:-1], ceil(count / size), get_language()),
+    }
+
+
+@lru_cache(1024)
+def _pages(kind: type[PortalTable], prefix: str, page_count: int, language: str) -> str:
+    """The links from the first page to the others. The page adds what its address names."""
+    request = HttpRequest()
+    table = kind([], request, prefix)
+    table.paginator = type(table.paginator)(range(page_count), 1)
+    table.page = table.paginator.page(1)
+    return render_to_string("common/table_pages.html", {"table": table, "request": request}).strip()
