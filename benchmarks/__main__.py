@@ -17,6 +17,7 @@ SUITES = (
     "ranges",
     "matching",
     "trading",
+    "live_pages",
     "auction",
     "real_days",
     "extremes",

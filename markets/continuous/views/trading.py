@@ -5,7 +5,8 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
+from django.utils.cache import patch_cache_control
 from django.utils.translation import get_language, gettext, ngettext
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -34,6 +35,8 @@ from markets.continuous.views.tables import FillTable, OrderTable, lots
 # A page of release 0.1.0 that is still open polls with these. It is told to load itself again.
 SEEN_HEADER = "Congrua-Seen"
 PERIOD_HEADER = "Congrua-Period"
+# Asks for one table alone, as the address filters, sorts and pages it.
+TABLE_HEADER = "Congrua-Table"
 
 
 def outcome_of(order: Order) -> str:
@@ -70,6 +73,11 @@ class TradingView(DaysView):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if SEEN_HEADER in request.headers:
             return HttpResponseClientRefresh()
+        if (name := request.headers.get(TABLE_HEADER)) in (ORDERS, TRADES):
+            table = render(request, "continuous/table.html", {"table": self._table(name)})
+            # The browser's history must not take it for the page.
+            patch_cache_control(table, no_store=True)
+            return table
         return super().get(request, *args, **kwargs)
 
     def page(self) -> dict[str, Any]:
@@ -78,8 +86,8 @@ class TradingView(DaysView):
             "board": self.board,
             "ticket": TicketForm(initial=self._ticket()),
             "booking_form": BookingForm(),
-            "orders": OrderTable(orders_of(self.actor).filter(day=self.day), self.request, ORDERS),
-            "fills": FillTable(fills_of(self.actor, self.day), self.request, TRADES),
+            "orders": self._table(ORDERS),
+            "fills": self._table(TRADES),
         }
 
     def _parts(self) -> dict[str, Any]:
@@ -90,13 +98,14 @@ class TradingView(DaysView):
             return Parts(page, floor_of(self.day, look)).whole()
 
     def tables(self) -> list[PortalTable]:
-        orders = orders_of(self.actor).filter(day=self.day)
-        if orders.filter(LIVE).exists():
+        if orders_of(self.actor).filter(LIVE, day=self.day).exists():
             keep_time(self.day)
-        return [
-            FillTable(fills_of(self.actor, self.day), self.request, TRADES),
-            OrderTable(orders, self.request, ORDERS),
-        ]
+        return [self._table(TRADES), self._table(ORDERS)]
+
+    def _table(self, name: str) -> PortalTable:
+        if name == TRADES:
+            return FillTable(fills_of(self.actor, self.day), self.request, name)
+        return OrderTable(orders_of(self.actor).filter(day=self.day), self.request, name)
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         require_trader(self.actor)

@@ -29,6 +29,12 @@ export function elementOf(html) {
 // Changes only what differs, so focus, scroll and a click that has begun all survive.
 export function morph(old, fresh) {
   if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) return old.replaceWith(fresh);
+  // htmx remembers where a link of its own led when it first met it.
+  if (old.matches?.("[hx-boost] a, a[hx-boost]") && old.getAttribute("href") !== fresh.getAttribute("href")) {
+    const hadFocus = old.matches(":focus");
+    old.replaceWith(fresh);
+    return void (hadFocus && fresh.focus({ preventScroll: true }));
+  }
   if (!(old instanceof Element)) return void (old.data !== fresh.data && (old.data = fresh.data));
   for (const name of old.getAttributeNames()) {
     if (!fresh.hasAttribute(name) && !KEPT_ATTRIBUTES.has(name)) old.removeAttribute(name);
@@ -59,6 +65,9 @@ export function renew(html) {
   const old = document.getElementById(fresh.id);
   if (old) morph(old, fresh);
 }
+
+// After cells have changed, their table may need another layout.
+export const refit = () => document.dispatchEvent(new Event("renewed"));
 
 // The browser's other windows count too. Without a free place, `use` gets false.
 async function withPlace(use) {

@@ -69,10 +69,10 @@ function answerOf(xhr) {
   return location ? { location } : { html: xhr.responseText };
 }
 
-async function request(url, fields, { nonce, progress, unasked }) {
+async function request(url, fields, { nonce, progress, unasked, headers: more }) {
   const body = fields && (await bodyOf(fields));
   if (fields && !body) return null;
-  const headers = { [USER_HEADER]: session.user, "X-CSRFToken": csrfToken(), ...(nonce && { "Idempotency-Key": nonce }) };
+  const headers = { ...more, [USER_HEADER]: session.user, "X-CSRFToken": csrfToken(), ...(nonce && { "Idempotency-Key": nonce }) };
   const xhr = await exchange(url, body, headers, progress);
   const answer = answerOf(xhr);
   if (answer) {
@@ -84,8 +84,8 @@ async function request(url, fields, { nonce, progress, unasked }) {
 }
 
 // For what stores nothing, such as a preview. It is `unasked` if the page makes it by itself.
-export function ask(url, fields = null, { unasked = false } = {}) {
-  return request(url, fields, { unasked });
+export function ask(url, fields = null, { unasked = false, headers = {} } = {}) {
+  return request(url, fields, { unasked, headers });
 }
 
 // `fields` is an object or a `FormData`, and `progress` a bar for the upload.
