@@ -8,6 +8,7 @@ from contextlib import suppress
 from http import HTTPStatus
 from itertools import count
 from math import inf
+from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import stacks
@@ -15,6 +16,7 @@ from benchmarks.measuring import ROOT, Result, duration
 from benchmarks.open_pages import Page, PollingPage, StreamingPage
 from benchmarks.order_flow import PERIODS, Program, orders
 from benchmarks.stacks import Site
+from tests.processes import eventually
 
 OPERATORS, PAGES_EACH, ORDERS_A_SECOND = 60, 5, 20
 # One page in so many has a filter on its orders.
@@ -56,6 +58,8 @@ def run() -> Iterator[Result]:
         yield Result(WORK, "500 ms, on half a core", stacks.NEEDS, False)
         return
     with stacks.production_site(ROOT, OPERATORS, "stream") as site:
+        socket = Path(site.environment["CONGRUA_STREAM_SOCKET"])
+        eventually(socket.exists, explain=site.processes["stream"].output)
         now = measure(site, StreamingPage)
     with stacks.release_checkout() as old, stacks.production_site(old, OPERATORS) as site:
         release = measure(site, PollingPage)

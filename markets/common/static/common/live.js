@@ -101,9 +101,12 @@ class Follower {
     this.state = null;
     const { signal } = (this.running = new AbortController());
     while (isShown && this.badge && !signal.aborted) {
+      const began = Date.now();
       await withPlace((hasPlace) => this.ask(signal, hasPlace && Date.now() >= this.shunnedUntil));
+      // A server that is slow to answer is asked less often.
+      if (this.state === "polling") await pause(Math.max(POLL_MS, 3 * (Date.now() - began)));
       // Pages that lose their streams together don't all come back at once.
-      await pause(this.state === "polling" ? POLL_MS : POLL_MS * (0.2 + Math.random()));
+      else await pause(POLL_MS * (0.2 + Math.random()));
     }
   }
 
