@@ -19,6 +19,8 @@ RETRY = b"retry: 1000\n\n"
 LOOKS_KEPT = 60
 
 Answer = TypeVar("Answer")
+# It takes no subclass of `str`, such as a template gives, by itself.
+_JSON = msgspec.json.Encoder(enc_hook=str.__str__)
 
 
 class Look:
@@ -104,7 +106,7 @@ class Subject(Protocol):
 
 def event(name: str, data: object, event_id: object = None) -> bytes:
     head = f"event: {name}\n" if event_id is None else f"id: {event_id}\nevent: {name}\n"
-    return b"%sdata: %s\n\n" % (head.encode(), msgspec.json.encode(data))
+    return b"%sdata: %s\n\n" % (head.encode(), _JSON.encode(data))
 
 
 def can_stream(request: HttpRequest) -> bool:

@@ -45,6 +45,10 @@ LONGEST_UNCHECKED = timedelta(minutes=1)
 class PageSubject(Subject, Protocol):
     """Its cursor is text, and the id of its events."""
 
+    @property
+    def pulse_terms(self) -> tuple[str, ...]:
+        """What its view's `pulse` takes. Its reader gets to see them."""
+
     def unchanged_for(self, look: Look) -> timedelta:
         """How long it takes until the clock alone changes the page."""
 
@@ -65,21 +69,22 @@ class LiveView(PortalView):
         raise NotImplementedError
 
     @staticmethod
-    def pulse(operator: str, *args: Any, **kwargs: Any) -> list[QuerySet]:
-        """For a `probe`: one of these changes whenever the news do. It takes the URL's values."""
+    def pulse(*terms: str) -> list[QuerySet]:
+        """For a `probe`: one of these changes whenever the news do."""
         raise NotImplementedError
 
     def get(self, request: HttpRequest, **url: Any) -> HttpResponse:
-        subject, asker = self.subject(), (request.user.pk, self.actor.operator)
+        subject = self.subject()
+        asked = request.user.pk, subject.pulse_terms
         # Before the news, so that no later change counts as seen.
         began = time.time()
-        pulse = None if can_stream(request) else _pulse(request, type(self), url, *asker)
+        pulse = None if can_stream(request) else _pulse(request, type(self), *asked)
         with Look().round() as look:
             news = subject.news(request.headers.get(LAST_EVENT_HEADER, ""), look)
             response = FirstEvent(subject, news)
             if pulse:
                 until = began + min(subject.unchanged_for(look), LONGEST_UNCHECKED).total_seconds()
-                seal = _signer(request, str(news.cursor)).sign_object([*asker, until, pulse])
+                seal = _signer(request, str(news.cursor)).sign_object([*asked, until, pulse])
                 response["ETag"] = f'"{seal}"'
         return response
 
@@ -103,12 +108,9 @@ def _is_unchanged(request: HttpRequest) -> bool:
     seal = request.headers.get("If-None-Match", "").removeprefix("W/").strip('"')
     signer = _signer(request, request.headers.get(LAST_EVENT_HEADER, ""))
     try:
-        user_id, operator, until, pulse = signer.unsign_object(seal)
-        match = resolve(request.path_info)
-        view = match.func.view_class  # type: ignore[attr-defined]
-        return time.time() < until and pulse == _pulse(
-            request, view, match.kwargs, user_id, operator
-        )
+        user_id, terms, until, pulse = signer.unsign_object(seal)
+        view = resolve(request.path_info).func.view_class  # type: ignore[attr-defined]
+        return time.time() < until and pulse == _pulse(request, view, user_id, tuple(terms))
     except (BadSignature, Resolver404, Error):
         return False
 
@@ -122,23 +124,22 @@ def _signer(request: HttpRequest, cursor: str) -> Signer:
     return Signer(salt=f"{__name__} {_session_key(request)} {request.get_full_path()} {cursor}")
 
 
-def _pulse(
-    request: HttpRequest, view: type[LiveView], url: dict[str, Any], user_id: Any, operator: str
-) -> str:
+def digest_of(values: tuple) -> str:
     """Keyed, so that it tells its holder nothing."""
-    values = _read(view, tuple(url.items()), _session_key(request), user_id, operator)
     return salted_hmac(__name__, repr(values), algorithm="sha256").hexdigest()[:32]
 
 
+def _pulse(request: HttpRequest, view: type[LiveView], user_id: Any, terms: tuple) -> str:
+    return digest_of(_read(view, terms, _session_key(request), user_id))
+
+
 @probe
-def _read(
-    view: type[LiveView], url: tuple, session_key: str, user_id: int, operator: str
-) -> list[QuerySet]:
+def _read(view: type[LiveView], terms: tuple, session_key: str, user_id: int) -> list[QuerySet]:
     user = get_user_model().objects.filter(pk=user_id).order_by()
     return [
         Session.objects.filter(pk=session_key, expire_date__gt=Now()).values("expire_date"),
         *(user.values(name) for name in STANDING_OF_USER),
         over_ids("SUM", TOTPDevice.objects.filter(user=user_id, confirmed=True)),
         MarketClock.objects.values("offset"),
-        *view.pulse(operator, **dict(url)),
+        *view.pulse(*terms),
     ]

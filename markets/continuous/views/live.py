@@ -75,6 +75,10 @@ class TradingPage(NamedTuple):
     def topic(self) -> str:
         return topic_of(self.day)
 
+    @property
+    def pulse_terms(self) -> tuple[str, ...]:
+        return self.actor.operator, str(self.day)
+
     def unchanged_for(self, look: Look) -> timedelta:
         return floor_of(self.day, look).unchanged_for()
 
@@ -210,7 +214,7 @@ class Inputs:
 
 
 def _topics(day: date) -> tuple[str, ...]:
-    return revisions.MARKET, revisions.STANDING, revisions.results_on(day)
+    return revisions.SETUP, revisions.STANDING, revisions.results_on(day)
 
 
 def _bookings_around(day: date) -> QuerySet[Booking]:
@@ -298,7 +302,8 @@ class TradingStream(LiveView):
         return TradingPage(reader_of(self.actor), day, zone, portfolio, named, get_language())
 
     @staticmethod
-    def pulse(operator: str, day: date) -> list[QuerySet]:  # type: ignore[override]
+    def pulse(*terms: str) -> list[QuerySet]:
+        operator, day = terms[0], date.fromisoformat(terms[1])
         published = Run.objects.filter(day=day, job__in=AUCTION_JOBS, state=Run.State.DONE)
         return [
             Event.objects.filter(day=day).order_by("-sequence").values("mark")[:1],

@@ -17,8 +17,8 @@ const MOST_STREAMS = 4;
 const NOT_MODIFIED = 304;
 const UNAVAILABLE = 503;
 const TONES = { live: "good", polling: "info", stale: "bad" };
-// Other scripts have put these there.
-const KEPT_ATTRIBUTES = new Set(["aria-busy", "data-fit", "data-label", "data-blank", "style"]);
+// The user or another script has put these there.
+const KEPT_ATTRIBUTES = new Set(["aria-busy", "data-fit", "data-label", "data-blank", "open", "style"]);
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -46,13 +46,15 @@ export function morph(old, fresh) {
   if (!old.matches("[data-countdown]")) morphChildren(old, [...fresh.childNodes]);
 }
 
+const keyOf = (node) => node.id || node.getAttribute?.("aria-labelledby");
+
 function morphChildren(parent, children) {
-  const ids = new Set(children.map(({ id }) => id));
-  for (const child of [...parent.children]) if (child.id && !ids.has(child.id)) child.remove();
-  const byId = new Map([...parent.children].map((child) => [child.id, child]));
+  const keys = new Set(children.map(keyOf));
+  for (const child of [...parent.children]) if (keyOf(child) && !keys.has(keyOf(child))) child.remove();
+  const byKey = new Map([...parent.children].map((child) => [keyOf(child), child]));
   children.forEach((fresh, place) => {
     const here = parent.childNodes[place] ?? null;
-    const match = fresh.id ? byId.get(fresh.id) : here && !here.id && here;
+    const match = keyOf(fresh) ? byKey.get(keyOf(fresh)) : here && !keyOf(here) && here;
     if (!match) return parent.insertBefore(fresh, here);
     if (match !== here) parent.insertBefore(match, here);
     morph(match, fresh);
