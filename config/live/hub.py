@@ -16,7 +16,7 @@ from django.utils import translation
 
 from config.live.access import Pass, lapsed
 from config.operations.metrics import STREAMS_KEY
-from markets.common import counters
+from markets.common import counters, keeping
 from markets.common.live import Look, News, Subject
 
 logger = logging.getLogger(__name__)
@@ -65,8 +65,8 @@ class Hub:
         self._count_by_topic: Counter[str] = Counter()
         self._woken: set[str] = set()
         self._is_woken = asyncio.Event()
-        self._look, self._look_count = Look(), 0
-        self._reader = ThreadPoolExecutor(1, "rounds")
+        self.look, self._look_count = Look(), 0
+        self.reader = ThreadPoolExecutor(1, "rounds")
 
     def join(self, stream: Stream) -> None:
         self.streams.add(stream)
@@ -110,7 +110,7 @@ class Hub:
         streams = list(self.streams)
         free = [stream for stream in streams if stream.message is None]
         outcome = await asyncio.get_running_loop().run_in_executor(
-            self._reader, self._read, streams, free, topics, is_look
+            self.reader, self._read, streams, free, topics, is_look
         )
         now = time.monotonic()
         for stream in streams:
@@ -152,7 +152,7 @@ class Hub:
     def _look_anew(self, streams: list[Stream]) -> list[Stream]:
         """Gives the streams whose access has ended."""
         close_old_connections()
-        self._look.anew()
+        self.look.anew()
         self._look_count += 1
         if self._look_count % LOOKS_BETWEEN_ACCESS_CHECKS:
             return []
@@ -163,7 +163,7 @@ class Hub:
     def _read_topic(
         self, by_language: dict[str, list[tuple[Stream, Subject]]], outcome: Outcome
     ) -> None:
-        with self._look.round() as look:
+        with keeping.reading(), self.look.round() as look:
             for language, followers in by_language.items():
                 with translation.override(language):
                     for stream, subject in followers:

@@ -51,7 +51,7 @@ class StreamServer:
         self.hub = Hub()
         self._site = BaseHandler()
         self._site.load_middleware()
-        self._door = ThreadPoolExecutor(1, "door")
+        self.door = ThreadPoolExecutor(1, "door")
         self._waiting_count = 0
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -69,7 +69,7 @@ class StreamServer:
         self._waiting_count += 1
         try:
             loop = asyncio.get_running_loop()
-            response, stream = await loop.run_in_executor(self._door, self._let_in, scope)
+            response, stream = await loop.run_in_executor(self.door, self._let_in, scope)
         finally:
             self._waiting_count -= 1
         if not stream:
@@ -93,7 +93,7 @@ class StreamServer:
     def _let_in(self, scope: Message) -> tuple[HttpResponse, Stream | None]:
         request_started.send(sender=type(self), scope=scope)
         request: Any = ASGIRequest(scope, BytesIO())
-        request.can_stream = True
+        request.look_of_streams = self.hub.look
         response: Any = self._site.get_response(request)
         try:
             if not isinstance(response, FirstEvent) or request.method != "GET":

@@ -16,7 +16,7 @@ LAST_EVENT_HEADER = "Last-Event-ID"
 # After how many milliseconds a client is to come back, once its answer has ended.
 RETRY = b"retry: 1000\n\n"
 # What `Look.kept` hasn't been asked for in so many looks is dropped.
-LOOKS_KEPT = 60
+LOOKS_KEPT = 600
 
 Answer = TypeVar("Answer")
 # It takes no subclass of `str`, such as a template gives, by itself.
@@ -30,19 +30,22 @@ class Look:
     is one round of one look.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, beside: "Look | None" = None) -> None:
+        """It shares with the one `beside` it what is `kept`, even from another thread."""
         self._count = 0
         self._of_round: dict[Hashable, Any] = {}
         self._of_look: dict[Hashable, Any] = {}
-        self._kept: dict[Hashable, tuple[Hashable, Any]] = {}
-        self._kept_earlier: dict[Hashable, tuple[Hashable, Any]] = {}
+        # The latest first.
+        self._shelves: list[dict[Hashable, tuple[Hashable, Any]]] = (
+            beside._shelves if beside else [{}, {}]
+        )
         self._held = ExitStack()
 
     def anew(self) -> None:
         self._count += 1
         self._of_look = {}
         if self._count % LOOKS_KEPT == 0:
-            self._kept, self._kept_earlier = {}, self._kept
+            self._shelves[:] = {}, self._shelves[0]
 
     @contextmanager
     def round(self) -> Iterator["Look"]:
@@ -67,10 +70,11 @@ class Look:
     def kept(self, version: Hashable, read: Callable[..., Answer], *arguments: Hashable) -> Answer:
         """For as long as the version stays the same."""
         key = read, arguments
-        found = self._kept.get(key) or self._kept_earlier.pop(key, None)
+        latest, earlier = self._shelves
+        found = latest.get(key) or earlier.get(key)
         if not found or found[0] != version:
             found = version, read(*arguments)
-        self._kept[key] = found
+        latest[key] = found
         return found[1]
 
 
@@ -111,7 +115,12 @@ def event(name: str, data: object, event_id: object = None) -> bytes:
 
 def can_stream(request: HttpRequest) -> bool:
     """Whether the request has come to the stream's process."""
-    return getattr(request, "can_stream", False)
+    return hasattr(request, "look_of_streams")
+
+
+def look_for(request: HttpRequest) -> Look:
+    """What is kept for a stream's first event then holds up no round of all the others."""
+    return Look(getattr(request, "look_of_streams", None))
 
 
 class FirstEvent(HttpResponse):

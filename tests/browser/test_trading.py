@@ -2,7 +2,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from tests.market import DAY
-from tests.markets.continuous.desk import Desk
+from tests.markets.continuous.desk import Desk, state
 
 PAGE = reverse("continuous:trading", args=[DAY])
 PATIENCE = {"timeout": 30_000}
@@ -45,3 +45,38 @@ def test_two_traders_trade_and_each_sees_it_without_reloading(
     seller.get_by_role("link", name="Change").click()
     expect(seller.locator("#id_quantity_mw")).to_have_value("2.5", **PATIENCE)
     assert_accessible(seller)
+
+
+def test_tables_keep_their_filter_and_page_and_the_page_says_when_it_is_stale(page, sign_in):
+    desk = Desk.open()
+    desk.order("B_LOAD", "buy", 1, 10)
+    sales = [desk.order("A_GAS", "sell", 1, 60 + n) for n in range(15)]
+    sign_in(desk.user("ALFA"))
+    page.goto(f"{PAGE}?portfolio=A_GAS&period=60")
+    rows, foot = page.locator("#orders-table tbody tr"), page.locator("#orders-table .table-foot")
+    newest = desk.order("A_GAS", "sell", 1, 99)
+    expect(foot).to_contain_text("Rows 1–15 of 16", **PATIENCE)
+    expect(rows).to_have_count(15)
+    with page.expect_navigation():
+        rows.first.get_by_role("button", name="Revoke").click()
+    assert state(newest)[0] == "revoked"
+    assert page.url.endswith("?portfolio=A_GAS&period=60")
+
+    desk.order("A_GAS", "sell", 1, 98)
+    expect(foot).to_contain_text("of 17", **PATIENCE)
+    foot.get_by_role("link", name="Page 2").click()
+    expect(foot).to_contain_text("Rows 16–17 of 17", **PATIENCE)
+    assert "portfolio=A_GAS" in page.url
+    desk.order("A_GAS", "sell", 1, 97)
+    expect(foot).to_contain_text("Rows 16–18 of 18", **PATIENCE)
+
+    page.select_option("#orders-table [name=orders-state]", "filled")
+    expect(page.locator("#orders-table")).to_contain_text("No row matches", **PATIENCE)
+    page.route("**/stream/**", lambda route: route.abort())
+    expect(page.locator("#live")).to_contain_text("Not updated since 16:0", **PATIENCE)
+    desk.order("B_LOAD", "buy", 1, 60)
+    page.unroute("**/stream/**")
+    expect(rows).to_have_attribute("id", f"orders-table-{sales[0].pk}", **PATIENCE)
+    expect(page.locator("#live")).to_have_text("Updated every second")
+    expect(page.locator("#trouble-reading")).to_be_hidden()
+    page.goto("about:blank")

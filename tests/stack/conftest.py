@@ -1,6 +1,8 @@
 """The production stack on the test's own PostgreSQL database: nginx, Redis, beat and workers."""
 
 from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 import pytest
@@ -16,6 +18,8 @@ class Stack:
         database = f"/{connection.settings_dict['NAME']}"
         self.folder = folder
         self.processes = []
+        # A socket needs a short path.
+        self._sockets = TemporaryDirectory(prefix="congrua-")
         port = free_port()
         options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", folder]
         self.redis = Process([redis_server, *options], folder / "redis.log")
@@ -27,6 +31,7 @@ class Stack:
             "CONGRUA_SITE_URL": "http://127.0.0.1",
             "CONGRUA_DATABASE_URL": urlsplit(postgres_url)._replace(path=database).geturl(),
             "CONGRUA_REDIS_URL": self.redis_url,
+            "CONGRUA_STREAM_SOCKET": str(Path(self._sockets.name) / "stream.sock"),
             "CONGRUA_SANDBOX": "1",
         }
 
@@ -48,6 +53,12 @@ class Stack:
         self.processes[-1].wait_for_port(port)
         return port
 
+    def stream(self):
+        log = self.folder / f"stream-{len(self.processes)}.log"
+        command = [ROOT / "deploy/start", "stream"]
+        self.processes.append(Process(command, log, PATH=PATH, **self.environment))
+        return self.processes[-1]
+
     def send_task(self, name, *arguments):
         with Celery(broker=self.redis_url, set_as_current=False) as client:
             client.conf.update(task_always_eager=False)
@@ -63,6 +74,7 @@ class Stack:
     def close(self):
         self.outage()
         self.redis.kill()
+        self._sockets.cleanup()
 
     def _celery(self, *arguments):
         log = self.folder / f"celery-{len(self.processes)}.log"

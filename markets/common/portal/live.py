@@ -22,7 +22,7 @@ from django.urls import Resolver404, resolve
 from django.utils.crypto import salted_hmac
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from markets.common.live import LAST_EVENT_HEADER, FirstEvent, Look, Subject, can_stream
+from markets.common.live import LAST_EVENT_HEADER, FirstEvent, Look, Subject, can_stream, look_for
 from markets.common.models import MarketClock
 from markets.common.portal.views import PortalView
 from markets.common.probes import over_ids, probe
@@ -48,6 +48,9 @@ class PageSubject(Subject, Protocol):
     @property
     def pulse_terms(self) -> tuple[str, ...]:
         """What its view's `pulse` takes. Its reader gets to see them."""
+
+    def prepare(self, look: Look) -> None:
+        """Has the look keep what later news will need."""
 
     def unchanged_for(self, look: Look) -> timedelta:
         """How long it takes until the clock alone changes the page."""
@@ -79,7 +82,9 @@ class LiveView(PortalView):
         # Before the news, so that no later change counts as seen.
         began = time.time()
         pulse = None if can_stream(request) else _pulse(request, type(self), *asked)
-        with Look().round() as look:
+        with look_for(request).round() as look:
+            if can_stream(request):
+                subject.prepare(look)
             news = subject.news(request.headers.get(LAST_EVENT_HEADER, ""), look)
             response = FirstEvent(subject, news)
             if pulse:

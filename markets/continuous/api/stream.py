@@ -12,7 +12,15 @@ from markets.common.actors import Actor
 from markets.common.api.problems import Malformed
 from markets.common.api.views import Endpoint
 from markets.common.faults import Fault, gettext_noop
-from markets.common.live import EVENT_STREAM, LAST_EVENT_HEADER, FirstEvent, Look, News, event
+from markets.common.live import (
+    EVENT_STREAM,
+    LAST_EVENT_HEADER,
+    FirstEvent,
+    Look,
+    News,
+    event,
+    look_for,
+)
 from markets.continuous.api import serializers
 from markets.continuous.api.market import Feed
 from markets.continuous.queries.books import (
@@ -124,7 +132,7 @@ class Stream(Endpoint):
         # Colleagues read the same rows, so they share their events.
         reader = Actor("", self.actor.door, self.actor.operator, is_staff=self.actor.is_staff)
         feed = FollowedFeed(reader, asked["day"], asked["zone"], asked["depth"])
-        with Look().round() as look:
+        with look_for(request).round() as look:
             return FirstEvent(feed, feed.news(Cursor(self._after(request)), look))
 
     def _after(self, request: Request) -> int:

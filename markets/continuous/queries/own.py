@@ -8,11 +8,15 @@ from django.db.models import Max, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES
+from markets.common.prepared import prepared
 from markets.common.quantities import CENT
 from markets.continuous.models import Booking, Fill, Order
 from markets.continuous.queries.log import live_market
 from markets.continuous.rules.exposure import Exposure
 from markets.positions.cover import cover
+
+# A first page of the trading page's tables.
+LATEST_COUNT = 15
 
 
 class BookedCover(NamedTuple):
@@ -38,13 +42,34 @@ def fills_of(actor: Actor, day: date) -> QuerySet[Fill]:
     return fills if actor.is_staff else fills.filter(order__operator=actor.operator)
 
 
-def latest_orders(actor: Actor, day: date, after: int, count: int) -> list[Order]:
+def latest_orders(actor: Actor, day: date, after: int) -> list[Order]:
     """The newest of those that have changed since an event."""
-    return list(orders_of(actor).filter(day=day, sequence__gt=after)[:count])
+    return _latest_orders(actor.is_staff, actor.operator, day, after)
 
 
-def latest_fills(actor: Actor, day: date, after: int, count: int) -> list[Fill]:
-    return list(fills_of(actor, day).filter(order__sequence__gt=after, sequence__gt=after)[:count])
+def latest_fills(actor: Actor, day: date, after: int) -> list[Fill]:
+    fills = _latest_fills(actor.is_staff, actor.operator, day, after)
+    orders = {order.pk: order for order in _orders_by_id([fill.order_id for fill in fills])}
+    for fill in fills:
+        fill.order = orders[fill.order_id]
+    return fills
+
+
+@prepared
+def _latest_orders(is_staff: bool, operator: str, day: date, after: int) -> QuerySet[Order]:
+    orders = orders_of(Actor("", "", operator, is_staff=is_staff))
+    return orders.filter(day=day, sequence__gt=after)[:LATEST_COUNT]
+
+
+@prepared
+def _latest_fills(is_staff: bool, operator: str, day: date, after: int) -> QuerySet[Fill]:
+    fills = fills_of(Actor("", "", operator, is_staff=is_staff), day).select_related(None)
+    return fills.filter(order__sequence__gt=after, sequence__gt=after)[:LATEST_COUNT]
+
+
+@prepared
+def _orders_by_id(ids: list[int]) -> QuerySet[Order]:
+    return Order.objects.filter(pk__in=ids)
 
 
 def standing_booking(operator: str, day: date) -> Booking:

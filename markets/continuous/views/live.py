@@ -15,7 +15,7 @@ from django.utils.translation import get_language
 
 from markets.common import revisions
 from markets.common.actors import Actor, Door
-from markets.common.calendar import ONE_DAY, period_count
+from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
 from markets.common.live import Look, News, event
 from markets.common.portal.live import Live, LiveView
 from markets.common.probes import over_ids
@@ -32,6 +32,8 @@ from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.queries import commercial_positions
 from markets.timetable.models import Run
 from markets.timetable.queries import rulebook_on
+
+SECONDS_BETWEEN_READS_OF_COVER = 60
 
 
 class Seen(NamedTuple):
@@ -79,6 +81,11 @@ class TradingPage(NamedTuple):
     def pulse_terms(self) -> tuple[str, ...]:
         return self.actor.operator, str(self.day)
 
+    def prepare(self, look: Look) -> None:
+        parts = Parts(self, floor_of(self.day, look))
+        if parts.still_apply():
+            parts.prepare()
+
     def unchanged_for(self, look: Look) -> timedelta:
         return floor_of(self.day, look).unchanged_for()
 
@@ -120,6 +127,11 @@ class Parts:
             zones = self.look.kept(version, _zones_of_portfolios, page.actor, page.day)
             return zones.get(page.portfolio) == page.zone
         return page.zone in self.look.kept(version, zone_codes)
+
+    def prepare(self) -> None:
+        self._row(self.product)
+        if self.page.actor.operator:
+            _cover(self.floor, self.page.actor, self.seen.cover)
 
     def since(self, seen: Seen) -> dict[str, Any]:
         actor, floor, once = self.page.actor, self.floor, self.look.once
@@ -209,8 +221,9 @@ class Inputs:
         gates = [hours.closes_at(product) for product, _ in times.phases]
         gates += [hours.opens_at] if hours.now < hours.opens_at else []
         self.conditions = _digest(times.phases, gates, titles, self.results)
-        self.quarter_ends_at: datetime = times.quarter_ends_at
-        self.bookings = dict(_bookings_around(day).values_list("operator").annotate(Max("pk")))
+        self.now = hours.now
+        bookings = _bookings_around(day).values_list("operator").annotate(Max("quarter_at"))
+        self.booked_at: dict[str, datetime] = dict(bookings)
 
 
 def _topics(day: date) -> tuple[str, ...]:
@@ -223,7 +236,14 @@ def _bookings_around(day: date) -> QuerySet[Booking]:
 
 
 def _cover_version(inputs: Inputs, operator: str) -> int:
-    return _digest(inputs.bookings.get(operator), inputs.quarter_ends_at, inputs.conditions)
+    """What is still bookable follows all the markets, so it is also read again now and then.
+
+    Each operator's turn for that comes at another second.
+    """
+    booked_at = inputs.booked_at.get(operator)
+    must_wait = booked_at and inputs.now < booked_at + timedelta(minutes=QUARTER_MINUTES)
+    turn = (int(inputs.now.timestamp()) + _digest(operator)) // SECONDS_BETWEEN_READS_OF_COVER
+    return _digest(booked_at, must_wait, inputs.results, turn)
 
 
 def _digest(*values: object) -> int:

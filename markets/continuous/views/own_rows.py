@@ -26,19 +26,19 @@ def changed_tables(floor: Floor, actor: Actor, after: int) -> dict[str, Any]:
     """By each table's prefix. Older rows than these can't be on its first page."""
     tally, day, tables = floor.tally(actor), floor.day, {}
     if tally.sequence > after:
-        orders = latest_orders(actor, day, after, OrderTable.rows_per_page)
-        table = floor.look.kept(None, _writer, OrderTable, ORDERS, actor, get_language())
+        orders = latest_orders(actor, day, after)
+        table = floor.look.kept(None, _writer, OrderTable, ORDERS, actor.may_trade, get_language())
         tables[ORDERS] = _changes(table, orders, tally.order_count)
     if tally.fill_sequence > after:
-        fills = latest_fills(actor, day, after, FillTable.rows_per_page)
-        table = floor.look.kept(None, _writer, FillTable, TRADES, actor, get_language())
+        fills = latest_fills(actor, day, after)
+        table = floor.look.kept(None, _writer, FillTable, TRADES, actor.may_trade, get_language())
         tables[TRADES] = _changes(table, fills, tally.fill_count)
     return tables
 
 
-def _writer(kind: type[PortalTable], prefix: str, actor: Actor, language: str) -> PortalTable:
+def _writer(kind: type[PortalTable], prefix: str, may_trade: bool, language: str) -> PortalTable:
     table = kind([], HttpRequest(), prefix)
-    table.may_trade = actor.may_trade
+    table.may_trade = may_trade
     return table
 
 

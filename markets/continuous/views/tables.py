@@ -17,6 +17,7 @@ from markets.common.portal.views import actor_of
 from markets.common.quantities import to_mw
 from markets.continuous import wording
 from markets.continuous.models import Order
+from markets.continuous.queries.own import LATEST_COUNT
 from markets.continuous.rules.orders import LOT_KW
 
 _ANY_ID = 987_654_321_012
@@ -58,7 +59,7 @@ class OrderTable(PortalTable):
     title = _("Orders")
     file_name = "xbid-orders"
     when_empty = _("No order for this day.")
-    rows_per_page = 15
+    rows_per_page = LATEST_COUNT
 
     order = columns.Number(_("Order"), accessor="id", linkify=("continuous:order", [A("pk")]))
     delivery = columns.Column(_("Delivery"), order_by=("minutes", "period"))
@@ -93,7 +94,7 @@ class FillTable(PortalTable):
     title = _("Trades")
     file_name = "xbid-trades"
     when_empty = _("No trade for this day.")
-    rows_per_page = 15
+    rows_per_page = LATEST_COUNT
 
     at = columns.Instant(_("Time"))
     order = columns.Number(_("Order"), accessor="order_id")
