@@ -1,19 +1,17 @@
 """The home page: the panels that the apps put on it, in this order."""
 
-from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext
 
 from config.gate_pages import gate_pages
+from config.live.desk import live_desk
 from guarantees.accounts.views.accounts import requests_panel
 from guarantees.cover.views.capacity import guarantee_capacity, overdue_payments
 from markets.auctions.views.panels import auction_panel
 from markets.balancing.views.contributions import balancing_today
-from markets.common import clock, revisions
-from markets.common.actors import Actor
-from markets.common.calendar import ONE_DAY, flow_day
+from markets.common import clock
 from markets.common.portal.contributions import KeptPanel, PanelSource, rendered
 from markets.common.portal.views import PortalView
 from markets.continuous.panels import live_orders
@@ -21,7 +19,6 @@ from markets.messaging.panels import unread_notices
 from markets.registry.panels import suspension
 from markets.registry.views.delegations import open_requests
 from markets.timetable.panels import next_gates, next_gates_version
-from nominations.queries.forecast import forecast_topics
 from nominations.views.findings import findings_panel, findings_version
 from settlement.statements.panels import overdue_panel
 
@@ -41,20 +38,15 @@ PANELS: tuple[PanelSource, ...] = (
 )
 
 
-def topics_of(actor: Actor, now: datetime) -> list[str]:
-    """Those whose revision may change the findings. So may a gate, and a trade on MI-XBID."""
-    days = flow_day(now), flow_day(now) + ONE_DAY
-    of_days = (topic for day in days for topic in forecast_topics(actor.operator, day))
-    return [revisions.SETUP, revisions.STANDING, *dict.fromkeys(of_days)]
-
-
 class Desk(PortalView):
     template_name = "config/desk.html"
 
     def page(self) -> dict[str, Any]:
         now = clock.now()
+        live = live_desk(self.actor, now)
         panels = (rendered(source, self.request, self.actor, now) for source in PANELS)
         return {
+            "live": live,
             "panels": [panel for panel in panels if panel],
             "draft_text": gettext("Nominations for %(day)s that you haven't sent: %(count)s."),
         }

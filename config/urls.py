@@ -3,6 +3,7 @@ from django.urls import include, path, register_converter
 
 from config.desk import Desk
 from config.frame import StatusView
+from config.live.desk import DeskStream
 from config.operations.health import health, ready
 from config.operations.metrics import metrics
 from markets.common.portal.converters import DayConverter
@@ -16,6 +17,7 @@ handler500 = "config.operations.outages.server_error"
 urlpatterns = [
     path("", Desk.as_view(), name="desk"),
     path("status/", StatusView.as_view(), name="status"),
+    path("stream/desk/", DeskStream.as_view(), name="desk_stream"),
     path("stream/xbid/<day:day>/", TradingStream.as_view(), name="trading_stream"),
     path("health/", health, name="health"),
     path("ready/", ready, name="ready"),

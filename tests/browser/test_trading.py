@@ -79,4 +79,8 @@ def test_tables_keep_their_filter_and_page_and_the_page_says_when_it_is_stale(pa
     expect(rows).to_have_attribute("id", f"orders-table-{sales[0].pk}", **PATIENCE)
     expect(page.locator("#live")).to_have_text("Updated every second")
     expect(page.locator("#trouble-reading")).to_be_hidden()
+
+    page.goto(reverse("desk"))
+    desk.order("A_GAS", "sell", 1, 96)
+    expect(page.locator("#panels")).to_contain_text("17 open or hibernated orders", **PATIENCE)
     page.goto("about:blank")

@@ -10,15 +10,16 @@ from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from config.live import hub
-from markets.common import wakeups
+from markets.common import clock, wakeups
 from markets.common.actors import Role
+from markets.common.models import Notice
 from markets.continuous.api import stream as feed
 from markets.continuous.models import Fill
 from markets.registry.models import Token, User
-from tests.market import DAY, EVE, at
+from tests.market import DAY, EVE, accepted, at
 from tests.markets.continuous.desk import Desk
 from tests.processes import eventually, free_port
-from tests.streams import Streams
+from tests.streams import Poller, Streams
 
 PAGE = reverse("continuous:trading", args=[DAY])
 FEED = f"{reverse('api:xbid-stream')}?day={DAY}&zone=NORD"
@@ -168,3 +169,34 @@ def test_an_order_is_stored_while_redis_is_away(
     with django_capture_on_commit_callbacks(execute=True):
         assert desk.order("A_GAS", "sell", 1, 50).pk
     eventually(lambda: any(record.name == wakeups.__name__ for record in caplog.records))
+
+
+def test_a_desk_is_woken_by_what_is_its_own_and_gets_its_count_of_notices(desk, streams):
+    alfa, beta = (streams.page(signed_in(desk.user(code)), "/") for code in ("ALFA", "BETA"))
+
+    def woken():
+        streams.look()
+        return [bool(each.events("panels")) for each in (alfa, beta)]
+
+    assert woken() == [False, False]
+    accepted(desk.nominate("ALFA", {"A_GAS": 100}))
+    assert woken() == [True, False]
+    desk.order("B_GAS", "sell", 1, 50)
+    assert woken() == [False, True]
+    Notice.objects.create(operator="BETA", kind="test", key="1", updated_at=clock.now())
+    streams.look()
+    names = {event.name: event.data for event in beta.events()}
+    assert names.keys() == {"panels", "status"}
+    assert '<span class="count">1<' in names["status"]
+    assert woken() == [False, False]
+
+
+def test_a_desk_that_polls_takes_one_query_until_something_changes(db, django_assert_num_queries):
+    desk = Desk.open()
+    page = Poller(signed_in(desk.user("ALFA")), "/")
+    assert page.poll() is None
+    accepted(desk.nominate("BETA", {"B_GAS": 10}))
+    with django_assert_num_queries(1):
+        assert page.ask().status_code == 304
+    accepted(desk.nominate("ALFA", {"A_GAS": 100}))
+    assert page.poll().name == "panels"

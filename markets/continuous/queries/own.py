@@ -42,13 +42,14 @@ def fills_of(actor: Actor, day: date) -> QuerySet[Fill]:
     return fills if actor.is_staff else fills.filter(order__operator=actor.operator)
 
 
-def latest_orders(actor: Actor, day: date, after: int) -> list[Order]:
+@prepared
+def latest_orders(actor: Actor, day: date, after: int) -> QuerySet[Order]:
     """The newest of those that have changed since an event."""
-    return _latest_orders(actor.is_staff, actor.operator, day, after)
+    return orders_of(actor).filter(day=day, sequence__gt=after)[:LATEST_COUNT]
 
 
 def latest_fills(actor: Actor, day: date, after: int) -> list[Fill]:
-    fills = _latest_fills(actor.is_staff, actor.operator, day, after)
+    fills = _latest_fills(actor, day, after)
     orders = {order.pk: order for order in _orders_by_id([fill.order_id for fill in fills])}
     for fill in fills:
         fill.order = orders[fill.order_id]
@@ -56,14 +57,8 @@ def latest_fills(actor: Actor, day: date, after: int) -> list[Fill]:
 
 
 @prepared
-def _latest_orders(is_staff: bool, operator: str, day: date, after: int) -> QuerySet[Order]:
-    orders = orders_of(Actor("", "", operator, is_staff=is_staff))
-    return orders.filter(day=day, sequence__gt=after)[:LATEST_COUNT]
-
-
-@prepared
-def _latest_fills(is_staff: bool, operator: str, day: date, after: int) -> QuerySet[Fill]:
-    fills = fills_of(Actor("", "", operator, is_staff=is_staff), day).select_related(None)
+def _latest_fills(actor: Actor, day: date, after: int) -> QuerySet[Fill]:
+    fills = fills_of(actor, day).select_related(None)
     return fills.filter(order__sequence__gt=after, sequence__gt=after)[:LATEST_COUNT]
 
 

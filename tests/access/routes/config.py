@@ -11,6 +11,7 @@ def routes(market):
     return [
         read("desk", shows="A_GAS"),
         read("status"),
+        read("desk_stream"),
         read("health", public=True),
         read("ready", public=True),
         read("metrics", public=True, status=401),
