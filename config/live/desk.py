@@ -1,11 +1,10 @@
 """Wakes an open desk when its findings, notices or orders may have changed."""
 
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import NamedTuple
 
 from django.db.models import Func, QuerySet
 from django.urls import reverse
-from django.utils.translation import get_language
 
 from markets.common import clock, revisions
 from markets.common.actors import Actor
@@ -20,7 +19,8 @@ from markets.timetable.models import Run
 from nominations.queries.forecast import forecast_topics
 
 
-class OpenDesk(NamedTuple):
+@dataclass(frozen=True)
+class OpenDesk:
     # Empty for staff.
     operator: str
     language: str
@@ -78,7 +78,7 @@ _read = probe(_inputs)
 
 class DeskStream(LiveView):
     def subject(self) -> OpenDesk:
-        return OpenDesk(self.actor.operator, get_language())
+        return OpenDesk(self.actor.operator, self.request.LANGUAGE_CODE)
 
     @staticmethod
     def pulse(*terms: str) -> list[QuerySet]:

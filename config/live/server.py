@@ -173,7 +173,7 @@ async def _until_one_ends(*jobs: Awaitable[Any]) -> None:
 
 def _too_many() -> HttpResponse:
     status = HTTPStatus.SERVICE_UNAVAILABLE
-    problem = {
+    problem: dict[str, object] = {
         "type": "about:blank",
         "title": status.phrase,
         "status": status.value,

@@ -1,6 +1,7 @@
 """The header's clock and unread notices, which a page with a stream no longer asks for."""
 
 import time
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ class Shown(NamedTuple):
     now: datetime | None = None
 
 
-class Status(NamedTuple):
+@dataclass(frozen=True)
+class Status:
     # Whose notices count: an operator's code, `STAFF`, or None for nobody's.
     addressee: str | None
     language: str

@@ -96,6 +96,8 @@ class News(NamedTuple):
 class Subject(Protocol):
     """It holds only what its reader may see. Those that are equal share their news."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def topic(self) -> str:
         """Whose wake-ups concern it."""

@@ -10,11 +10,13 @@ import django_tables2
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from markets.common.portal.cells import CellWriter
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.filters import ColumnFilters, Rows
+from markets.common.portal.formats import figure
 from markets.common.portal.joining import Sheet, with_day
 
 
@@ -96,6 +98,10 @@ class PortalTable(django_tables2.Table):
         return [c for c in self.columns.iterall() if not c.column.exclude_from_export]
 
     @property
+    def rows_shown(self) -> str:
+        return rows_label(self.page.start_index(), self.page.end_index(), self.paginator.count)
+
+    @property
     def is_filtered(self) -> bool:
         return any(field.data for field in self.filters.form)
 
@@ -113,6 +119,11 @@ class PortalTable(django_tables2.Table):
             query = self.request.GET.copy()
             query[f"{self.prefix}download"] = name
             yield name, f"{self.request.path}?{query.urlencode()}"
+
+
+def rows_label(first: int, last: int, total: int) -> str:
+    figures = {"first": figure(first), "last": figure(last), "total": figure(total)}
+    return gettext("Rows %(first)s–%(last)s of %(total)s") % figures
 
 
 def _exported(bound_column: Any, record: Any) -> object:

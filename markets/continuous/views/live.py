@@ -11,7 +11,6 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import escape
 from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 
 from markets.common import revisions
 from markets.common.actors import Actor, Door
@@ -319,7 +318,9 @@ class TradingStream(LiveView):
             raise Http404
         zone, portfolio = asked.get("zone", ""), asked.get("portfolio", "")
         named = Product(*map(int, numbers))
-        return TradingPage(reader_of(self.actor), day, zone, portfolio, named, get_language())
+        return TradingPage(
+            reader_of(self.actor), day, zone, portfolio, named, self.request.LANGUAGE_CODE
+        )
 
     @staticmethod
     def pulse(*terms: str) -> list[QuerySet]:

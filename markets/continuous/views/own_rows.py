@@ -9,12 +9,11 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.template import Context
 from django.template.loader import render_to_string
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language
 from django_tables2.rows import BoundRow
 
 from markets.common.actors import Actor
-from markets.common.portal.formats import figure
-from markets.common.portal.tables import PortalTable
+from markets.common.portal.tables import PortalTable, rows_label
 from markets.continuous.queries.own import latest_fills, latest_orders
 from markets.continuous.services.watching import Floor
 from markets.continuous.views.tables import FillTable, OrderTable
@@ -45,7 +44,6 @@ def _writer(kind: type[PortalTable], prefix: str, may_trade: bool, language: str
 def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[str, Any]:
     size, context = table.rows_per_page, Context()
     rows = (BoundRow(record, table) for record in records)
-    shown = {"first": 1, "last": figure(min(size, count)), "total": figure(count)}
     return {
         "rows": [
             f'<tr id="{table.html_id}-{row.record.pk}">'
@@ -53,13 +51,13 @@ def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[s
             for row in rows
         ],
         "size": size,
-        "count": gettext("Rows %(first)s–%(last)s of %(total)s") % shown,
+        "count": rows_label(1, min(size, count), count),
         "pages": _pages(type(table), table.prefix[:-1], ceil(count / size), get_language()),
     }
 
 
 @lru_cache(1024)
-def _pages(kind: type[PortalTable], prefix: str, page_count: int, language: str) -> str:
+def _pages(kind: Any, prefix: str, page_count: int, language: str) -> str:
     """The links from the first page to the others. The page adds what its address names."""
     request = HttpRequest()
     table = kind([], request, prefix)

@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.cache import patch_cache_control
-from django.utils.translation import get_language, gettext, ngettext
+from django.utils.translation import gettext, ngettext
 from django_htmx.http import HttpResponseClientRefresh
 
 from markets.common import clock
@@ -93,7 +93,9 @@ class TradingView(DaysView):
     def _parts(self) -> dict[str, Any]:
         board = self.board
         place = board.zone, board.portfolio.code if board.portfolio else ""
-        page = TradingPage(reader_of(self.actor), self.day, *place, board.named, get_language())
+        page = TradingPage(
+            reader_of(self.actor), self.day, *place, board.named, self.request.LANGUAGE_CODE
+        )
         with self.look.round() as look:
             return Parts(page, floor_of(self.day, look)).whole()
 
