@@ -27,7 +27,7 @@ SHORT_DAY, LONG_DAY = date(2026, 3, 29), date(2026, 10, 25)
 # Each answers with one state, or one reckoning, and not with rows.
 NO_LISTS = {
     *("auction-curves/", "capacity-outlook/", "nomination-previews/"),
-    *("xbid-bookings/", "xbid-feed/"),
+    *("xbid-bookings/", "xbid-feed/", "xbid-stream/"),
 }
 # Where a day is edited or looked up, and has no results.
 PAGES_OF_ONE_DAY = {
