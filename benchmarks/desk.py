@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.db import connection
@@ -13,6 +14,8 @@ from benchmarks.database import empty_database
 from benchmarks.italy import LARGE_BRP, LARGE_BRP_UNITS, Day, invent_day
 from benchmarks.measuring import Result, best_seconds, duration
 from benchmarks.stored_day import nomination_tables, store_day
+from markets.common.keeping import forget_all
+from markets.common.revisions import desk_of, revise
 from tests.admin_client import uploaded
 from tests.api import Api
 from tests.market import DAY, Market
@@ -45,7 +48,7 @@ def _from_cause_to_cure(market: Market) -> dict[str, Callable[[], Any]]:
     client.force_login(market.user(LARGE_BRP))
     findings, grid = (reverse(f"nominations:{name}", args=[DAY]) for name in ("findings", "grid"))
     proposals = reverse("api:nomination-proposals")
-    return {
+    pages: dict[str, Callable[[], Any]] = {
         "the desk": lambda: client.get(reverse("desk")),
         "the page of findings": lambda: client.get(findings),
         "findings, by the API": lambda: api.get(reverse("api:nomination-findings"), day),
@@ -54,6 +57,13 @@ def _from_cause_to_cure(market: Market) -> dict[str, Callable[[], Any]]:
         ),
         "the grid": lambda: client.get(grid),
     }
+    return {name: partial(_after_a_change, page) for name, page in pages.items()}
+
+
+def _after_a_change(page: Callable[[], Any]) -> Any:
+    """As after a nomination, so that the findings are worked out and drawn anew."""
+    revise(desk_of(LARGE_BRP))
+    return page()
 
 
 def desk_pages(market: Market, day: Day, engine: str) -> Iterator[Result]:
@@ -81,10 +91,15 @@ def _pages(market: Market, brp: str, nominations: str) -> dict[str, Callable[[],
         reverse(f"nominations:{name}", args=[DAY]) for name in ("grid", "results", "grid-preview")
     )
     return {
-        "grid": lambda: client.get(grid),
-        "results": lambda: client.get(results),
+        "grid": partial(_with_nothing_kept, partial(client.get, grid)),
+        "results": partial(_with_nothing_kept, partial(client.get, results)),
         "preview of its whole day": lambda: client.post(preview, {"file": uploaded(nominations)}),
     }
+
+
+def _with_nothing_kept(page: Callable[[], Any]) -> Any:
+    forget_all()
+    return page()
 
 
 def _queries(page: Callable[[], Any]) -> int:

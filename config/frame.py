@@ -42,6 +42,13 @@ class Frame:
         return unread_count(actor_of(self.request))
 
     @cached_property
+    def place(self) -> tuple[object, ...]:
+        """All that the navigation and the pickers of days depend on, beside the query string."""
+        actor = actor_of(self.request)
+        kind_of_user = actor.role, bool(actor.operator), actor.is_staff, actor.is_terna
+        return self.request.path, flow_day(self.now), *kind_of_user
+
+    @cached_property
     def tabs(self) -> list[Link]:
         url_name, day = "", None
         if match := self.request.resolver_match:

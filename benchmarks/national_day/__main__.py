@@ -16,7 +16,7 @@ def main() -> int:
     parser.add_argument(
         "--pause",
         type=float,
-        default=5,
+        default=1,
         metavar="SECONDS",
         help="a client's mean wait after an answer; default: %(default)s",
     )

@@ -25,14 +25,23 @@ def play(
     site.start(*PROCESSES)
     stage.admit_operators()
     stage.give_guarantees()
-    began = time.monotonic()
+    began, told = time.monotonic(), 0
+
+    def tell(what: str) -> None:
+        nonlocal told
+        calls = stage.record.calls[told:]
+        told += len(calls)
+        _say(f"{time.monotonic() - began:4.0f} s: {what}; meanwhile {verdict.of_reads(calls)}")
+
     with crowd(stage, clients, pause_seconds):
         for scene in sorted(scenes, key=lambda scene: scene.at):
             stage.go_to(scene.at)
-            _say(f"{time.monotonic() - began:4.0f} s: {scene.at.astimezone(ROME):%a %H:%M}")
+            tell(f"{scene.at.astimezone(ROME):%a %H:%M}")
             scene.play(stage)
+            tell("its scene is played")
         stage.go_to(end)
-    _say(f"{time.monotonic() - began:4.0f} s: the end", *verdict.by_route(stage.record))
+    tell("the end")
+    _say(*verdict.by_route(stage.record))
     service = () if faults else verdict.service(stage.record)
     return [*service, *verdict.integrity(stage.record, end)]
 

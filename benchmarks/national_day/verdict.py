@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from http import HTTPStatus
-from statistics import quantiles
+from statistics import median, quantiles
 
 from benchmarks.measuring import Result, duration, within
 from benchmarks.national_day.callers import UNANSWERED, Call, Record
@@ -21,7 +21,7 @@ from nominations.models import CongruityCheck, Nomination
 from tests.market import DAY
 from tests.processes import eventually
 
-READ_SECONDS, GATE_SECONDS = 0.3, 5
+READ_SECONDS, GATE_SECONDS = 0.2, 5
 
 
 def integrity(record: Record, end: datetime) -> Iterator[Result]:
@@ -62,7 +62,20 @@ def by_route(record: Record) -> Iterator[str]:
         routes[call.method, call.route.rstrip("/").split("/")[0]].append(call)
     for (method, route), calls in sorted(routes.items()):
         statuses = dict(Counter(call.status for call in calls))
-        yield f"{method} {route}: {statuses}, 95% in {duration(_p95(calls))}"
+        seconds = [call.seconds for call in calls]
+        yield (
+            f"{method} {route}: {statuses}, half in {duration(median(seconds))}, "
+            f"95% in {duration(_p95(calls))}, {sum(each > READ_SECONDS for each in seconds)} over "
+            f"{READ_SECONDS:g} s, {sum(seconds):.0f} s in all"
+        )
+
+
+def of_reads(calls: list[Call]) -> str:
+    """For a stretch of the day, to show which scene makes them slow."""
+    if not (reads := [call for call in calls if call.method == "GET"]):
+        return "no reads"
+    slow = sum(call.seconds > READ_SECONDS for call in reads)
+    return f"{len(reads):,} reads, 95% in {duration(_p95(reads))}, {slow} over {READ_SECONDS:g} s"
 
 
 def _p95(calls: list[Call]) -> float:

@@ -3,14 +3,14 @@
 import base64
 import struct
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import zstandard
 from django.db import models
 
-from markets.common.quantities import Integers
+from markets.common.quantities import Integers, empty_series
 
 _ITEMS = {size: np.dtype(f"<i{size}") for size in (4, 8)}
 _SHAPES = [struct.Struct(f"<{dimensions}I") for dimensions in range(8)]
@@ -61,6 +61,21 @@ def unpack_alike(packed: Sequence[bytes]) -> Integers:
         return np.stack([unpack(each) for each in plain])
     items = np.frombuffer(b"".join([each[start:] for each in plain]), _ITEMS[first[0]])
     return items.astype(np.int64).reshape(len(plain), *shape.unpack_from(first, 2))
+
+
+def still_packed(name: str) -> models.Expression:
+    """Such a column as bytes, for `unpack_alike`."""
+    return models.ExpressionWrapper(models.F(name), models.BinaryField())
+
+
+def stack_packed(codes: Sequence[str], rows: Iterable[tuple[str, bytes]], *shape: int) -> Integers:
+    """`series.stack`, for rows that are `still_packed`."""
+    index = {code: position for position, code in enumerate(codes)}
+    stacked = empty_series(len(codes), *shape)
+    if found := [(index[code], packed) for code, packed in rows if code in index]:
+        positions, series = zip(*found, strict=True)
+        stacked[list(positions)] = unpack_alike(series)
+    return stacked
 
 
 class IntegerArrayField(models.Field):

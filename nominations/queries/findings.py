@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -52,7 +51,7 @@ class UnitCause:
     def energy_mwh(self) -> Decimal:
         return energy_mwh(self.size_kw, self.minutes)
 
-    @property
+    @cached_property
     def first_period(self) -> int:
         return int((self.size_kw != 0).argmax()) + 1
 
@@ -163,13 +162,16 @@ def findings_in(outcome: DayOutcome, now: datetime, *, is_open: bool = True) -> 
     units = check_units(outcome.units, outcome.timetable.rules)
     problems = problems_in(units, outcome.inputs, outcome.outcome, counted)
     prices = zonal_prices(outcome.timetable) if outcome.units else {}
+    soonest_first = sorted(range(len(gates)), key=gates.__getitem__)
+    occurs = np.array([each.signed_kw for each in problems]).reshape(-1, len(gates)) != 0
+    firsts = occurs[:, soonest_first].argmax(axis=1).tolist()
     found = []
-    for problem in problems:
+    for problem, first in zip(problems, firsts, strict=True):
         if problem.kind in OF_GROUPS:
             brp, zone, name = outcome.outcome.groups[problem.place]
         else:
             unit = outcome.units[problem.place]
             brp, zone, name = unit.brp, unit.zone, unit.code
-        gate_at = min(compress(gates, problem.signed_kw.tolist()), default=gates[0])
+        gate_at = gates[soonest_first[first]]
         found.append(Finding(outcome, problem, brp, zone, name, gate_at, is_open, prices.get(zone)))
     return sorted(found, key=lambda each: (each.gate_at, -each.energy_mwh, each.key))

@@ -7,9 +7,9 @@ import numpy as np
 from django.db.models import QuerySet
 
 from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.fields import stack_packed, still_packed
 from markets.common.prepared import prepared
 from markets.common.quantities import Integers
-from markets.common.series import stack
 from markets.positions.queries import commercial_positions
 from markets.registry.queries.fleet import among, if_few, limits_of
 from markets.registry.rules.titles import UnitOnDay
@@ -30,15 +30,19 @@ def registered(
     """The nominations, or their instants, by units and periods; empty where there is none."""
     read = _instants if field == "registered_at" else _quantities
     periods = period_count(timetable.day, timetable.rules.nominations.minutes)
-    return stack(codes, read(timetable.day, if_few(codes), as_of), periods)
+    return stack_packed(codes, read(timetable.day, if_few(codes), as_of), periods)
 
 
 def _versions(day: date, codes: Sequence[str] | None, as_of: datetime | None) -> QuerySet:
     return Nomination.objects.as_of(as_of).filter(among("unit", codes), day=day)
 
 
-_quantities = prepared(lambda *asked: _versions(*asked).values_list("unit", "quantity_kw"))
-_instants = prepared(lambda *asked: _versions(*asked).values_list("unit", "registered_at"))
+_quantities = prepared(
+    lambda *asked: _versions(*asked).values_list("unit", still_packed("quantity_kw"))
+)
+_instants = prepared(
+    lambda *asked: _versions(*asked).values_list("unit", still_packed("registered_at"))
+)
 
 
 def microseconds(instant: datetime) -> int:

@@ -6,11 +6,11 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import BinaryField, ExpressionWrapper, F, QuerySet
+from django.db.models import QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import period_count
-from markets.common.fields import unpack_alike
+from markets.common.fields import still_packed, unpack_alike
 from markets.common.keeping import keep, once_per_request
 from markets.common.prepared import prepared
 from markets.common.quantities import EMPTY, Flags, Integers
@@ -175,7 +175,7 @@ def _checks_bytes(checks: list[CongruityCheck]) -> int:
 
 @prepared
 def _results(checks: Collection[int], brps: Collection[str]) -> QuerySet:
-    packed = (ExpressionWrapper(F(name), BinaryField()) for name in ("unit_values", "group_values"))
+    packed = map(still_packed, ("unit_values", "group_values"))
     results = CheckResult._base_manager.filter(congruity_check__in=checks, brp__in=brps)
     return results.order_by("congruity_check").values_list(
         "congruity_check", *packed, "brp", "zone", "roster"

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markets.common.quantities import Flags, Integers
-from nominations.rules.energy import Energy
+from markets.common.quantities import Flags, Integers, to_mwh
 from nominations.rules.groups import NO_GROUP, sum_by
 from nominations.rules.values import Inputs, Origin, Outcome, Units
 
@@ -57,7 +56,7 @@ class Problem(NamedTuple):
 
 def energy_mwh(power_kw: Integers, minutes: int) -> Decimal:
     """Of a series, whatever its signs, to the kWh."""
-    return Energy.of(power_kw, minutes).mwh
+    return to_mwh(int(np.abs(power_kw).sum()) * minutes)
 
 
 def problems_in(units: Units, inputs: Inputs, outcome: Outcome, counted: Flags) -> list[Problem]:
@@ -70,14 +69,14 @@ def problems_in(units: Units, inputs: Inputs, outcome: Outcome, counted: Flags) 
         kind: Kind, signed_kw: Integers, gap_kw: Integers, changed: Flags
     ) -> list[Problem]:
         size_kw = np.maximum(gap_kw * np.sign(signed_kw)[group_of], 0) * is_counted
-        totals_kw = size_kw.sum(axis=1)
+        totals_kw, group_at = size_kw.sum(axis=1).tolist(), group_of.tolist()
         counts = np.bincount(group_of[changed], minlength=groups).tolist()
         causes: dict[int, list[Cause]] = {}
         places = np.flatnonzero(totals_kw)
         whys = _whys(kind, units, outcome, grouped[places], size_kw[places], sale_kw[places])
         found = zip(places.tolist(), grouped[places].tolist(), whys, strict=True)
         for place, row, why in sorted(found, key=lambda f: (-totals_kw[f[0]], units.code[f[1]])):
-            causes.setdefault(int(group_of[place]), []).append(Cause(row, size_kw[place], why))
+            causes.setdefault(group_at[place], []).append(Cause(row, size_kw[place], why))
         return [
             Problem(kind, group, signed_kw[group], causes.get(group, []), counts[group])
             for group in np.flatnonzero(signed_kw.any(axis=1)).tolist()
@@ -122,6 +121,9 @@ def _whys(
         Why.NOMINATED_LESS: np.abs(value_kw) < np.abs(sale_kw),
         Why.NOMINATED_MORE: np.ones_like(side, dtype=np.bool_),
     }
-    first_that_holds = np.argmax(list(cases.values()), axis=0)
-    energies = [(size_kw * (first_that_holds == n)).sum(axis=1) for n in range(len(cases))]
-    return [list(cases)[n] for n in np.argmax(energies, axis=0).tolist()]
+    energies, unexplained = [], size_kw != 0
+    for holds in cases.values():
+        energies.append(size_kw.sum(axis=1, where=holds & unexplained))
+        unexplained &= ~holds
+    whys = list(cases)
+    return [whys[n] for n in np.argmax(energies, axis=0).tolist()]

@@ -17,6 +17,13 @@ from nominations.views.grid_rows import Section
 
 
 def with_nulls(values_kw: Integers) -> list[Any]:
+    if values_kw.ndim == 2:
+        # Most rows are whole or empty, and need no second look.
+        gaps, periods = (values_kw == EMPTY).sum(axis=1).tolist(), values_kw.shape[1]
+        return [
+            [None] * periods if count == periods else with_nulls(row) if count else row.tolist()
+            for row, count in zip(values_kw, gaps, strict=True)
+        ]
     values = values_kw.astype(object)
     values[values_kw == EMPTY] = None
     return values.tolist()

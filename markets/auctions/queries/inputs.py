@@ -60,6 +60,8 @@ def offers_for(
         for each in stored
         if each.source != Source.PREDEFINED or (each.operator, each.portfolio) not in offered
     )
+    if not any(each.source == Source.PREDEFINED for each in stored):
+        return offers
     # Predefined offers may name periods that only a longer day has.
     return offers.filter(~(_PREDEFINED & auction.products.too_late))
 
@@ -149,4 +151,7 @@ def _described(auction: Auction, portfolios: list[PortfolioOnDay]) -> pl.DataFra
 
 
 def _geographic_zones() -> frozenset[str]:
-    return frozenset(Zone.objects.filter(is_geographic=True).values_list("code", flat=True))
+    return frozenset(code for (code,) in _geographic())
+
+
+_geographic = prepared(lambda: Zone.objects.filter(is_geographic=True).values_list("code"))

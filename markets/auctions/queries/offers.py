@@ -10,7 +10,7 @@ from markets.auctions.queries.inputs import offers_for, stakes_of, stakes_versio
 from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.queries.sessions import Auction, auction_on
 from markets.auctions.rules.congruity import CONGRUOUS
-from markets.auctions.rules.offers import IS_BLOCK, Packed, unpack
+from markets.auctions.rules.offers import IS_BLOCK, Packed, has_blocks, unpack
 from markets.auctions.rules.replacing import BLOCK
 from markets.auctions.rules.session import checked
 from markets.common import clock
@@ -50,6 +50,8 @@ def offer_tally(actor: Actor, auction: Auction) -> tuple[int, int]:
 
 def offer_count(offers: pl.DataFrame) -> int:
     """A block is one offer."""
+    if not has_blocks(offers):
+        return offers.height
     return offers.filter(~IS_BLOCK).height + offers.filter(IS_BLOCK).n_unique(BLOCK)
 
 

@@ -55,6 +55,8 @@ def check_margins(offers: pl.DataFrame, margins_kw: Integers) -> pl.DataFrame:
     np.add.at(steps_kw, (margin.to_numpy(), end.to_numpy()), -power_kw.to_numpy())
     # Where all the offers fit together, their order doesn't matter.
     is_tight = (steps_kw.cumsum(axis=1)[:, :-1] > margins_kw).sum(axis=1) > 0
+    if not is_tight.any():
+        return offers
     contested = rows.filter(is_tight[margin.to_numpy()])
     return _rejecting(offers, Verdict.OVER_MARGIN, list(_over_margin(contested, margins_kw)))
 
@@ -94,6 +96,8 @@ def check_cover(
     for totals in rows.group_by("operator", "is_sale").agg(pl.sum("value")).iter_rows():
         spare[totals[0]] -= with_vat(*totals)
     short = pl.Series([code for code, amount in spare.items() if amount < 0], dtype=pl.String)
+    if short.is_empty():
+        return offers
     in_turn = rows.filter(pl.col("operator").is_in(short.implode())).sort(_TURN, nulls_last=True)
     values = in_turn.group_by("number", "operator", "is_sale", maintain_order=True)
     shortfalls = []

@@ -56,6 +56,11 @@ def microseconds(instant: datetime) -> int:
     return (instant - EPOCH) // timedelta(microseconds=1)
 
 
+def has_blocks(offers: pl.DataFrame) -> bool:
+    """Without a query, which for a few rows takes longer than all else."""
+    return offers["min_ratio_ppm"].null_count() < offers.height
+
+
 def pack(offers: pl.DataFrame, terms: Sequence[str] = TERMS) -> Iterator[Packed]:
     ordered = offers.sort(*OWNER, "side", "minutes", "period", "offer", maintain_order=True)
     place = pl.col("offer").rank("dense").over(OWNER) - 1

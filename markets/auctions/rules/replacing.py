@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from markets.auctions.rules.offers import COLUMNS, IS_BLOCK
+from markets.auctions.rules.offers import COLUMNS, IS_BLOCK, has_blocks
 
 REPLACE, ADD, REVOKE = "replace", "add", "revoke"
 REVOKES = pl.col("action") == REVOKE
@@ -18,8 +18,9 @@ def merged(standing: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     A row with a code replaces the offer of that code. Rows without one replace all the simple
     offers of their period, unless they add to them. A row of 0 MW leaves nothing in their place.
     """
-    kept = _after_revocations(standing, rows.filter(REVOKES))
-    new = rows.filter(~REVOKES)
+    kept, new = standing, rows.filter(~REVOKES)
+    if new.height < rows.height:
+        kept = _after_revocations(standing, rows.filter(REVOKES))
     simple = new.filter(~IS_BLOCK)
     whole_cells = simple.filter(~_HAS_CODE, pl.col("action") == REPLACE)
     kept_simple = (
@@ -27,7 +28,9 @@ def merged(standing: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         .join(whole_cells, on=CELL, how="anti")
         .join(simple, on=[*CELL, "offer"], how="anti")
     )
-    kept_blocks = kept.filter(IS_BLOCK).join(new.filter(IS_BLOCK), on=BLOCK, how="anti")
+    kept_blocks = kept.filter(IS_BLOCK)
+    if has_blocks(new):
+        kept_blocks = kept_blocks.join(new.filter(IS_BLOCK), on=BLOCK, how="anti")
     offered = new.filter(pl.col("quantity_kw") > 0).select(*COLUMNS, "row")
     return _with_codes(pl.concat([kept_simple, kept_blocks, offered], how="diagonal"))
 

@@ -6,7 +6,14 @@ from datetime import date
 import polars as pl
 
 from markets.auctions.rules.book import MICRO, RATIO_DECIMALS, WHOLE_RATIO
-from markets.auctions.rules.offers import BUY, IS_BLOCK, IS_SALE, OFFER_PRICE_DECIMALS, SELL
+from markets.auctions.rules.offers import (
+    BUY,
+    IS_BLOCK,
+    IS_SALE,
+    OFFER_PRICE_DECIMALS,
+    SELL,
+    has_blocks,
+)
 from markets.auctions.rules.products import Products, finer_than
 from markets.auctions.rules.replacing import ADD, BLOCK, CELL, REPLACE, REVOKE, REVOKES
 from markets.auctions.rules.sieve import Sieve
@@ -109,6 +116,14 @@ def note_on_decimals(rows: pl.DataFrame, decimals: int) -> Iterator[Fault]:
 def check_codes(sieve: Sieve) -> None:
     """Consultation, 2.3.1.1: a block has one side, length, price and minimum ratio."""
     coded = ~REVOKES & pl.col("offer").is_not_null()
+    if has_blocks(sieve.rows):
+        _check_blocks(sieve, coded)
+    repeated = ~pl.struct(*CELL, "offer", REVOKES).is_first_distinct()
+    message = gettext_noop("Offer %(offer)s is already given for period %(period)s.")
+    sieve.refuse(coded & repeated, "duplicate", message, "offer")
+
+
+def _check_blocks(sieve: Sieve, coded: pl.Expr) -> None:
     message = gettext_noop("A block needs a code, which all its periods share.")
     sieve.refuse(~REVOKES & IS_BLOCK & ~coded, "missing_value", message, "offer")
     in_block = coded & IS_BLOCK.any().over(BLOCK)
@@ -122,9 +137,6 @@ def check_codes(sieve: Sieve) -> None:
     for header, name in shared.items():
         differs = pl.col(name).ne_missing(pl.col(name).first().over(*BLOCK, REVOKES))
         sieve.refuse(in_block & differs, "uneven_block", message, header)
-    repeated = ~pl.struct(*CELL, "offer", REVOKES).is_first_distinct()
-    message = gettext_noop("Offer %(offer)s is already given for period %(period)s.")
-    sieve.refuse(coded & repeated, "duplicate", message, "offer")
 
 
 def check_counts(sieve: Sieve, offers: pl.DataFrame, products: Products) -> None:
@@ -138,6 +150,8 @@ def check_counts(sieve: Sieve, offers: pl.DataFrame, products: Products) -> None
         "period",
         limit=products.steps,
     )
+    if not has_blocks(offers):
+        return
     blocks = offers.filter(IS_BLOCK).unique(BLOCK, keep="first", maintain_order=True)
     sieve.refuse_rows(
         blocks.slice(products.blocks).filter(new),

@@ -10,7 +10,7 @@ from markets.auctions.queries.offers import offer_count
 from markets.auctions.queries.rows import OfferRow, rows_of
 from markets.auctions.queries.sessions import Auction
 from markets.auctions.rules.congruity import MAY_USE_COVER
-from markets.auctions.rules.offers import IS_BLOCK, Packed, Source, unpack
+from markets.auctions.rules.offers import IS_BLOCK, Packed, Source, has_blocks, unpack
 from markets.auctions.rules.outcomes import Verdict
 from markets.auctions.rules.replacing import BLOCK, REVOKES
 from markets.auctions.rules.session import checked
@@ -113,8 +113,7 @@ class OfferNotes:
 def _on_empty_blocks(
     rows: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame
 ) -> Iterator[Fault]:
-    sent = rows.filter(IS_BLOCK, ~REVOKES)
-    if sent.is_empty():
+    if not has_blocks(rows) or (sent := rows.filter(IS_BLOCK, ~REVOKES)).is_empty():
         return
     empty = sent.select(BLOCK).unique().join(after.filter(IS_BLOCK), BLOCK, "anti")
     for code, blocks in (

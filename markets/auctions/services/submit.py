@@ -1,6 +1,6 @@
 """Takes, replaces and revokes offers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from markets.auctions.models import OfferSheet
 from markets.auctions.queries.sessions import Auction, auctions_on, is_imported, next_day_ahead
 from markets.auctions.rules import validity
-from markets.auctions.rules.offers import Packed, Source, microseconds, unpack
+from markets.auctions.rules.offers import Packed, Source, has_blocks, microseconds, unpack
 from markets.auctions.rules.replacing import CELL, REPLACE, REVOKE, REVOKES, merged
 from markets.auctions.rules.sieve import Sieve
 from markets.auctions.services.notes import OfferNotes
@@ -31,6 +31,7 @@ from markets.common.intake.kinds import (
 )
 from markets.common.intake.taking import take
 from markets.common.models import Submission
+from markets.common.prepared import prepared
 from markets.common.quantities import MICRO_PER_CENT
 from markets.common.series import by_day
 from markets.common.tables import (
@@ -43,7 +44,7 @@ from markets.common.tables import (
     split_periods,
 )
 from markets.positions.models import DAY_AHEAD_SESSION
-from markets.registry.queries.fleet import units_concerning
+from markets.registry.queries.fleet import among, if_few, units_concerning
 from markets.registry.services.operators import refuse_if_suspended
 from markets.registry.services.whole_market import Title, for_whole_market
 from markets.timetable.rules.gates import GateKind
@@ -210,12 +211,11 @@ def _replace(
 ) -> None:
     if sieve.rows.is_empty():
         return
-    sheets = (
-        OfferSheet.objects.current()
-        .filter(day=day, session=auction.name, operator=submission.operator)
-        .exclude(source=Source.CET)
-    )
-    standing = unpack(sheets.filter(is_disabled=False).values_list(*Packed._fields))
+    # Only the number of blocks is counted across portfolios.
+    codes = sieve.rows["portfolio"].unique().to_list()
+    portfolios = None if has_blocks(sieve.rows) else if_few(codes)
+    sheets = _standing_sheets(day, auction.name, submission.operator, portfolios)
+    standing = unpack(packed for _pk, is_disabled, *packed in sheets if not is_disabled)
     # A row that is refused replaces nothing, which may leave no room for another.
     while True:
         sound = sieve.rows.height
@@ -224,7 +224,7 @@ def _replace(
         if sieve.rows.height == sound:
             break
     named = set(sieve.rows["portfolio"])
-    earlier = (pk for pk, portfolio in sheets.values_list("pk", "portfolio") if portfolio in named)
+    earlier = (pk for pk, _is_disabled, *packed in sheets if Packed(*packed).portfolio in named)
     OfferSheet.objects.supersede(earlier, submission.received_at)
     changed = offers.join(sieve.rows, on="portfolio", how="semi")
     store_sheets(changed, day, auction.name, submission.received_at, submission)
@@ -235,6 +235,15 @@ def _replace(
         repeats = sieve.rows.filter(~REVOKES).join(standing, terms, "semi", nulls_equal=True)
         receipt.unchanged = (receipt.unchanged or 0) + repeats.height
         receipt.revoked += standing.join(offers, [*CELL, "offer"], "anti").height
+
+
+@prepared
+def _standing_sheets(
+    day: date | None, session: str, operator: str, portfolios: Sequence[str] | None
+) -> QuerySet:
+    sheets = OfferSheet.objects.current().filter(day=day, session=session, operator=operator)
+    own = sheets.filter(among("portfolio", portfolios)).exclude(source=Source.CET)
+    return own.values_list("pk", "is_disabled", *Packed._fields)
 
 
 def _sheets(sending: Sending, days: list[date]) -> QuerySet[OfferSheet]:

@@ -1,6 +1,7 @@
 """A table's filters, made from its columns, for querysets and plain lists alike."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 from django import forms
@@ -74,6 +75,9 @@ def _text(path: A, row: Any) -> str:
 def _values(path: A, rows: Rows) -> list[Any]:
     if isinstance(rows, QuerySet):
         values = set(rows.order_by().values_list(path, flat=True).distinct())
+    elif rows and path in getattr(rows[0], "_fields", ()):
+        # Named tuples, of which there may be thousands.
+        values = set(map(attrgetter(path), rows))
     else:
         values = {path.resolve(row, quiet=True) for row in rows}
     return sorted(values - {None, ""})

@@ -17,11 +17,12 @@ from django.db.models.expressions import RawSQL
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
+from markets.common.fields import stack_packed, still_packed
 from markets.common.keeping import kept
 from markets.common.prepared import prepared
 from markets.common.quantities import Integers
 from markets.common.revisions import setup_version
-from markets.common.series import MAX_DAYS, stack
+from markets.common.series import MAX_DAYS
 from markets.common.vocabulary import BALANCING_ONLY_TYPES
 from markets.registry.models import Aggregation, Delegation, Margins, Registration, Unit
 from markets.registry.rules.margins import Bound, effective_limits, tightest
@@ -140,7 +141,7 @@ def in_portfolios_on(day: date, as_of: datetime | None = None) -> QuerySet[Regis
 
 def sent_bounds(day: date, codes: Sequence[str], as_of: datetime | None = None) -> Integers:
     """Units by `Bound` by quarter-hours, empty where nothing was sent."""
-    return stack(codes, _bounds(day, if_few(codes), as_of), len(Bound), period_count(day))
+    return stack_packed(codes, _bounds(day, if_few(codes), as_of), len(Bound), period_count(day))
 
 
 def limits_of(
@@ -218,7 +219,7 @@ def _named_or_of(
 @prepared
 def _bounds(day: date, codes: Sequence[str] | None, as_of: datetime | None) -> QuerySet:
     rows = Margins.objects.as_of(as_of).filter(among("unit", codes), day=day)
-    return rows.values_list("unit", "bounds_kw")
+    return rows.values_list("unit", still_packed("bounds_kw"))
 
 
 @prepared
