@@ -47,7 +47,10 @@ class OfferSheet(Versioned, PackedOffers):
     class Meta:
         verbose_name = _("portfolio's offers")
         verbose_name_plural = _("offers")
-        indexes = [models.Index(fields=["day", "session", "operator"])]
+        indexes = [
+            models.Index(fields=["day", "session", "operator"]),
+            models.Index(name="sheets_by_portfolio", fields=["day", "session", "portfolio"]),
+        ]
         constraints = [
             models.UniqueConstraint(
                 name="one_offer_sheet",

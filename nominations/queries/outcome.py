@@ -51,7 +51,7 @@ class DayOutcome:
     # The units for which a preview leaves the step of the position out.
     margins_alone: Flags
 
-    @property
+    @cached_property
     def rules(self) -> NominationRules:
         return self.timetable.rules.nominations
 

@@ -1,16 +1,18 @@
 """The nomination grid. Its script posts typed cells as a table, just as a file would come."""
 
 from dataclasses import replace
+from functools import partial
 from http import HTTPStatus
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
+from django.template.response import TemplateResponse
 from django.utils.decorators import method_decorator
 from django.utils.formats import get_format
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.cache import never_cache
 
@@ -34,6 +36,9 @@ from nominations.views.grid_figures import packed, with_nulls
 from nominations.views.grid_sheet import Sheet
 from nominations.views.grid_warnings import findings_of, summary_of
 from nominations.views.sent_table import SentTable
+
+_STATE_OPENING = '<script id="grid-state" type="application/json">'
+_EMPTY_STATE = SafeString(f"{_STATE_OPENING}</script>")
 
 
 @method_decorator(never_cache, name="dispatch")
@@ -98,17 +103,18 @@ class GridView(SheetView, DaysView):
         cure, sheet = self.cure_and_sheet() if "cure" in request.GET else (None, self.sheet())
         if file_format := sheet.table.download_format:
             return sheet.template(file_format)
-        return self.show(
+        state = sheet.state() | {"lines": sheet.lines()} | (cure.state() if cure else {})
+        page = self.show(
             cure=cure,
-            state=_for_script(
-                sheet.state() | {"lines": sheet.lines()} | (cure.state() if cure else {})
-            ),
+            state=_EMPTY_STATE,
             day_before=self.day - ONE_DAY,
             upload_form=UploadForm(),
             decimal_mark=get_format("DECIMAL_SEPARATOR"),
             max_kw=MAX_KW,
             **_findings(sheet),
         )
+        cast(TemplateResponse, page).add_post_render_callback(partial(_fill_in, state))
+        return page
 
 
 class PreviewView(SheetView):
@@ -189,10 +195,11 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
     return findings_of(sheet.day) | summary_of(sheet.findings) | {"sheet": sheet}
 
 
-def _for_script(state: dict[str, Any]) -> SafeString:
-    """As the filter `json_script` would give it, which takes a large desk ten times as long."""
-    text = msgspec.json.encode(state).replace(b"<", b"\\u003C").decode()
-    return mark_safe(f'<script id="grid-state" type="application/json">{text}</script>')
+def _fill_in(state: dict[str, Any], page: HttpResponse) -> None:
+    """As `json_script` would, but last: every template around it would copy its megabytes."""
+    before, opening, after = page.content.partition(_STATE_OPENING.encode())
+    text = msgspec.json.encode(state).replace(b"<", b"\\u003C")
+    page.content = b"".join((before, opening, text, after))
 
 
 def _errors(form: forms.BaseForm) -> list[str]:

@@ -64,9 +64,9 @@ def will_be_cut(day: DayOutcome) -> Flags:
 
 def causing(day: DayOutcome, findings: Sequence[Finding]) -> Flags:
     flags = np.zeros(day.checked.shape, dtype=np.bool_)
-    for finding in findings:
-        for cause in finding.problem.causes:
-            flags[cause.row] |= cause.size_kw > 0
+    if causes := [cause for finding in findings for cause in finding.problem.causes]:
+        cause_at, periods = np.nonzero(np.array([cause.size_kw for cause in causes]) > 0)
+        flags[np.array([cause.row for cause in causes])[cause_at], periods] = True
     return flags
 
 

@@ -16,7 +16,7 @@ source scripts/postgres.sh && start_postgres &&
 
 
 def test_a_short_day_with_every_fault_loses_nothing(postgres_url, redis_server_path, nginx_path):
-    options = ["--units", "150", "--clients", "3", "--faults", *FAULT_NAMES]
+    options = ["--units", "150", "--clients", "3", "--pause", "5", "--faults", *FAULT_NAMES]
     command = ["bash", "-c", PLAY, sys.executable, *options]
     played = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert played.returncode == 0, played.stdout + played.stderr

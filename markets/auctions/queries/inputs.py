@@ -15,6 +15,7 @@ from markets.auctions.rules.offers import IS_SALE, Packed, Source, unpack
 from markets.auctions.rules.session import Grid, Stakes
 from markets.common import revisions
 from markets.common.calendar import period_count
+from markets.common.keeping import once_per_request
 from markets.common.prepared import prepared
 from markets.common.vocabulary import Side
 from markets.positions.cover import cover
@@ -51,9 +52,10 @@ def offers_for(
     With an operator, only those on the portfolios on which it offers, whoever sent them: they
     share one margin. `portfolios` narrows that further.
     """
-    stored = [
-        Packed(*row) for row in _packed(auction.day, auction.name, as_of, operator, portfolios)
-    ]
+    if operator is not None:
+        own = _portfolios_of(operator, auction.day, auction.name, as_of)
+        portfolios = own if portfolios is None else own.intersection(portfolios)
+    stored = [Packed(*row) for row in _packed(auction.day, auction.name, as_of, portfolios)]
     offered = {(each.operator, each.portfolio) for each in stored if each.source == Source.ORDINARY}
     offers = unpack(
         each
@@ -68,35 +70,44 @@ def offers_for(
 
 def stakes_version(auction: Auction, operator: str) -> object:
     """For `keeping`: of `stakes_of` its `offers_for`, as things stand. None if it has no offer."""
-    if not (sheets := _heads(auction.day, auction.name, None, operator, None)):
+    if not (portfolios := _portfolios_of(operator, auction.day, auction.name, None)):
         return None
-    _, operators, portfolios = map(set, zip(*sheets, strict=True))
+    sheets = _heads(auction.day, auction.name, portfolios)
     return (
         sorted(sheets),
         revisions.setup_version(),
         revisions.version_of(revisions.margins_on(auction.day)),
         positions_version(auction.day, list(portfolios)),
-        cover().available(operators, auction.day),
+        cover().available({sender for _, sender in sheets}, auction.day),
     )
 
 
-def _sheets(
-    day: date,
-    session: str,
-    as_of: datetime | None,
-    operator: str | None,
-    portfolios: Collection[str] | None,
-) -> QuerySet[OfferSheet]:
+@once_per_request
+def _portfolios_of(
+    operator: str, day: date, session: str, as_of: datetime | None
+) -> frozenset[str]:
+    """Not a subquery: on a day that its statistics lack, PostgreSQL would run it for each row."""
+    return frozenset(code for (code,) in _offered_on(operator, day, session, as_of))
+
+
+@prepared
+def _offered_on(operator: str, day: date, session: str, as_of: datetime | None) -> QuerySet:
+    return sheets_for(day, session, as_of).filter(operator=operator).values_list("portfolio")
+
+
+@prepared
+def _packed(
+    day: date, session: str, as_of: datetime | None, portfolios: Collection[str] | None
+) -> QuerySet:
     sheets = sheets_for(day, session, as_of)
-    if portfolios is not None:
-        sheets = sheets.filter(portfolio__in=portfolios)
-    if operator is not None:
-        sheets = sheets.filter(portfolio__in=sheets.filter(operator=operator).values("portfolio"))
-    return sheets
+    named = sheets if portfolios is None else sheets.filter(portfolio__in=portfolios)
+    return named.values_list(*Packed._fields)
 
 
-_packed = prepared(lambda *asked: _sheets(*asked).values_list(*Packed._fields))
-_heads = prepared(lambda *asked: _sheets(*asked).values_list("pk", "operator", "portfolio"))
+@prepared
+def _heads(day: date, session: str, portfolios: Collection[str]) -> QuerySet:
+    sheets = sheets_for(day, session, None).filter(portfolio__in=portfolios)
+    return sheets.values_list("pk", "operator")
 
 
 def stakes_of(auction: Auction, offers: pl.DataFrame, as_of: datetime | None) -> Stakes:
