@@ -32,8 +32,10 @@ def now() -> datetime:
 
 def at(real: datetime | None) -> datetime:
     """Market time at a past instant of the database's clock, or the last gate run if later."""
+    if real is None:
+        return now()
     real_now, offset, sealed_at = _read()
-    return _not_before(sealed_at, min(real or real_now, real_now) + offset)
+    return _not_before(sealed_at, min(real, real_now) + offset)
 
 
 def stamps_for(reals: Iterable[datetime | None]) -> list[datetime] | None:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from markets.common.keeping import once_per_request
+from markets.common.prepared import prepared
 from markets.common.probes import over_ids, probe
 from markets.continuous.queries.remembered import Remembered
 from markets.continuous.rules.hours import AUCTIONS, Hours
 from markets.positions.models import CONTINUOUS_SESSION, LinkUse, Session
 from markets.registry.models import Delegation, Operator
-from markets.timetable.models import Run
+from markets.timetable.models import UNFINISHED, Run
 from markets.timetable.queries import market_day
 
 AUCTION_JOBS = ("day-ahead-auction", "intraday-auction")
@@ -25,8 +27,14 @@ def hours_on(day: date, now: datetime, remembered: Remembered | None = None) -> 
 
 
 def _has_published(day: date, auction: str) -> bool:
-    runs = Run.objects.filter(day=day, gate=auction, job__in=AUCTION_JOBS)
-    return not runs.exclude(state=Run.State.DONE).exists()
+    return (auction,) not in _unfinished_auctions(day)
+
+
+@once_per_request
+@prepared
+def _unfinished_auctions(day: date) -> QuerySet:
+    runs = Run.objects.filter(UNFINISHED, day=day, job__in=AUCTION_JOBS)
+    return runs.order_by().values_list("gate")
 
 
 def auction_flows(day: date) -> int:
