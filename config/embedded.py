@@ -26,6 +26,8 @@ CONNECTIONS = 900
 def web_server(host: str, port: int) -> Any:
     """Like nginx, waitress reads each request whole before a thread takes it up."""
     warm_up()
+    # It would print a line for each request that has to wait.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server: Any = create_server(
         shedding(get_wsgi_application(), lambda: len(server.task_dispatcher.queue)),
         host=host,

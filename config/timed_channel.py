@@ -34,6 +34,11 @@ class TimedChannel(HTTPChannel):
         self.last_byte_at = time.time() - self._unread_for()
         return super().received(data)
 
+    def handle_write(self) -> None:
+        """While a thread is sending, waitress's loop would spin, and keep it from finishing."""
+        with self.outbuf_lock:
+            super().handle_write()
+
     def _unread_for(self) -> float:
         """Busy threads can keep the one that reads waiting. Linux knows for how long."""
         if sys.platform == "linux" and self.socket:

@@ -10,7 +10,8 @@ DATA_DIR = Path(os.environ.get("CONGRUA_DATA") or default_data_folder()).resolve
 
 SECRET_KEY = secret_key(DATA_DIR)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
-DATABASES = {"default": sqlite_database(DATA_DIR / "congrua.sqlite3")}
+# A new connection reads the whole schema, which takes longer than an order does.
+DATABASES = {"default": sqlite_database(DATA_DIR / "congrua.sqlite3") | {"CONN_MAX_AGE": 60}}
 
 CELERY_TASK_ALWAYS_EAGER = True
 CELERY_BROKER_URL = "memory://"

@@ -1,5 +1,8 @@
 """What a trader does with orders."""
 
+# Or those of the inner functions would be worked out for each order.
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace

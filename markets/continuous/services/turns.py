@@ -6,7 +6,7 @@ day's lock. Nobody has an answer before the commit, and nobody's fault is anothe
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache, partial
 from time import time
@@ -29,6 +29,7 @@ Result = TypeVar("Result")
 Finish: TypeAlias = Callable[[Mapping[int, Order]], Result]
 
 _LINES_KEPT = 16
+_UNKNOWN = object()
 _MAYBE_STORED = Fault(
     "no_answer",
     gettext_noop(
@@ -46,9 +47,8 @@ class _Errand:
     arrived: datetime | None
     # What its door wants written in the same transaction.
     on_stored: Callable[[Any], None] | None
-    result: Any = None
-    # Stands until its group has ended, one way or the other.
-    error: BaseException | None = field(default_factory=lambda: Unanswered(_MAYBE_STORED))
+    result: Any = _UNKNOWN
+    error: Exception | None = None
     # Its operator's standing is being changed, for which the others needn't wait.
     must_go_alone: bool = False
 
@@ -70,8 +70,8 @@ def take_turn(day: date, operator: str, work: Callable[[TradingDay], Finish[Resu
         _line_of(day).join(errand)
     if errand.must_go_alone:
         _serve(day, [errand])
-    if errand.error:
-        raise errand.error
+    if errand.error or errand.result is _UNKNOWN:
+        raise errand.error or Unanswered(_MAYBE_STORED)
     return errand.result
 
 
@@ -94,10 +94,10 @@ def _serve(day: date, group: Sequence[_Errand]) -> None:
         for errand in [errand for errand in group if not errand.must_go_alone]:
             _serve(day, [errand])
     except Exception as error:
-        # Only the commit was left. Without the server's word, nobody knows how it went.
-        is_open = outcomes is not None and _is_cut_off(error)
-        for errand in group:
-            errand.error = Unanswered(_MAYBE_STORED) if is_open else error
+        # Without the server's word on the commit, nobody knows how it went.
+        if outcomes is None or not _is_cut_off(error):
+            for errand in group:
+                errand.error = error
     else:
         for errand, outcome in outcomes.items():
             if isinstance(outcome, Refused):
