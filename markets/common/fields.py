@@ -4,6 +4,7 @@ import base64
 import struct
 import threading
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from markets.common.quantities import Integers, empty_series
 
 _ITEMS = {size: np.dtype(f"<i{size}") for size in (4, 8)}
 _SHAPES = [struct.Struct(f"<{dimensions}I") for dimensions in range(8)]
-_SHORTEST_FRAME = 10
+# With its header. No frame is as short.
+_ONE_VALUE_BYTES = 10
 
 
 class _Codecs(threading.local):
@@ -37,7 +39,7 @@ def pack(array: Integers) -> bytes:
     items = narrow if (narrow == array).all() else array.astype(_ITEMS[8], copy=False)
     header = bytes((items.itemsize, array.ndim)) + _SHAPES[array.ndim].pack(*array.shape)
     plain = header + items.tobytes()
-    if len(plain) <= _SHORTEST_FRAME:
+    if len(plain) <= _ONE_VALUE_BYTES:
         return plain
     return min(plain, _codecs.compress(plain), key=len)
 
@@ -76,6 +78,22 @@ def stack_packed(codes: Sequence[str], rows: Iterable[tuple[str, bytes]], *shape
         positions, series = zip(*found, strict=True)
         stacked[list(positions)] = unpack_alike(series)
     return stacked
+
+
+def add_packed(
+    total: Integers, rows: Sequence[int], starts: Sequence[int], packed: Sequence[bytes]
+) -> None:
+    """Adds each series to a row of `total`, from a column on.
+
+    Those of one value are added all at once, since a day on MI-XBID can make a million.
+    """
+    is_single = np.fromiter(map(len, packed), np.intp, len(packed)) == _ONE_VALUE_BYTES
+    if is_single.any():
+        values = unpack_alike(list(compress(packed, is_single.tolist())))[:, 0]
+        np.add.at(total, (np.array(rows)[is_single], np.array(starts)[is_single]), values)
+    for place in np.flatnonzero(~is_single).tolist():
+        series, start = unpack(packed[place]), starts[place]
+        total[rows[place], start : start + len(series)] += series
 
 
 class IntegerArrayField(models.Field):

@@ -6,6 +6,7 @@ from datetime import date, datetime
 import numpy as np
 
 from markets.common.calendar import period_count
+from markets.common.fields import add_packed, still_packed
 from markets.common.quantities import Integers
 from markets.positions.models import LinkUse
 from markets.registry.queries.links import Direction, link_limits
@@ -18,13 +19,20 @@ def net_flows(
     uses = LinkUse.objects.filter(session__day=day).exclude(session__name__in=leaving_out)
     if as_of:
         uses = uses.filter(effective_at__lt=as_of)
+    columns = ("from_zone", "to_zone", "first_quarter", still_packed("flow_kw"))
+    row_of: dict[Direction, int] = {}
+    series = [
+        (row_of.setdefault((source, sink), len(row_of)), first - 1, packed_kw)
+        for source, sink, first, packed_kw in uses.values_list(*columns)
+    ]
+    if not series:
+        return {}
+    sent_kw = np.zeros((len(row_of), period_count(day)), dtype=np.int64)
+    add_packed(sent_kw, *zip(*series, strict=True))
     flows_kw: dict[Direction, Integers] = {}
-    columns = ("from_zone", "to_zone", "first_quarter", "flow_kw")
-    for source, sink, first, flow_kw in uses.values_list(*columns):
+    for (source, sink), flow_kw in zip(row_of, sent_kw, strict=True):
         for direction, sign in (((source, sink), 1), ((sink, source), -1)):
-            if direction not in flows_kw:
-                flows_kw[direction] = np.zeros(period_count(day), dtype=np.int64)
-            flows_kw[direction][first - 1 : first - 1 + len(flow_kw)] += sign * flow_kw
+            flows_kw[direction] = flows_kw.get(direction, 0) + sign * flow_kw
     return flows_kw
 
 

@@ -8,13 +8,14 @@ from django.db.models import Max, QuerySet
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, period_count
+from markets.common.fields import add_packed, still_packed
 from markets.common.prepared import count_of, prepared
 from markets.common.quantities import Integers
 from markets.positions.models import CONTINUOUS_SESSION, Session, Trade
 from markets.registry.queries.fleet import among, if_few, narrowed, units_of_brps
 from markets.registry.queries.own import Portfolio, portfolios_of
 
-_SERIES = ("portfolio", "minutes", "first_period", "quantity_kw")
+_SERIES = ("portfolio", "minutes", "first_period", still_packed("quantity_kw"))
 
 
 class Position(NamedTuple):
@@ -66,12 +67,14 @@ def positions_by_session(day: date, portfolios: Sequence[str]) -> dict[str, Inte
 def _summed(day: date, portfolios: Sequence[str], trades: Iterable[Sequence[Any]]) -> Integers:
     index = {portfolio: row for row, portfolio in enumerate(portfolios)}
     position_kw = np.zeros((len(portfolios), period_count(day)), dtype=np.int64)
-    for portfolio, minutes, first_period, quantity_kw in trades:
+    by_minutes = defaultdict(list)
+    for portfolio, minutes, first_period, packed_kw in trades:
         if portfolio in index:
-            width = minutes // QUARTER_MINUTES
-            start = (first_period - 1) * width
-            quarters_kw = quantity_kw if width == 1 else quantity_kw.repeat(width)
-            position_kw[index[portfolio], start : start + len(quarters_kw)] += quarters_kw
+            by_minutes[minutes].append((index[portfolio], first_period - 1, packed_kw))
+    for minutes, series in by_minutes.items():
+        total_kw = np.zeros((len(portfolios), period_count(day, minutes)), dtype=np.int64)
+        add_packed(total_kw, *zip(*series, strict=True))
+        position_kw += total_kw.repeat(minutes // QUARTER_MINUTES, axis=1)
     return position_kw
 
 

@@ -1,9 +1,10 @@
 import numpy as np
 from django.core import serializers
 from hypothesis import given
+from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from markets.common.fields import pack, unpack
+from markets.common.fields import add_packed, pack, unpack
 from nominations.models import Nomination
 
 
@@ -28,3 +29,17 @@ def test_an_array_survives_dumpdata(market):
     stored = Nomination.objects.get()
     (loaded,) = serializers.deserialize("json", serializers.serialize("json", [stored]))
     assert np.array_equal(loaded.object.quantity_kw, stored.quantity_kw)
+
+
+SERIES = st.lists(st.integers(-5, 5) | st.integers(-(2**40), 2**40), min_size=1, max_size=4)
+
+
+@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 2), SERIES), min_size=1))
+def test_packed_series_add_up_as_their_values_do(placed):
+    expected, total = [[0] * 6, [0] * 6], np.zeros((2, 6), dtype=np.int64)
+    for row, start, values in placed:
+        for column, value in enumerate(values, start):
+            expected[row][column] += value
+    rows, starts, series = zip(*placed, strict=True)
+    add_packed(total, rows, starts, [pack(np.array(values)) for values in series])
+    assert total.tolist() == expected
