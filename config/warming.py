@@ -8,6 +8,11 @@ from io import StringIO
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connection
+from django.template.loader import get_template
+from django.urls import reverse
+from django.utils import translation
+
+from config.packaged import TEMPLATE_DIR
 
 logger = logging.getLogger(__name__)
 
@@ -29,6 +34,17 @@ def refuse_a_sandbox_clock(**signal: object) -> None:
     finally:
         # The processes that are forked next must not share it.
         connection.close()
+
+
+def warm_pages() -> None:
+    """Before the web processes are forked, or each would do this during its first pages."""
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            # It loads the language's catalogues, and compiles the addresses.
+            reverse("desk")
+    for path in TEMPLATE_DIR.rglob("*.html"):
+        if "admin" not in (name := path.relative_to(TEMPLATE_DIR)).parts:
+            get_template(name.as_posix())
 
 
 def warm_up(**signal: object) -> None:

@@ -25,7 +25,7 @@ class Annotated:
     desk: str
     may_write: bool
 
-    @property
+    @cached_property
     def is_known(self) -> bool:
         """Whether it is marked, and in no period larger than it was then."""
         return self._known_kw is not None and not self.has_grown

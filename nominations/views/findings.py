@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from markets.common import clock
@@ -18,6 +18,7 @@ from markets.common.portal import columns
 from markets.common.portal.contributions import Panel
 from markets.common.portal.downloads import FORMATS, table_download
 from markets.common.portal.joining import Sheet
+from markets.common.portal.navigation import address
 from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
 from markets.timetable.queries import gates_on, market_day
@@ -54,7 +55,7 @@ class Entry:
     def tone(self) -> str:
         return "quiet" if self.annotated.is_known else TONES[self.finding.kind]
 
-    @property
+    @cached_property
     def hours(self) -> list[str]:
         spans = self.finding.spans
         shown = [self.finding.outcome.hours_of(*span) for span in spans[:SPANS_SHOWN]]
@@ -64,9 +65,7 @@ class Entry:
     def causes(self) -> Iterator[tuple[UnitCause, str]]:
         """The largest, each with the address of its first cell."""
         finding = self.finding
-        page = reverse(
-            f"nominations:{'grid' if finding.is_open else 'results'}", args=[finding.day]
-        )
+        page = address(f"nominations:{'grid' if finding.is_open else 'results'}", finding.day)
         for cause in finding.causes[:CAUSES_SHOWN]:
             code, period = cause.unit.code, int((cause.size_kw > 0).argmax()) + 1
             cell = {"q": code, "row": code} if finding.is_open else {"unit": code}
@@ -182,7 +181,7 @@ def _can_mend(actor: Actor, finding: Finding) -> bool:
 
 
 def _cure_url(day: date) -> str:
-    return f"{reverse('nominations:grid', args=[day])}?cure=1"
+    return f"{address('nominations:grid', day)}?cure=1"
 
 
 def _open_days(now: datetime) -> Iterator[date]:

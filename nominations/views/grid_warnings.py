@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
-from django.urls import reverse
-
+from markets.common.portal.navigation import address
 from nominations.queries import findings
 from nominations.queries.explanations import margins_alone_note
 from nominations.queries.outcome import DayOutcome
@@ -52,7 +51,7 @@ class Finding:
         """For a cut to the position: the priced basket that avoids it."""
         if self.alert.cause != Cause.POSITION:
             return ""
-        page = reverse("nominations:basket", args=[self.alert.day.timetable.day])
+        page = address("nominations:basket", self.alert.day.timetable.day)
         return f"{page}?{urlencode({'zone': self.alert.zone})}"
 
     @property

@@ -53,8 +53,13 @@ class KeptPanel:
                 return ""
             return replace(panel, context={**panel.context, "csrf_token": _TOKEN}).render(request)
 
-        key = self, actor, get_language(), request.get_full_path()
-        html = keep(key, lambda: self.version(actor, now), draw, getsizeof)
+        path = request.get_full_path()
+        html = keep(
+            (self, actor, get_language(), path),
+            lambda: self.version(actor, now),
+            draw,
+            lambda drawn: getsizeof(drawn) + len(path),
+        )
         return SafeString(html.replace(_TOKEN, get_token(request)) if _TOKEN in html else html)
 
 

@@ -25,13 +25,18 @@ class Entry:
 
     def url(self, today: date, day: date | None) -> str:
         if self.days_ahead is None:
-            return _url(get_script_prefix(), self.url_name)
-        return _url(get_script_prefix(), self.url_name, day or today + timedelta(self.days_ahead))
+            return address(self.url_name)
+        return address(self.url_name, day or today + timedelta(self.days_ahead))
+
+
+def address(name: str, *days: date) -> str:
+    """`reverse`, for an address that every page or every row repeats."""
+    return _address(get_script_prefix(), name, *days)
 
 
 @lru_cache(maxsize=1024)
-def _url(prefix: str, name: str, *args: date) -> str:
-    """Every page needs them all. `prefix` only tells the remembered addresses apart."""
+def _address(prefix: str, name: str, *args: date) -> str:
+    """`prefix` only tells the remembered addresses apart."""
     return reverse(name, args=args)
 
 

@@ -69,6 +69,21 @@ class PortalTable(django_tables2.Table):
         return [CellWriter(column) for column in self.columns]
 
     @property
+    def header_looks(self) -> list[object]:
+        """For `{% kept %}`: all that its row of headings depends on."""
+        columns = [
+            (
+                each.name,
+                str(each.header),
+                each.orderable,
+                each.column.css_class,
+                str(each.column.unit),
+            )
+            for each in self.columns
+        ]
+        return [type(self), self.html_id, str(self.order_by), self.request.GET.urlencode(), columns]
+
+    @property
     def download_format(self) -> str | None:
         asked = self.request.GET.get(f"{self.prefix}download")
         return asked if asked in FORMATS else None

@@ -1,9 +1,11 @@
 """`{% load portal %}`: figures, instants and faults in the reader's language."""
 
+from collections.abc import Iterable
 from sys import getsizeof
 from typing import Any
 
 from django import template
+from django.forms import BoundField
 from django.template.base import FilterExpression, Parser, Token
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language, gettext
@@ -69,8 +71,25 @@ class _Kept(template.Node):
         self.values, self.nodelist = values, nodes
 
     def render(self, context: template.Context) -> str:
-        key = self, get_language(), *(str(value.resolve(context)) for value in self.values)
-        return keep(key, setup_version, lambda: self.nodelist.render(context), getsizeof)
+        given = repr([str(value.resolve(context)) for value in self.values])
+        return keep(
+            (self, get_language(), given),
+            setup_version,
+            lambda: self.nodelist.render(context),
+            lambda html: getsizeof(html) + len(given),
+        )
+
+
+@register.filter
+def looks(fields: Iterable[BoundField]) -> list[object]:
+    """For `kept`: all that sets one drawing of a plain form's fields apart from another."""
+    return [
+        (
+            *(each.html_name, each.auto_id, str(each.label), each.value(), bool(each.errors)),
+            [(value, str(label)) for value, label in getattr(each.field, "choices", ())],
+        )
+        for each in fields
+    ]
 
 
 @register.simple_tag

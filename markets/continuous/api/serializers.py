@@ -13,7 +13,10 @@ from markets.common.api.fields import (
     PriceField,
 )
 from markets.common.api.serializers import FaultSerializer
+from markets.common.calendar import ROME
+from markets.common.quantities import PRICE_DECIMALS, scaled_text
 from markets.continuous import wording
+from markets.continuous.queries.books import ZoneBook
 from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import LENGTHS, Execution
 from markets.continuous.services.orders import LARGEST_BASKET, BasketKind
@@ -124,6 +127,21 @@ class XbidBookSerializer(serializers.Serializer):
     bids = XbidLevelSerializer(many=True, help_text="The best first.")
     asks = XbidLevelSerializer(many=True, help_text="The best first.")
     last_price = PriceField(source="last_price_micro_eur", allow_null=True)
+
+    def to_representation(self, book: ZoneBook) -> dict[str, Any]:
+        """By hand, as programs ask for a whole day's books again and again."""
+        fields, last_price = self.fields, book.last_price_micro_eur
+        return {
+            "day": self.context["day"].isoformat(),
+            "zone": self.context["zone"],
+            "minutes": book.product.minutes,
+            "period": book.product.period,
+            "phase": book.phase.value,
+            "closes_at": book.closes_at.astimezone(ROME).isoformat(),
+            "bids": fields["bids"].to_representation(book.bids) if book.bids else [],
+            "asks": fields["asks"].to_representation(book.asks) if book.asks else [],
+            "last_price": None if last_price is None else scaled_text(last_price, PRICE_DECIMALS),
+        }
 
 
 class XbidFeedSerializer(serializers.Serializer):
