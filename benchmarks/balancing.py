@@ -19,6 +19,8 @@ from markets.common.calendar import local_instant
 from markets.common.vocabulary import GEOGRAPHIC_ZONES, LINKS, Technology, TradeSide
 
 UNITS = 250
+# How hard a strained day is depends much on its fleet, so there are three.
+STRAINED_SEEDS = (2011, 1, 2)
 DAY = date(2026, 11, 18)
 HOURS = range(1, 25)
 MSD1 = session_on(DAY, "MSD1")
@@ -29,14 +31,12 @@ LOAD += (88, 87, 89, 92, 96, 100, 99, 95, 88, 81, 73, 66)
 
 def run() -> Iterator[Result]:
     problem = invent_problem()
-    result, seconds, gap = _selected(problem)
     work = f"MSD's selection, {UNITS} units over 24 hours"
-    yield within(work, seconds, 60)
-    yield Result(f"{work}: cost above the bound", f"{GAP:.1%}", f"{gap:.2%}", gap <= GAP)
-
-    _, seconds, gap = _selected(invent_problem(strain=3))
-    timed = within(f"{work}, with three times the needs", seconds, 60)
-    yield timed._replace(measured=f"{timed.measured}, ending {gap:.2%} above the bound")
+    result, seconds = _selected(problem)
+    yield from _judged(work, result, seconds)
+    for seed in STRAINED_SEEDS:
+        strained = _selected(invent_problem(seed, strain=3))
+        yield from _judged(f"{work}, with three times the needs, seed {seed}", *strained)
 
     days = [(day, _commands(day)) for day in record(problem.unit_days, MSD1, result)]
     secondary = [values.SecondaryEnergy(hour, 3000, 2000) for hour in HOURS]
@@ -44,15 +44,21 @@ def run() -> Iterator[Result]:
     yield within(f"Settling the day of {UNITS} units, with 12 commands each", seconds, 5)
 
 
-def _selected(problem: values.Problem) -> tuple[values.Result, float, float]:
-    """With the seconds that it took, and its share of cost above the bound."""
+def _selected(problem: values.Problem) -> tuple[values.Result, float]:
+    """With the seconds that it took."""
     began = time.perf_counter()
     result = select(problem, SESSION_LIMIT_S)
     faults = verify(problem, result)
     seconds = time.perf_counter() - began
     if faults or result.unmet or result.bound_cents is None:
         raise SystemExit("The selection fails the verifier, leaves a need unmet, or has no bound.")
-    return result, seconds, (result.cost_cents - result.bound_cents) / abs(result.cost_cents)
+    return result, seconds
+
+
+def _judged(work: str, result: values.Result, seconds: float) -> Iterator[Result]:
+    gap = (result.cost_cents - (result.bound_cents or 0)) / abs(result.cost_cents)
+    yield within(work, seconds, 60)
+    yield Result(f"{work}: cost above the bound", f"{GAP:.1%}", f"{gap:.2%}", gap <= GAP)
 
 
 def invent_problem(seed: int = 2011, strain: int = 1) -> values.Problem:

@@ -30,24 +30,24 @@ class Network:
     ) -> None:
         self.flows: dict[tuple[str, str, int], int] = {}
         self.unmet: list[tuple[Place, int, int]] = []
-        terms: defaultdict[Place, Terms] = defaultdict(list)
-        for place, given in supply.items():
-            terms[place] += given
+        # What meets a need in place of the zone's own units: flows, and leaving it unmet.
+        self.relief: defaultdict[Place, Terms] = defaultdict(list)
         for (source, sink), room_kw in sorted(problem.room_kw.items()):
             for hour in range(problem.session.first_hour, len(room_kw) + 1):
                 if room_kw[hour - 1] > 0:
                     column = model.column(mw(room_kw[hour - 1]), flow_eur)
                     self.flows[source, sink, hour] = column
-                    terms[source, hour, Service.ENERGY].append((column, -1))
-                    terms[sink, hour, Service.ENERGY].append((column, 1))
-        for place in sorted(terms.keys() | {place for place, kw in wanted_kw.items() if kw}):
+                    self.relief[source, hour, Service.ENERGY].append((column, -1))
+                    self.relief[sink, hour, Service.ENERGY].append((column, 1))
+        wanted = (place for place, kw in wanted_kw.items() if kw)
+        for place in sorted({*supply, *self.relief, *wanted}):
             service = place[2]
             for sign in (1, -1) if service == Service.ENERGY else (1,):
                 column = model.column(INFINITY, UNMET_EUR[service])
                 self.unmet.append((place, sign, column))
-                terms[place].append((column, sign))
+                self.relief[place].append((column, sign))
             wanted_mw = mw(wanted_kw.get(place, 0))
-            model.row(terms[place], wanted_mw, wanted_mw)
+            model.row([*supply.get(place, ()), *self.relief[place]], wanted_mw, wanted_mw)
 
 
 def result_of(problem: Problem, awards: Iterable[Award], cut_off: float = INFINITY) -> Result:

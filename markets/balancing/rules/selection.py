@@ -1,6 +1,6 @@
 """Congrua's own selection: Terna's needs, met at the least cost as bid."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from math import floor, inf, isfinite
 from time import monotonic
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from markets.balancing.rules.days import resting_award
 from markets.balancing.rules.envelope import Envelope
+from markets.balancing.rules.headroom import TERTIARY, add_headroom, with_tertiary
 from markets.balancing.rules.last_resort import nearest_to_rest
 from markets.balancing.rules.network import Network, result_of
 from markets.balancing.rules.outcome import Place, needed_kw
@@ -25,7 +26,7 @@ GAP = 0.005
 # What a first result is allowed, however short the time limit.
 LEAST_SECONDS, LEAST_SECONDS_PER_UNIT = 3.0, 0.1
 # The shares of the time limit by which each step ends. What is left is the last resort's.
-SHORTFALL, SEARCH, FIRST_RESULT, WITHOUT_SWITCHING = 0.65, 0.72, 0.9, 0.97
+SHORTFALL, SEARCH, FIRST_RESULT, WITHOUT_SWITCHING = 0.78, 0.84, 0.9, 0.97
 _HALF_KW = mw(0.5)
 
 
@@ -57,7 +58,9 @@ def select(problem: Problem, time_limit_s: float = TIME_LIMIT_S, gap: float = GA
 class _Selection:
     def __init__(self, problem: Problem, cut_off: float) -> None:
         self.problem, self.model = problem, Model(cut_off)
-        wanted_kw = needed_kw(problem)
+        needs_kw = needed_kw(problem)
+        self.tertiary_kw = {place: kw for place, kw in needs_kw.items() if place[2] in TERTIARY}
+        wanted_kw = Counter({at: kw for at, kw in needs_kw.items() if at not in self.tertiary_kw})
         self.units = [
             UnitModel(self.model, Envelope(unit_day, problem.session), wanted_kw)
             for unit_day in sorted(problem.unit_days, key=lambda unit_day: unit_day.unit.code)
@@ -70,6 +73,7 @@ class _Selection:
                 reference_kw = unit.envelope.valid[hour].reference_kw
                 wanted_kw[unit.unit.zone, hour, Service.ENERGY] += reference_kw
         self.network = Network(self.model, problem, wanted_kw, supply)
+        add_headroom(self.model, self.network, self.units, {**wanted_kw, **self.tertiary_kw})
 
     def at_least_cost(self, budget: Budget, gap: float) -> Result:
         """A penalty would swamp the gap, so a shortfall is first found, then met at least cost."""
@@ -123,7 +127,9 @@ class _Selection:
 
     def _verified(self, values: list[int]) -> Result:
         awards = (unit.award(hour, values) for unit in self.units for hour in unit.envelope.hours)
-        result = result_of(self.problem, self.without_rest(awards), self.model.cut_off)
+        envelopes = {unit.unit.code: unit.envelope for unit in self.units}
+        moved = self.without_rest(with_tertiary(awards, envelopes, self.tertiary_kw))
+        result = result_of(self.problem, moved, self.model.cut_off)
         if faults := verify(self.problem, result):
             raise NoSelection(f"The verifier refused the result: {faults[0].cause()}")
         return result

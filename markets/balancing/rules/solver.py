@@ -1,18 +1,41 @@
 """A mixed-integer programme on HiGHS, whose answer is in whole kW."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from time import monotonic
 from typing import TypeAlias
 
 import highspy
 import numpy as np
 
-from markets.balancing.rules.diving import CRUMB, Diver, Switch, minimum_eur
-from markets.common.solving import Cause, OutOfTime, SolverFailed, new_highs, run_until, set_options
+from markets.balancing.rules.cuts import KW_PER_MW, Cover, Row, sum_of, tighten
+from markets.balancing.rules.diving import CRUMB, Diver, Found, Switch, minimum_eur
+from markets.common.solving import (
+    Cause,
+    Option,
+    OutOfTime,
+    SolverFailed,
+    new_highs,
+    run_until,
+    set_options,
+)
 
-KW_PER_MW = 1000
 INFINITY = highspy.kHighsInf
+# The share of the time in which further dives follow the first.
+_DIVING = 0.1
+# The share of the gap that branching near the dive may leave to its own, higher, bound.
+_NEAR_GAP = 0.2
+# Plain branching. HiGHS's own searches of a neighbourhood are blind to the gap, and run to the end.
+_PLAIN: dict[str, Option] = {
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 
 # Pairs of a column and its coefficient.
 Terms: TypeAlias = list[tuple[int, float]]
@@ -53,6 +76,7 @@ class Model:
         self._row_bounds: list[tuple[float, float]] = []
         self._row_starts = [0]
         self._terms: Terms = []
+        self._covers: list[list[int]] = []
 
     def column(self, high: float, cost_eur: float = 0, low: float = 0) -> int:
         self._bounds.append((low, high))
@@ -67,30 +91,44 @@ class Model:
 
     def row(
         self, terms: Iterable[tuple[int, float]], low: float = -INFINITY, high: float = INFINITY
-    ) -> None:
+    ) -> int:
         self._terms += terms
         self._row_starts.append(len(self._terms))
         self._row_bounds.append((low, high))
+        return len(self._row_bounds) - 1
+
+    def cover(self, rows: Iterable[int]) -> None:
+        """Cuts are sought in the sum of these rows. Each has a lower limit, and is in whole kW."""
+        if summed := list(rows):
+            self._covers.append(summed)
 
     def solve(self, seconds: float, gap: float, start: list[float] | None = None) -> Solution:
-        """Dives from the relaxation are often close enough. If not, branching starts from them."""
+        """Cuts, a dive, branching near the dive, then branching on all, until within the gap."""
         began, bounds = monotonic(), np.array(self._bounds)
         deadline = min(began + seconds, self.cut_off)
-        relaxed = self._load(bounds, 1, [], 0)
-        _run(relaxed, self.cut_off)
-        if (bound_eur := minimum_eur(relaxed, self.cut_off)) == INFINITY:
-            raise NoSelection(relaxed.modelStatusToString(relaxed.getModelStatus()))
+        relaxed = self._relaxed(bounds)
+        self.undecided |= Diver(relaxed, self._switches).undecided()
+        covers = self._loaded_covers(bounds) if self.undecided else []
+        try:
+            cuts = tighten(relaxed, covers, gap, deadline, self.cut_off)
+        except NoSelection:
+            relaxed, cuts = self._relaxed(bounds), []
         diver = Diver(relaxed, self._switches, self.cut_off)
-        self.undecided |= diver.undecided()
-        if found := diver.search(deadline - monotonic(), gap):
-            dived = found.values.tolist()
-            start = min(start or dived, dived, key=lambda values: np.dot(values, self.costs_eur))
+        bound_eur, guide = diver.bound_eur, np.array(relaxed.getSolution().col_value)
+        if found := diver.search(_DIVING * (deadline - monotonic()), gap):
+            if start and (start_eur := self._cost_eur(start)) < found.cost_eur:
+                found = Found(start_eur, np.array(start))
+            if not diver.is_within(found, gap):
+                near = _where_they_agree(bounds, diver.columns, guide, found.values)
+                highs = self._load(near, 1, diver.columns, _NEAR_GAP * gap, cuts)
+                found = self._improved(found, highs, bound_eur + gap * abs(bound_eur), deadline)
+            start = found.values.tolist()
             if diver.is_within(found, gap):
                 return Solution(start, bound_eur, monotonic() - began)
 
-        highs = self._load(bounds, 1, diver.columns, gap)
+        highs = self._load(bounds, 1, diver.columns, gap, cuts)
         if start:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
+            _start_from(highs, np.array(start))
         try:
             values = _run(highs, deadline if start else self.cut_off)
         except NoSelection as failure:
@@ -120,8 +158,45 @@ class Model:
             values = np.array(_run(whole, (monotonic() + deadline) / 2))
         return [int(value) for value in np.rint(values)]
 
+    def _relaxed(self, bounds: np.ndarray) -> highspy.Highs:
+        relaxed = self._load(bounds, 1, [], 0)
+        _run(relaxed, self.cut_off)
+        if minimum_eur(relaxed, self.cut_off) == INFINITY:
+            raise NoSelection(relaxed.modelStatusToString(relaxed.getModelStatus()))
+        return relaxed
+
+    def _loaded_covers(self, bounds: np.ndarray) -> list[Cover]:
+        is_switch = np.zeros(len(bounds), dtype=bool)
+        is_switch[[switch.column for switch in self._switches]] = True
+        row = cache(self._row)
+        return [Cover(sum_of(map(row, rows)), bounds, is_switch) for rows in self._covers]
+
+    def _improved(
+        self, found: Found, highs: highspy.Highs, enough_eur: float, deadline: float
+    ) -> Found:
+        set_options(highs, objective_target=enough_eur, **_PLAIN)
+        _start_from(highs, found.values)
+        with suppress(NoSelection):
+            values = _run(highs, deadline)
+            if (cost_eur := self._cost_eur(values)) < found.cost_eur:
+                return Found(cost_eur, np.array(values))
+        return found
+
+    def _cost_eur(self, values: list[float]) -> float:
+        return self.constant_eur + float(np.dot(values, self.costs_eur))
+
+    def _row(self, number: int) -> Row:
+        terms = self._terms[self._row_starts[number] : self._row_starts[number + 1]]
+        columns, factors = zip(*terms, strict=True)
+        return Row(np.array(columns), np.array(factors, dtype=float), self._row_bounds[number][0])
+
     def _load(
-        self, bounds: np.ndarray, scale: int, whole: Iterable[int], gap: float
+        self,
+        bounds: np.ndarray,
+        scale: int,
+        whole: Iterable[int],
+        gap: float,
+        cuts: Iterable[Row] = (),
     ) -> highspy.Highs:
         lp = highspy.HighsLp()
         lp.num_col_, lp.num_row_ = len(bounds), len(self._row_bounds)
@@ -141,7 +216,23 @@ class Model:
         highs = new_highs(mip_rel_gap=float(gap))
         if highs.passModel(lp) == highspy.HighsStatus.kError:
             raise NoSelection("HiGHS refuses the model.")
+        for cut in cuts:
+            cut.add_to(highs)
         return highs
+
+
+def _where_they_agree(
+    bounds: np.ndarray, switches: np.ndarray, relaxed: np.ndarray, whole: np.ndarray
+) -> np.ndarray:
+    """The bounds, with each switch fixed that has one state in both."""
+    agreed = switches[np.abs(relaxed[switches] - whole[switches]) <= CRUMB]
+    near = bounds.copy()
+    near[agreed] = np.rint(whole[agreed])[:, None]
+    return near
+
+
+def _start_from(highs: highspy.Highs, values: np.ndarray) -> None:
+    highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
 
 def _run(highs: highspy.Highs, deadline: float) -> list[float]:
