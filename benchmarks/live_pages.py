@@ -35,6 +35,8 @@ User.objects.filter(pk__in=[user.pk for user in User.objects.all()][::2]).update
 class Figures(NamedTuple):
     # For each trade and page, sorted: from when the order was due until the page had it.
     delays: list[float]
+    # Sorted: from when each order was due to its answer.
+    waits: list[float]
     order_count: int
     cores: float
 
@@ -46,11 +48,16 @@ class Figures(NamedTuple):
         if len(seen) < len(self.delays):
             worst = f", the last after {duration(seen[-1])}" if seen else ""
             return f"only {len(seen) / len(self.delays):.0%} arrived{worst}"
-        return f"95% in {duration(seen[len(seen) * 95 // 100])}, worst {duration(seen[-1])}"
+        return f"95% in {_nearly_all(seen)}, worst {duration(seen[-1])}"
 
     @property
     def load(self) -> str:
-        return f"{self.cores:.2f} cores for {self.order_count} orders"
+        answered = f", 95% answered in {_nearly_all(self.waits)}" if self.waits else ""
+        return f"{self.cores:.2f} cores for {self.order_count} orders{answered}"
+
+
+def _nearly_all(seconds: list[float]) -> str:
+    return duration(seconds[len(seconds) * 95 // 100])
 
 
 def run() -> Iterator[Result]:
@@ -86,14 +93,14 @@ async def _measure(site: Site, kind: type[Page]) -> Figures:
     await orders(programs[:8], 1)
     pages, tasks = await _open(site, kind)
     spent, began = site.processor_seconds(), time.monotonic()
-    answers: list[tuple[float, dict]] = []
+    answers: list[tuple[float, float, dict]] = []
     sending = asyncio.gather(*(_send(each, n, began, answers) for n, each in enumerate(programs)))
     await asyncio.sleep(SECONDS)
     cores = (site.processor_seconds() - spent) / (time.monotonic() - began)
     order_count = len(answers)
     with suppress(TimeoutError):
         await asyncio.wait_for(sending, SECONDS_TO_SETTLE)
-    trades = [(due, order["sequence"]) for due, order in answers if float(order["traded_mw"])]
+    trades = [(due, order["sequence"]) for due, _, order in answers if float(order["traded_mw"])]
     last = max((sequence for _, sequence in trades), default=0)
     while time.monotonic() < began + SECONDS + SECONDS_TO_SETTLE:
         if all(page.first_showed(last) for page in pages):
@@ -104,7 +111,7 @@ async def _measure(site: Site, kind: type[Page]) -> Figures:
             task.result()
         task.cancel()
     delays = [(page.first_showed(number) or inf) - due for due, number in trades for page in pages]
-    return Figures(sorted(delays), order_count, cores)
+    return Figures(sorted(delays), sorted(wait for _, wait, _ in answers), order_count, cores)
 
 
 async def _open(site: Site, kind: type[Page]) -> tuple[list[Page], list[asyncio.Task]]:
@@ -133,4 +140,4 @@ async def _send(program: Program, first: int, began: float, answers: list) -> No
         await asyncio.sleep(due - time.monotonic())
         status, answer = await program.order()
         if status == HTTPStatus.CREATED:
-            answers.append((due, json.loads(answer)))
+            answers.append((due, time.monotonic() - due, json.loads(answer)))

@@ -10,6 +10,7 @@ import django_tables2
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.template import Context
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -67,6 +68,10 @@ class PortalTable(django_tables2.Table):
     @cached_property
     def cell_writers(self) -> list[CellWriter]:
         return [CellWriter(column) for column in self.columns]
+
+    def cells_of(self, row: Any, context: Context) -> str:
+        """As HTML. Each writer escapes its own."""
+        return "".join(writer.html(row, context) for writer in self.cell_writers)
 
     @property
     def header_looks(self) -> list[object]:

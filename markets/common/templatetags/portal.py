@@ -101,5 +101,5 @@ def annulments(view: Any) -> list[Any]:
 
 @register.simple_tag(takes_context=True)
 def cells(context: template.Context, row: Any) -> str:
-    """Of a `PortalTable`'s row. Each writer escapes its own."""
-    return SafeString("".join(writer.html(row, context) for writer in row.table.cell_writers))
+    """Of a `PortalTable`'s row."""
+    return SafeString(row.table.cells_of(row, context))

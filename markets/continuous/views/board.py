@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.http import QueryDict
-from django.utils.html import escape
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from markets.common.actors import Actor
@@ -50,6 +50,12 @@ def still_to_close(hours: Hours, minutes: int) -> list[Product]:
     return [product for product in products if hours.phase(product) is not Phase.CLOSED] or products
 
 
+@lru_cache(20_000)
+def _option(code: str, zone: str, is_chosen: bool) -> str:
+    selected = SafeString(" selected" if is_chosen else "")
+    return format_html('<option value="{0}"{2}>{0} · {1}</option>', code, zone, selected)
+
+
 @dataclass
 class Board:
     actor: Actor
@@ -65,13 +71,7 @@ class Board:
     def portfolio_options(self) -> SafeString:
         """A template's loop would take too long over hundreds."""
         chosen = self.portfolio
-        return SafeString(
-            "".join(
-                f'<option value="{escape(each.code)}"{" selected" * (each is chosen)}>'
-                f"{escape(f'{each.code} · {each.zone}')}</option>"
-                for each in self.portfolios
-            )
-        )
+        return SafeString("".join(_option(p.code, p.zone, p is chosen) for p in self.portfolios))
 
     @cached_property
     def portfolio(self) -> Portfolio | None:

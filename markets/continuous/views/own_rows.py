@@ -46,8 +46,7 @@ def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[s
     rows = (BoundRow(record, table) for record in records)
     return {
         "rows": [
-            f'<tr id="{table.html_id}-{row.record.pk}">'
-            f"{''.join(writer.html(row, context) for writer in table.cell_writers)}</tr>"
+            f'<tr id="{table.html_id}-{row.record.pk}">{table.cells_of(row, context)}</tr>'
             for row in rows
         ],
         "size": size,

@@ -1,9 +1,12 @@
 import re
+from collections.abc import Hashable
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from sys import getsizeof
 from typing import Any
 
 from django.middleware.csrf import get_token
+from django.template import Context
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -11,6 +14,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import A
 
+from markets.common.keeping import keep
 from markets.common.portal import columns, formats
 from markets.common.portal.tables import PortalTable
 from markets.common.portal.views import actor_of
@@ -43,9 +47,7 @@ class OrderButtons(columns.Fragment):
         if not record.is_live or not table.may_trade:
             return ""
         html = _buttons(self.template, record.state, record.reason, get_language())
-        return SafeString(
-            html.replace(str(_ANY_ID), str(record.pk)).replace(_ANY_FORM, table.form_fields)
-        )
+        return SafeString(html.replace(str(_ANY_ID), str(record.pk)))
 
 
 @cache
@@ -55,7 +57,21 @@ def _buttons(template: str, state: str, reason: str, language: str) -> str:
     return re.sub(r">\s+<", "> <", html.strip())
 
 
-class OrderTable(PortalTable):
+class KeptRows(PortalTable):
+    """A trader opens the page for one price after another, while its rows stay the same."""
+
+    may_trade = False
+
+    def cells_of(self, row: Any, context: Context) -> str:
+        record, write = row.record, partial(super().cells_of, row, context)
+        key = type(self), tuple(self.exclude), record.pk, self.may_trade, get_language()
+        return keep(key, lambda: self.version_of(record), write, getsizeof)
+
+    def version_of(self, record: Any) -> Hashable:
+        return tuple(value for name, value in vars(record).items() if not name.startswith("_"))
+
+
+class OrderTable(KeptRows):
     title = _("Orders")
     file_name = "xbid-orders"
     when_empty = _("No order for this day.")
@@ -73,8 +89,11 @@ class OrderTable(PortalTable):
     reason = columns.Reason(_("Why"), default="")
     entered_at = columns.Instant(_("Entered"))
 
+    def cells_of(self, row: Any, context: Context) -> str:
+        return super().cells_of(row, context).replace(_ANY_FORM, self.form_fields)
+
     @cached_property
-    def may_trade(self) -> bool:
+    def may_trade(self) -> bool:  # type: ignore[override]
         return actor_of(self.request).may_trade
 
     @cached_property
@@ -90,7 +109,7 @@ class OrderTable(PortalTable):
         )
 
 
-class FillTable(PortalTable):
+class FillTable(KeptRows):
     title = _("Trades")
     file_name = "xbid-trades"
     when_empty = _("No trade for this day.")
