@@ -21,6 +21,7 @@ from tests.browser.tour.market import FAULTY_OFFERS, TODAY, TOMORROW, YESTERDAY
 # These answer a GET with a file, with data, or with a part of another page.
 NO_PAGES = {
     "nominations:cell-history",
+    *("desk_stream", "trading_stream"),
     *("status", "health", "ready", "metrics", "language", "transparency"),
     *("nominations:grid-preview", "nominations:confirmation", "nominations:anomalies"),
     "nominations:grid-copy",
