@@ -22,6 +22,7 @@ from markets.continuous import wording
 from markets.continuous.models import Booking, Event
 from markets.continuous.queries.conditions import AUCTION_JOBS
 from markets.continuous.queries.own import cover_terms
+from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import Product
 from markets.continuous.services.watching import Floor, Times, floor_of, topic_of
 from markets.continuous.views.board import held_portfolios, still_to_close, zone_codes
@@ -40,6 +41,8 @@ class Seen(NamedTuple):
 
     sequence: int = 0
     conditions: int = -1
+    # Of the products that are still to close.
+    listed_count: int = -1
     cover: int = -1
 
     @classmethod
@@ -50,7 +53,7 @@ class Seen(NamedTuple):
         return cls(*map(int, parts)) if is_sound else cls()
 
     def __str__(self) -> str:
-        return f"{self.sequence}.{self.conditions}.{self.cover}"
+        return ".".join(map(str, self))
 
 
 def _is_number(text: str) -> bool:
@@ -107,16 +110,10 @@ class Parts:
         self.page, self.floor, self.look = page, floor, floor.look
         self.inputs = self.look.lately(Inputs, page.day, floor.times)
         operator = page.actor.operator
-        self.seen = Seen(
-            floor.market.sequence,
-            self.inputs.conditions,
-            self.look.lately(_cover_version, self.inputs, operator) if operator else 0,
-        )
-        listed = self.look.lately(_listed, floor.times, page.named.minutes)
-        self.listed, self.product = (
-            listed,
-            page.named if page.named in listed else next(iter(listed)),
-        )
+        self.listed = listed = self.look.lately(_listed, floor.times, page.named.minutes)
+        self.product = page.named if page.named in listed else next(iter(listed))
+        cover = self.look.lately(_cover_version, self.inputs, operator) if operator else 0
+        self.seen = Seen(floor.market.sequence, self.inputs.conditions, len(listed), cover)
         self.place = self.look.kept(None, _place, page.zone, page.portfolio)
 
     def still_apply(self) -> bool:
@@ -134,17 +131,22 @@ class Parts:
 
     def since(self, seen: Seen) -> dict[str, Any]:
         actor, floor, once = self.page.actor, self.floor, self.look.once
+        minutes, closed = self.page.named.minutes, []
         if seen.conditions != self.seen.conditions:
             parts = [self.products(), self.ladder(), *self.headings()]
         else:
-            changed = once(_changed, floor, self.page.named.minutes, seen.sequence)
-            parts = [self._row(product) for product in changed]
+            changed, parts = once(_changed, floor, minutes, seen.sequence), []
+            if seen.listed_count != self.seen.listed_count:
+                closed = once(_closed_rows, floor, minutes)
+                if self.product != self.page.named:
+                    changed, parts = list(dict.fromkeys([*changed, self.product])), self.headings()
+            parts += [self._row(product) for product in changed]
             parts += [self.ladder()] if self.product in changed else []
         has_own = floor.tally(actor).sequence > seen.sequence
         if actor.operator and (has_own or seen.cover != self.seen.cover):
             parts += once(_cover_parts, floor, actor, self.seen.cover, self.page.language)
         tables = once(_tables, floor, actor, seen.sequence, self.page.language) if has_own else {}
-        return {"parts": parts, "tables": tables}
+        return {"closed": closed, "parts": parts, "tables": tables}
 
     def whole(self) -> dict[str, Any]:
         """For the page's template."""
@@ -219,7 +221,10 @@ class Inputs:
         hours = times.hours
         gates = [hours.closes_at(product) for product, _ in times.phases]
         gates += [hours.opens_at] if hours.now < hours.opens_at else []
-        self.conditions = _digest(times.phases, gates, titles, self.results)
+        # Every quarter-hour a product closes, and only its row goes.
+        halted = [each for each in times.phases if each[1] in (Phase.AHEAD, Phase.PAUSED)]
+        trading = sorted({p.minutes for p, phase in times.phases if phase is not Phase.CLOSED})
+        self.conditions = _digest(halted, trading, gates, titles, self.results)
         self.now = hours.now
         bookings = _bookings_around(day).values_list("operator").annotate(Max("quarter_at"))
         self.booked_at: dict[str, datetime] = dict(bookings)
@@ -256,6 +261,11 @@ def _listed(times: Times, minutes: int) -> dict[Product, None]:
 def _changed(floor: Floor, minutes: int, after: int) -> list[Product]:
     listed = floor.look.lately(_listed, floor.times, minutes)
     return [product for product in listed if floor.market.last_change(product) > after]
+
+
+def _closed_rows(floor: Floor, minutes: int) -> list[str]:
+    listed = floor.look.lately(_listed, floor.times, minutes)
+    return [f"row-{each.period}" for each in floor.hours.products(minutes) if each not in listed]
 
 
 def _place(zone: str, portfolio: str) -> str:

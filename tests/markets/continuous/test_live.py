@@ -136,16 +136,30 @@ def test_a_pause_reaches_the_page_with_no_order_sent(desk):
     assert "Hibernated" in news.data["tables"]["orders"]["rows"][0]
 
 
+def test_when_a_product_closes_only_its_row_goes_and_its_page_moves_on(db):
+    desk = Desk.small(at(DAY, 7, 50))
+    on_it, elsewhere = opened(desk, "ALFA", "A_GAS", period=37), opened(desk, "BETA", "B_GAS")
+    desk.jump(at(DAY, 8, 1))
+    moved, stayed = on_it.poll(), elsewhere.poll()
+    assert moved.data["closed"] == stayed.data["closed"] == [f"row-{n}" for n in range(1, 38)]
+    assert parts_of(stayed).keys() <= {"cover-figures", "revoke-all"}
+    assert 'aria-current="true"' in parts_of(moved)["row-38"]
+    assert "The ticket is now for 09:15–09:30" in parts_of(moved)["ticket-product"]
+
+    desk.jump(at(DAY, 23))
+    assert parts_of(elsewhere.poll())["product-rows"].count("Closed") == 96
+
+
 def test_a_cursor_that_cant_be_read_gets_everything(desk):
     page = opened(desk, "ALFA", "A_GAS")
-    for cursor in ("", "x", "1.2", "9" * 40, "².1.1"):
+    for cursor in ("", "x", "1.2", "9" * 40, "².1.1.1"):
         page.cursor = cursor
         assert {"product-rows", "ladder-rows", "cover-figures"} <= parts_of(page.poll()).keys()
 
 
 def test_a_page_of_anothers_portfolio_or_of_a_longer_log_is_told_to_load_again(desk):
     page = opened(desk, "ALFA", "A_GAS")
-    page.cursor = "999.1.1"
+    page.cursor = "999.1.1.1"
     assert page.poll().name == "reload"
     page.url, page.cursor = page.url.replace("A_GAS", "B_GAS"), ""
     assert page.poll()[::2] == ("reload", None)

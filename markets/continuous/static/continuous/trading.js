@@ -38,6 +38,7 @@ const tables = { orders: new OwnTable("orders"), trades: new OwnTable("trades") 
 
 follow({
   changes(news) {
+    for (const id of news.closed) document.getElementById(id)?.remove();
     news.parts.forEach(renew);
     for (const [name, changes] of Object.entries(news.tables)) tables[name].take(changes);
   },
