@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext
 
-from markets.common.faults import Forbidden, Refused
+from markets.common.faults import Forbidden, Refused, Unanswered
 from markets.common.portal.formats import euros, figure
 from markets.common.portal.views import DayView, PortalView, way_back
 from markets.continuous.services.quotes import energy_mwh
@@ -46,7 +46,7 @@ class SendBasket(PortalView):
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         try:
             traded = send_basket(self.actor, kwargs["day"], request.POST.get("token", ""))
-        except Forbidden:
+        except (Forbidden, Unanswered):
             raise
         except Refused as refusal:
             faults = refusal.faults

@@ -1,11 +1,13 @@
 """Makes a retry safe: a request with an `Idempotency-Key` acts once, and its answer is replayed."""
 
+import logging
 import re
 from collections.abc import Callable, Collection
 from http import HTTPStatus
 from typing import Any
 
 import msgspec
+from django.db import InterfaceError, OperationalError
 from django.http import HttpResponse
 from django.utils import translation
 from django.utils.crypto import salted_hmac
@@ -19,6 +21,8 @@ from markets.common.api.models import KEY_LENGTH, IdempotencyKey
 from markets.common.api.problems import InProgress, Malformed, problem
 from markets.common.faults import Fault, Refused, gettext_noop
 from markets.common.intake import arrival
+
+logger = logging.getLogger(__name__)
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = f"^[!-~]{{1,{KEY_LENGTH}}}$"
@@ -59,7 +63,11 @@ def act_once(
     with claims.holding(claim):
         response = act()
     if response.status_code != kept_status:
-        claims.settle(claim, response.status_code, *_to_keep(response, secrets))
+        # An outage here must not become a 503, which would say that nothing was stored.
+        try:
+            claims.settle(claim, response.status_code, *_to_keep(response, secrets))
+        except (OperationalError, InterfaceError):
+            logger.warning("The database could not keep a request's answer")
     return response
 
 

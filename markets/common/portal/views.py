@@ -19,7 +19,7 @@ from django.views.generic import TemplateView
 from markets.common import clock
 from markets.common.actors import Actor, Door
 from markets.common.archived import Archived, refuse_archived
-from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unavailable
+from markets.common.faults import Fault, Forbidden, Refused, TooMany, Unanswered, Unavailable
 from markets.common.intake import arrival
 from markets.common.intake.kinds import DocumentKind
 from markets.common.intake.taking import take
@@ -56,6 +56,8 @@ def refusal_page(request: HttpRequest, refusal: Refused, **context: Any) -> Http
         template, status = "403.html", HTTPStatus.FORBIDDEN
     elif isinstance(refusal, TooMany):
         status = HTTPStatus.TOO_MANY_REQUESTS
+    elif isinstance(refusal, Unanswered):
+        status, context["is_in_doubt"] = HTTPStatus.BAD_GATEWAY, True
     elif isinstance(refusal, Unavailable):
         status = HTTPStatus.SERVICE_UNAVAILABLE
     elif isinstance(refusal, Archived):

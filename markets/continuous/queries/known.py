@@ -68,6 +68,10 @@ class Known:
         if self._hours and self._hours.holds_at(now):
             return self._hours.at(now)
         self._hours = hours_on(self._day, now, self._timetable)
+        if self._kept:
+            # An auction takes no lock on the books, so it may have published since the check.
+            (results,) = revisions.revisions_of(revisions.results_on(self._day))
+            self._seen = self._seen._replace(results=results)
         return self._hours
 
     def session(self) -> Session | None:

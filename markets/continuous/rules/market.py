@@ -35,7 +35,7 @@ class Market:
         self._paused: dict[int, Order] = {}
         # In this spell of the hours nothing is overdue, before the first order's validity ends.
         self._calm_spell: object = None
-        self._first_deadline = _NEVER
+        self._calm_at = self._first_deadline = _NEVER
 
     def apply(self, command: Command, at: datetime, mark: int) -> tuple[list[Match], list[Order]]:
         """Takes the next event. Gives its trades, and the orders that it changed."""
@@ -43,6 +43,9 @@ class Market:
             self._requeue(paused, command)
         execute(self.engine, command)
         self.sequence, self.at, self.mark = self.sequence + 1, at, mark
+        if at < self._calm_at:
+            # Another process may have stored an order that arrived before this spell.
+            self._calm_spell = None
         if isinstance(command, Capacity):
             self.auction_flows, self._capacity_changed_by = command.auction_flows, self.sequence
         matches, orders = self.engine.drain()
@@ -75,7 +78,7 @@ class Market:
             Hibernate(sorted(halted, key=lambda n: self.engine.orders[n].place), Reason.PAUSE),
         )
         due: list[Command] = [command for command in commands if command.numbers]
-        self._calm_spell = None if due else hours.spell
+        self._calm_spell, self._calm_at = None if due else hours.spell, hours.now
         self._first_deadline = min(self._deadlines.values(), default=_NEVER)
         return due
 

@@ -12,7 +12,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from markets.common import clock
 from markets.common.actors import require_trader
-from markets.common.faults import Forbidden, Refused
+from markets.common.faults import Forbidden, Refused, Unanswered
 from markets.common.live import Look
 from markets.common.portal.spans import DaysView
 from markets.common.portal.tables import PortalTable
@@ -117,7 +117,7 @@ class TradingView(DaysView):
                 return self.show(ticket=form, question=question)
             try:
                 return self._send(form)
-            except Forbidden:
+            except (Forbidden, Unanswered):
                 raise
             except Refused as refusal:
                 for cause in dict.fromkeys(fault.cause(gettext) for fault in refusal.faults):

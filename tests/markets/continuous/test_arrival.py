@@ -10,6 +10,8 @@ from markets.common.in_flight import Mark, board
 from markets.common.intake.arrival import arriving
 from markets.common.intake.middleware import ENVIRON_KEY
 from markets.continuous.models import Event, Fill
+from markets.continuous.queries.log import Memory
+from markets.continuous.services import orders, trading
 from markets.continuous.services.audit import audit_day
 from markets.continuous.services.trading import keep_time
 from tests.market import DAY, EVE, at
@@ -54,6 +56,18 @@ def test_the_log_never_goes_back_for_an_order_that_was_overtaken(desk, resting):
         desk.order("B_LOAD", "buy", 5, 50, period=70)
     instants = list(Event.objects.order_by("sequence").values_list("at", flat=True))
     assert instants == sorted(instants)
+
+
+def test_a_timely_order_that_another_process_stores_after_its_gate_expires(desk, monkeypatch):
+    desk.advance(GATE - timedelta(minutes=1))
+    desk.order("A_GAS", "sell", 5, 50, period=70)
+    desk.jump(GATE + timedelta(seconds=10))
+    assert refused(desk.order, "B_LOAD", "buy", 5, 50, period=1) == ["gate_closed"]
+    with monkeypatch.context() as other_process, seconds_ago(20):
+        other_process.setattr(trading, "_for_writers", Memory())
+        order = desk.order("A_GAS", "sell", 5, 50, period=1)
+    assert refused(orders.change_order, desk.actor("ALFA"), order, 9000) == ["order_ended"]
+    assert state(order) == ("expired", "gate")
 
 
 def test_no_trade_is_dated_before_a_gate_that_has_run(desk, resting):

@@ -2,6 +2,7 @@ from datetime import date
 
 import numpy as np
 
+from markets.common import revisions
 from markets.continuous.models import Event
 from markets.continuous.queries import conditions
 from markets.continuous.rules.orders import Product
@@ -35,6 +36,24 @@ def test_trading_opens_at_half_past_three_once_the_auction_has_published(db):
     assert refused(sell, desk, 1) == ["paused"]
     Run.objects.filter(pk=late.pk).update(state="done")
     assert sell(desk, 1).state == "open"
+
+
+def test_an_auction_that_publishes_as_a_turn_begins_counts_in_that_turn(desk, monkeypatch):
+    whole_margin = sell(desk, 61, mw=200)
+    skip_to(desk, at(EVE, 22, 31))
+    late = Run.objects.filter(day=DAY, job=conditions.AUCTION_JOBS[1], gate="MI-A2")
+    assert late.update(state="running") == 1
+    read, topics = revisions.revisions_of, []
+    with monkeypatch.context() as spying:
+        spying.setattr(revisions, "revisions_of", lambda *t: topics.append(t) or read(*t))
+        assert refused(sell, desk, 61) == ["paused"]
+    # The next turn's first reading is from just before the auction's commit.
+    early = [read(*topics[0])]
+    desk.positions({"A_GAS": -1}, periods=[61])
+    late.update(state="done")
+    monkeypatch.setattr(revisions, "revisions_of", lambda *t: early.pop() if early else read(*t))
+    sell(desk, 60)
+    assert state(whole_margin) == ("hibernated", "margin")
 
 
 def test_each_product_closes_an_hour_before_it_starts_and_its_orders_expire(desk):
