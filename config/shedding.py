@@ -18,7 +18,7 @@ from markets.common.locks import busy
 MOST_WAITING = 128
 _MAY_BE_SHED = re.compile(
     r"(POST|PATCH) /api/v1/xbid-(orders|baskets|revocations)/"
-    r"|(GET|HEAD) /(?!(health/|ready/|metrics/|\.queue)$)"
+    r"|(GET|HEAD) /(?!health/|ready/|metrics/|static/|\.queue)"
 )
 # In both languages, since finding out the user's would be work.
 _PAGE = (

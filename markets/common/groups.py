@@ -1,6 +1,6 @@
 """Threads that want the same turn share it: whoever gets it serves all who wait by then.
 
-A group grows by itself while the one before it is being served. One who comes alone never waits.
+A group grows by itself while the one before it is being served. On a quiet line nobody waits.
 Where several have just been at work, the turn waits a moment for as many, since a turn costs more
 than a few errands.
 """

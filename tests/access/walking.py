@@ -119,6 +119,9 @@ def _leaks(route, text):
 
 
 def _is_the_intruders(table, row):
+    if table == "common_revision":
+        # A random mark, which only has processes read again what they keep.
+        return True
     is_own = any(NAMES_THE_INTRUDER.search(value) for value in row)
     return is_own and (table in QUOTES_THE_REQUEST or not PRIVATE.search(" ".join(row)))
 

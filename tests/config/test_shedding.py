@@ -29,6 +29,7 @@ def answer(waiting, method, path):
         ("POST", "/api/v1/nominations/", 200),
         ("POST", "/nominations/upload/", 200),
         ("GET", "/health/", 200),
+        ("GET", "/static/common/portal.css", 200),
         ("GET", "/.queue", 200),
     ],
 )

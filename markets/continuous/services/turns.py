@@ -69,6 +69,8 @@ def take_turn(day: date, operator: str, work: Callable[[TradingDay], Finish[Resu
     if not errand.must_go_alone:
         _line_of(day).join(errand)
     if errand.must_go_alone:
+        # Whatever befell the group that it has left.
+        errand.error = None
         _serve(day, [errand])
     if errand.error or errand.result is _UNKNOWN:
         raise errand.error or Unanswered(_MAYBE_STORED)
