@@ -50,15 +50,19 @@ def _selected(problem: values.Problem) -> tuple[values.Result, float]:
     result = select(problem, SESSION_LIMIT_S)
     faults = verify(problem, result)
     seconds = time.perf_counter() - began
-    if faults or result.unmet or result.bound_cents is None:
-        raise SystemExit("The selection fails the verifier, leaves a need unmet, or has no bound.")
+    if faults:
+        raise SystemExit(f"The selection fails the verifier: {faults[0].cause()}")
     return result, seconds
 
 
 def _judged(work: str, result: values.Result, seconds: float) -> Iterator[Result]:
-    gap = (result.cost_cents - (result.bound_cents or 0)) / abs(result.cost_cents)
     yield within(work, seconds, 60)
-    yield Result(f"{work}: cost above the bound", f"{GAP:.1%}", f"{gap:.2%}", gap <= GAP)
+    work, target = f"{work}: cost above the bound", f"{GAP:.1%}"
+    if result.unmet or result.bound_cents is None:
+        yield Result(work, target, "A need is unmet, or there is no bound", False)
+    else:
+        gap = (result.cost_cents - result.bound_cents) / abs(result.cost_cents)
+        yield Result(work, target, f"{gap:.2%}", gap <= GAP)
 
 
 def invent_problem(seed: int = 2011, strain: int = 1) -> values.Problem:
