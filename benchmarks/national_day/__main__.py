@@ -47,7 +47,8 @@ def _play_on_release(options: Namespace) -> int:
     command += ["--faults", *options.faults] if options.faults else []
     with release_checkout() as checkout:
         environment = os.environ | {"PYTHONPATH": str(checkout)}
-        return subprocess.run(command, cwd=checkout, env=environment).returncode
+        # Not `run`, which on Ctrl-C would kill it before it has stopped its site.
+        return subprocess.Popen(command, cwd=checkout, env=environment).wait()
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ if CONGRUA_SITE_URL.startswith("https://"):
 DATABASES = {
     "default": dj_database_url.parse(
         os.environ["CONGRUA_DATABASE_URL"],
-        conn_max_age=60,
+        # A new connection plans its first queries slowly, until it has read the catalogue.
+        conn_max_age=600,
         conn_health_checks=True,
         disable_server_side_cursors=os.environ.get("CONGRUA_DATABASE_POOLED") == "1",
     )
