@@ -99,8 +99,8 @@ class Hub:
             if is_look := began >= look_at or not self._woken:
                 look_at = began + SECONDS_BETWEEN_LOOKS
             await self.serve(is_look)
-            # However much happens, the rounds take a third of a processor at most.
-            rest = 2 * (time.process_time() - worked)
+            # However much happens, the rounds leave most of a processor to the orders.
+            rest = 2 * (time.process_time() - worked) - SECONDS_BETWEEN_ROUNDS / 2
             await asyncio.sleep(max(rest, began + SECONDS_BETWEEN_ROUNDS - time.monotonic()))
 
     async def serve(self, is_look: bool) -> None:

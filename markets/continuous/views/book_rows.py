@@ -11,7 +11,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.utils.html import escape, format_html
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
 from markets.common.calendar import clock_label
 from markets.common.portal.formats import price
@@ -57,25 +57,28 @@ def query_of(place: str, product: Product) -> str:
 
 def position_label(positions_kw: list[int]) -> str:
     """Of a product's quarter-hours: one figure, or the least and the most."""
-    return _position_label(min(positions_kw), max(positions_kw), get_language())
+    return " … ".join(map(lots, sorted({min(positions_kw), max(positions_kw)})))
 
 
-def product_cells(day: date, book: ZoneBook) -> tuple[str, str]:
+# These take the active language, since finding it out costs more than the rest.
+
+
+@lru_cache(ROWS_KEPT)
+def position_cell(least_kw: int, most_kw: int, language: str) -> str:
+    return f'<td class="number">{position_label([least_kw, most_kw])}</td>'
+
+
+def product_cells(day: date, book: ZoneBook, language: str) -> tuple[str, str]:
     """Those before the position, and the one after it."""
-    return _product_cells(day, _hashable(book), get_language())
+    return _product_cells(day, _hashable(book), language)
 
 
-def ladder_rows(book: ZoneBook) -> str:
-    return _ladder_rows(_hashable(book), get_language())
+def ladder_rows(book: ZoneBook, language: str) -> str:
+    return _ladder_rows(_hashable(book), language)
 
 
 def _hashable(book: ZoneBook) -> tuple:
     return *book[:3], tuple(book.bids), tuple(book.asks), book.last_price_micro_eur
-
-
-@lru_cache(ROWS_KEPT)
-def _position_label(least_kw: int, most_kw: int, language: str) -> str:
-    return " … ".join(map(lots, sorted({least_kw, most_kw})))
 
 
 @lru_cache(ROWS_KEPT)

@@ -1,5 +1,6 @@
 """The parts of the trading page that change while it is open."""
 
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -26,7 +27,7 @@ from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import Product
 from markets.continuous.services.watching import Floor, Times, floor_of, topic_of
 from markets.continuous.views.board import held_portfolios, still_to_close, zone_codes
-from markets.continuous.views.book_rows import PLACE, ladder_rows, position_label, product_cells
+from markets.continuous.views.book_rows import PLACE, ladder_rows, position_cell, product_cells
 from markets.continuous.views.own_rows import changed_tables
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.queries import commercial_positions
@@ -125,7 +126,7 @@ class Parts:
         return page.zone in self.look.kept(version, zone_codes)
 
     def prepare(self) -> None:
-        self._row(self.product)
+        self._rows((self.product,))
         if self.page.actor.operator:
             _cover(self.floor, self.page.actor, self.seen.cover)
 
@@ -139,8 +140,8 @@ class Parts:
             if seen.listed_count != self.seen.listed_count:
                 closed = once(_closed_rows, floor, minutes)
                 if self.product != self.page.named:
-                    changed, parts = list(dict.fromkeys([*changed, self.product])), self.headings()
-            parts += [self._row(product) for product in changed]
+                    changed, parts = tuple(dict.fromkeys([*changed, self.product])), self.headings()
+            parts += self._rows(changed)
             parts += [self.ladder()] if self.product in changed else []
         has_own = floor.tally(actor).sequence > seen.sequence
         if actor.operator and (has_own or seen.cover != self.seen.cover):
@@ -163,7 +164,7 @@ class Parts:
         }
 
     def products(self) -> str:
-        return f'<tbody id="product-rows">{"".join(map(self._row, self.listed))}</tbody>'
+        return f'<tbody id="product-rows">{"".join(self._rows(tuple(self.listed)))}</tbody>'
 
     def ladder(self) -> str:
         page = self.page
@@ -191,25 +192,32 @@ class Parts:
             }
         }
 
-    def _row(self, product: Product) -> str:
-        page = self.page
-        before, after = self.look.once(_cells, self.floor, page.zone, product, page.language)
-        current = ' aria-current="true"' if product == self.product else ""
-        position = f'<td class="number">{self._position(product)}</td>' if page.portfolio else ""
-        cells = f"{before.replace(PLACE, self.place)}{position}{after}"
-        return f'<tr id="row-{product.period}"{current}>{cells}</tr>'
+    def _rows(self, products: tuple[Product, ...]) -> list[str]:
+        """The one thing that is done for each page and each change, so it is kept short."""
+        page, rows = self.page, []
+        shared = self.look.once(_cells, self.floor, page.zone, products, page.language)
+        position_of = self._positions() if page.portfolio and products else lambda quarters: ""
+        for product, quarters, before, after in shared:
+            current = ' aria-current="true"' if product == self.product else ""
+            cells = f"{before.replace(PLACE, self.place)}{position_of(quarters)}{after}"
+            rows.append(f'<tr id="row-{product.period}"{current}>{cells}</tr>')
+        return rows
 
-    def _position(self, product: Product) -> str:
+    def _positions(self) -> Callable[[range], str]:
+        """From a product's quarter-hours to the cell of the portfolio's position."""
         page, market = self.page, self.floor.market
+        portfolio, traded_kw = page.portfolio, market.exposure.position_kw.get
         # A day without a log may have had MI-XBID's trades imported.
         without = CONTINUOUS_SESSION if market.sequence else ""
         earlier_kw = self.look.kept(
-            self.inputs.results, _positions_kw, page.day, page.portfolio, without
+            self.inputs.results, _positions_kw, page.day, portfolio, without
         )
-        traded_kw = market.exposure.position_kw
-        return position_label(
-            [earlier_kw[q] + traded_kw[page.portfolio, q] for q in product.quarters]
-        )
+
+        def cell(quarters: range) -> str:
+            each_kw = [earlier_kw[q] + traded_kw((portfolio, q), 0) for q in quarters]
+            return position_cell(min(each_kw), max(each_kw), page.language)
+
+        return cell
 
 
 class Inputs:
@@ -258,9 +266,9 @@ def _listed(times: Times, minutes: int) -> dict[Product, None]:
     return dict.fromkeys(still_to_close(times.hours, minutes))
 
 
-def _changed(floor: Floor, minutes: int, after: int) -> list[Product]:
+def _changed(floor: Floor, minutes: int, after: int) -> tuple[Product, ...]:
     listed = floor.look.lately(_listed, floor.times, minutes)
-    return [product for product in listed if floor.market.last_change(product) > after]
+    return tuple(product for product in listed if floor.market.last_change(product) > after)
 
 
 def _closed_rows(floor: Floor, minutes: int) -> list[str]:
@@ -283,12 +291,15 @@ def _positions_kw(day: date, portfolio: str, without: str) -> list[int]:
 # These take the active language, since a round shares what they give by their arguments.
 
 
-def _cells(floor: Floor, zone: str, product: Product, language: str) -> tuple[str, str]:
-    return product_cells(floor.day, floor.book(zone, product, depth=1))
+def _cells(
+    floor: Floor, zone: str, products: tuple[Product, ...], language: str
+) -> list[tuple[Product, range, str, str]]:
+    books = (floor.book(zone, product, depth=1) for product in products)
+    return [(b.product, b.product.quarters, *product_cells(floor.day, b, language)) for b in books]
 
 
 def _ladder(floor: Floor, zone: str, product: Product, language: str) -> str:
-    return ladder_rows(floor.book(zone, product))
+    return ladder_rows(floor.book(zone, product), language)
 
 
 def _tables(floor: Floor, actor: Actor, after: int, language: str) -> dict[str, Any]:
