@@ -21,7 +21,7 @@ from tests.processes import eventually
 OPERATORS, PAGES_EACH, ORDERS_A_SECOND = 60, 5, 20
 # One page in so many has a filter on its orders.
 FILTERED_ONE_IN = 10
-SECONDS, SECONDS_TO_SETTLE = 12, 5
+SECONDS_TO_WARM_UP, SECONDS, SECONDS_TO_SETTLE = 4, 10, 4
 LIMIT_SECONDS, LIMIT_CORES = 0.5, 0.5
 WORK = f"{OPERATORS * PAGES_EACH} open trading pages at {ORDERS_A_SECOND} orders a second"
 _HALF_IN_ITALIAN = """
@@ -43,7 +43,7 @@ class Figures(NamedTuple):
     @property
     def delay(self) -> str:
         if not self.delays:
-            return "no trade was made"
+            return "no trade was answered in time"
         seen = [delay for delay in self.delays if delay < inf]
         if len(seen) < len(self.delays):
             worst = f", the last after {duration(seen[-1])}" if seen else ""
@@ -92,14 +92,19 @@ async def _measure(site: Site, kind: type[Page]) -> Figures:
         await program.order()
     await orders(programs[:8], 1)
     pages, tasks = await _open(site, kind)
-    spent, began = site.processor_seconds(), time.monotonic()
+    # The same flow runs first unmeasured, so that no process is measured on its first page.
+    started = time.monotonic()
     answers: list[tuple[float, float, dict]] = []
-    sending = asyncio.gather(*(_send(each, n, began, answers) for n, each in enumerate(programs)))
+    sending = asyncio.gather(*(_send(each, n, started, answers) for n, each in enumerate(programs)))
+    await asyncio.sleep(SECONDS_TO_WARM_UP)
+    warm_count = len(answers)
+    spent, began = site.processor_seconds(), time.monotonic()
     await asyncio.sleep(SECONDS)
     cores = (site.processor_seconds() - spent) / (time.monotonic() - began)
-    order_count = len(answers)
+    order_count = len(answers) - warm_count
     with suppress(TimeoutError):
         await asyncio.wait_for(sending, SECONDS_TO_SETTLE)
+    answers = [answer for answer in answers if answer[0] >= began]
     trades = [(due, order["sequence"]) for due, _, order in answers if float(order["traded_mw"])]
     last = max((sequence for _, sequence in trades), default=0)
     while time.monotonic() < began + SECONDS + SECONDS_TO_SETTLE:
@@ -135,7 +140,7 @@ async def _open(site: Site, kind: type[Page]) -> tuple[list[Page], list[asyncio.
 
 
 async def _send(program: Program, first: int, began: float, answers: list) -> None:
-    for number in range(first, SECONDS * ORDERS_A_SECOND, OPERATORS):
+    for number in range(first, (SECONDS_TO_WARM_UP + SECONDS) * ORDERS_A_SECOND, OPERATORS):
         due = began + number / ORDERS_A_SECOND
         await asyncio.sleep(due - time.monotonic())
         status, answer = await program.order()

@@ -1,5 +1,6 @@
 """An operator's orders, trades and booked cover. Staff see everyone's orders and trades."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import ROUND_UP, Decimal
 from typing import NamedTuple
@@ -48,9 +49,11 @@ def latest_orders(actor: Actor, day: date, after: int) -> QuerySet[Order]:
     return orders_of(actor).filter(day=day, sequence__gt=after)[:LATEST_COUNT]
 
 
-def latest_fills(actor: Actor, day: date, after: int) -> list[Fill]:
-    fills = _latest_fills(actor, day, after)
-    orders = {order.pk: order for order in _orders_by_id([fill.order_id for fill in fills])}
+def latest_fills(actor: Actor, day: date, after: int, known: Iterable[Order] = ()) -> list[Fill]:
+    """With their orders, of which those that are `known` aren't read again."""
+    fills, orders = _latest_fills(actor, day, after), {order.pk: order for order in known}
+    missing = [fill.order_id for fill in fills if fill.order_id not in orders]
+    orders |= {order.pk: order for order in _orders_by_id(missing)}
     for fill in fills:
         fill.order = orders[fill.order_id]
     return fills

@@ -146,7 +146,8 @@ class Parts:
         has_own = floor.tally(actor).sequence > seen.sequence
         if actor.operator and (has_own or seen.cover != self.seen.cover):
             parts += once(_cover_parts, floor, actor, self.seen.cover, self.page.language)
-        tables = once(_tables, floor, actor, seen.sequence, self.page.language) if has_own else {}
+        own = floor, actor, seen.sequence, self.page.language
+        tables = once(changed_tables, *own) if has_own else {}
         return {"closed": closed, "parts": parts, "tables": tables}
 
     def whole(self) -> dict[str, Any]:
@@ -300,10 +301,6 @@ def _cells(
 
 def _ladder(floor: Floor, zone: str, product: Product, language: str) -> str:
     return ladder_rows(floor.book(zone, product), language)
-
-
-def _tables(floor: Floor, actor: Actor, after: int, language: str) -> dict[str, Any]:
-    return changed_tables(floor, actor, after)
 
 
 def _cover_parts(floor: Floor, actor: Actor, version: int, language: str) -> list[str]:

@@ -1,7 +1,7 @@
 """An operator's orders and trades as they travel to its open pages: only the rows that changed."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil
 from typing import Any
 
@@ -21,21 +21,19 @@ from markets.continuous.views.tables import FillTable, OrderTable
 ORDERS, TRADES = "orders", "trades"
 
 
-def changed_tables(floor: Floor, actor: Actor, after: int) -> dict[str, Any]:
+def changed_tables(floor: Floor, actor: Actor, after: int, language: str) -> dict[str, Any]:
     """By each table's prefix. Older rows than these can't be on its first page."""
-    tally, day, tables = floor.tally(actor), floor.day, {}
-    if tally.sequence > after:
-        orders = latest_orders(actor, day, after)
-        table = floor.look.kept(None, _writer, OrderTable, ORDERS, actor.may_trade, get_language())
-        tables[ORDERS] = _changes(table, orders, tally.order_count)
+    tally, day = floor.tally(actor), floor.day
+    writer = partial(floor.look.kept, None, _writer, actor.may_trade, language)
+    orders = latest_orders(actor, day, after)
+    tables = {ORDERS: _changes(writer(OrderTable, ORDERS), orders, tally.order_count)}
     if tally.fill_sequence > after:
-        fills = latest_fills(actor, day, after)
-        table = floor.look.kept(None, _writer, FillTable, TRADES, actor.may_trade, get_language())
-        tables[TRADES] = _changes(table, fills, tally.fill_count)
+        fills = latest_fills(actor, day, after, orders)
+        tables[TRADES] = _changes(writer(FillTable, TRADES), fills, tally.fill_count)
     return tables
 
 
-def _writer(kind: type[PortalTable], prefix: str, may_trade: bool, language: str) -> PortalTable:
+def _writer(may_trade: bool, language: str, kind: type[PortalTable], prefix: str) -> PortalTable:
     table = kind([], HttpRequest(), prefix)
     table.may_trade = may_trade
     return table
