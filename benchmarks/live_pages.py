@@ -43,7 +43,7 @@ class Figures(NamedTuple):
     @property
     def delay(self) -> str:
         if not self.delays:
-            return "no trade was answered in time"
+            return f"none of its trades was answered within {SECONDS_TO_SETTLE} s of the end"
         seen = [delay for delay in self.delays if delay < inf]
         if len(seen) < len(self.delays):
             worst = f", the last after {duration(seen[-1])}" if seen else ""
