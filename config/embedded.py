@@ -12,7 +12,7 @@ from waitress import create_server
 from config.celery import app
 from config.shedding import shedding
 from config.timed_channel import TimedChannel
-from config.warming import warm_up
+from config.warming import warm_up, with_room_for_frames
 from markets.common.intake import queue
 from markets.common.tables import limits
 
@@ -29,7 +29,9 @@ def web_server(host: str, port: int) -> Any:
     # It would print a line for each request that has to wait.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server: Any = create_server(
-        shedding(get_wsgi_application(), lambda: len(server.task_dispatcher.queue)),
+        shedding(
+            with_room_for_frames(get_wsgi_application()), lambda: len(server.task_dispatcher.queue)
+        ),
         host=host,
         port=port,
         threads=THREADS,

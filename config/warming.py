@@ -2,8 +2,10 @@
 
 import gc
 import logging
+from collections.abc import Iterable
 from importlib import import_module
 from io import StringIO
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.core.management import call_command
@@ -18,6 +20,8 @@ logger = logging.getLogger(__name__)
 
 # Python's 700 would start a collection every few rows of a table.
 OBJECTS_BETWEEN_COLLECTIONS = 20_000
+# Of 8 bytes each.
+FRAME_SLOTS = 33_000
 
 
 def refuse_a_sandbox_clock(**signal: object) -> None:
@@ -54,3 +58,18 @@ def warm_up(**signal: object) -> None:
     call_command("check", tags=["wiring"], stdout=StringIO())
     gc.freeze()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def with_room_for_frames(application: WSGIApplication) -> WSGIApplication:
+    """Gives a request's calls one large block of memory, which spares hundreds of system calls.
+
+    CPython keeps frames in blocks of 16 kB, and gives one back to the system as soon as it is
+    empty. A template's loop that lies across the end of a block so maps a new one for every call.
+    A frame of just over 256 kB gets a block of 512, and leaves the rest to those that it calls.
+    """
+
+    def call(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        return application(environ, start_response)
+
+    call.__code__ = call.__code__.replace(co_stacksize=FRAME_SLOTS)
+    return call
