@@ -48,7 +48,7 @@ class _Kept(NamedTuple):
 
 
 _reading: ContextVar[_Reading | None] = ContextVar("reading", default=None)
-_shelf: LRUCache[Hashable, _Kept] = LRUCache(KEPT_BYTES, lambda entry: entry.size_bytes)
+_shelf: LRUCache[object, _Kept] = LRUCache(KEPT_BYTES, lambda entry: entry.size_bytes)
 _shelf_lock = Lock()
 
 
@@ -91,7 +91,7 @@ def once_per_request(read: Callable[Arguments, Value]) -> Callable[Arguments, Va
 
 
 def keep(
-    key: Hashable,
+    key: object,
     version: Callable[[], object],
     make: Callable[[], Value],
     size_bytes: Callable[[Value], int],
