@@ -49,7 +49,7 @@ def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[s
         ],
         "size": size,
         "count": rows_label(1, min(size, count), count),
-        "pages": _pages(type(table), table.prefix[:-1], ceil(count / size), get_language()),
+        "pages": _pages(type(table), table.prefix[:-1], ceil(count / size), get_language()),  # type: ignore[arg-type]
     }
 
 
