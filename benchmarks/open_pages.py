@@ -16,8 +16,8 @@ from benchmarks.stacks import Trader
 from tests.market import DAY
 
 PAGE = f"/xbid/{DAY}/"
-# As `trading.js` and `common/status.html` have them.
-REFETCH_SECONDS, STATUS_SECONDS = 2, 15
+# As `own_tables.js` and `common/status.html` have them.
+RECOUNT_SECONDS, STATUS_SECONDS = 10, 15
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Page:
     portfolio: str
     zone: str
     period: int
-    # Whether its user has filtered the orders, so that pushed rows are of no use to it.
+    # Whether its user has filtered the orders, so that it has to ask for their count.
     is_filtered: bool
     # When it got what: the time, and the sequence number up to which it then showed the market.
     shown: list[tuple[float, int]] = field(default_factory=list)
@@ -95,10 +95,11 @@ class StreamingPage(Page):
 
     async def _refetch(self, name: str) -> None:
         while await self._outdated[name].wait():
+            if name not in self._empty:
+                await asyncio.sleep(RECOUNT_SECONDS)
             self._outdated[name].clear()
             await self.get(self.address, Congrua_Table=name)
             self._empty.discard(name)
-            await asyncio.sleep(REFETCH_SECONDS)
 
 
 class PollingPage(Page):

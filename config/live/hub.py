@@ -137,16 +137,16 @@ class Hub:
             return Outcome({}, set(streams), set())
         followers = defaultdict(list)
         for stream in free:
-            for subject in stream.cursors:
-                if subject.topic in topics:
-                    followers[subject.topic, subject.language].append((stream, subject))
+            for subject, cursor in stream.cursors.items():
+                if (topic := subject.topic) in topics:
+                    followers[topic, subject.language].append((stream, subject, cursor))
         for topic in topics:
             of_topic = {key[1]: each for key, each in followers.items() if key[0] == topic}
             try:
                 self._read_topic(of_topic, outcome)
             except Exception:
                 logger.exception("The streams of %s end, and their clients come back", topic)
-                outcome.ended.update(stream for each in of_topic.values() for stream, _ in each)
+                outcome.ended.update(stream for each in of_topic.values() for stream, *_ in each)
         return outcome
 
     def _look_anew(self, streams: list[Stream]) -> list[Stream]:
@@ -161,13 +161,15 @@ class Hub:
         return [stream for stream in streams if stream.access in ended]
 
     def _read_topic(
-        self, by_language: dict[str, list[tuple[Stream, Subject]]], outcome: Outcome
+        self, by_language: dict[str, list[tuple[Stream, Subject, Hashable]]], outcome: Outcome
     ) -> None:
         with keeping.reading(), self.look.round() as look:
             for language, followers in by_language.items():
                 with translation.override(language):
-                    for stream, subject in followers:
-                        news = look.once(_news, subject, stream.cursors[subject], look)
+                    for stream, subject, cursor in followers:
+                        news = look.once(_news, subject, cursor, look)
+                        if news.cursor == cursor:
+                            continue
                         stream.cursors[subject] = news.cursor
                         outcome.messages[stream] += news.event
                         if news.more:

@@ -1,6 +1,7 @@
 """The market's terms as people read them."""
 
 from datetime import date
+from functools import lru_cache
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -58,5 +59,6 @@ PHASES = {
 }
 
 
+@lru_cache(4096)
 def product_label(day: date, product: Product) -> str:
     return quarters_label(day, product.quarters.start + 1, product.quarters.stop)

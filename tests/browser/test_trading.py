@@ -77,6 +77,12 @@ def test_tables_keep_their_filter_and_page_and_the_page_says_when_it_is_stale(pa
     desk.order("B_LOAD", "buy", 1, 60)
     page.unroute("**/stream/**")
     expect(rows).to_have_attribute("id", f"orders-table-{sales[0].pk}", **PATIENCE)
+    # Without asking for the table again.
+    page.route(lambda url: "orders-state" in url, lambda route: None)
+    desk.order("A_GAS", "sell", 1, 95)
+    desk.order("B_LOAD", "buy", 1, 61)
+    expect(rows.first).to_have_attribute("id", f"orders-table-{sales[1].pk}", **PATIENCE)
+    expect(rows).to_have_count(2)
     expect(page.locator("#live")).to_have_text("Updated every second")
     expect(page.locator("#trouble-reading")).to_be_hidden()
 

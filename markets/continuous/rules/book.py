@@ -61,9 +61,14 @@ class Book:
 
     def levels(self, is_buy: bool, zone: str, network: Network, depth: int) -> list[Level]:
         """What an order from this zone would find. Better orders use the capacity first."""
+        queue = list(self._in_priority(is_buy))
+        levels, zones = _best_of(queue, depth)
+        total_kw = sum(level.quantity_kw for level in levels)
+        if network.has_room(zone, zones, self.quarters, not is_buy, total_kw):
+            return levels
         found: dict[int, int] = {}
         used: list[Leg] = []
-        for order in self._in_priority(is_buy):
+        for order in queue:
             if len(found) == depth and order.price_micro_eur not in found:
                 break
             power_kw = order.shown_kw
@@ -81,3 +86,15 @@ class Book:
         sign = -1 if is_buy else 1
         queued = (o for o in self.orders.values() if o.place and o.is_buy == is_buy)
         return iter(sorted(queued, key=lambda order: (sign * order.price_micro_eur, order.place)))
+
+
+def _best_of(queue: list[Order], depth: int) -> tuple[list[Level], set[str]]:
+    """The levels as if no link had a limit, and the zones of their orders."""
+    found: dict[int, int] = {}
+    zones = set()
+    for order in queue:
+        if len(found) == depth and order.price_micro_eur not in found:
+            break
+        found[order.price_micro_eur] = found.get(order.price_micro_eur, 0) + order.shown_kw
+        zones.add(order.terms.zone)
+    return [Level(*level) for level in found.items()], zones

@@ -44,6 +44,16 @@ class Network:
             paths = self._paths[key] = self._search(*key)
         return paths
 
+    def has_room(
+        self, origin: str, zones: set[str], quarters: range, inbound: bool, power_kw: int
+    ) -> bool:
+        """Whether this much fits on the shortest path to each zone, or if `inbound` from each."""
+        paths = self.paths(origin, quarters, inbound)
+        if not zones <= paths.keys():
+            return False
+        ways = {way for zone in zones for way in paths[zone]}
+        return all(self._room_kw(way, quarters) >= power_kw for way in ways)
+
     def send(self, source: str, sink: str, quarters: range, power_kw: int) -> tuple[Leg, ...]:
         """As much of the power as fits, on the shortest paths first."""
         legs = []

@@ -1,7 +1,7 @@
 """A flow day's market as all who watch it at one moment find it."""
 
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, flow_day, period_at, period_start
@@ -14,6 +14,7 @@ from markets.continuous.rules.tallies import Tally
 from markets.continuous.services.trading import keep_time
 
 
+@lru_cache
 def topic_of(day: date) -> str:
     """Writers announce it."""
     return f"xbid:{day}"

@@ -88,7 +88,7 @@ def _product_cells(day: date, figures: tuple, language: str) -> tuple[str, str]:
     bid, ask = next(iter(_levels(book)), (None, None))
     before = (
         f'<th scope="row"><a id="product-{period}" href="?{_link(query_of(PLACE, product))}">'
-        f'{_delivery(day, product)}</a> <span class="muted">{period}</span></th>'
+        f'{wording.product_label(day, product)}</a> <span class="muted">{period}</span></th>'
         f"{_quote_cells(bid, ask, str(period))}"
         f'<td class="number">{price(book.last_price_micro_eur)}</td>'
     )
@@ -107,9 +107,6 @@ def _ladder_rows(figures: tuple, language: str) -> str:
     )
     nothing = escape(gettext("No order is in reach."))
     return rows or f'<tr><td colspan="4" class="empty">{nothing}</td></tr>'
-
-
-_delivery = lru_cache(ROWS_KEPT)(wording.product_label)
 
 
 def _levels(book: ZoneBook) -> list[tuple[Quote | None, Quote | None]]:

@@ -9,11 +9,13 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.template import Context
 from django.template.loader import render_to_string
+from django.utils.html import escape
 from django.utils.translation import get_language
 from django_tables2.rows import BoundRow
 
 from markets.common.actors import Actor
 from markets.common.portal.tables import PortalTable, rows_label
+from markets.continuous.models import Fill, Order
 from markets.continuous.queries.own import latest_fills, latest_orders
 from markets.continuous.services.watching import Floor
 from markets.continuous.views.tables import FillTable, OrderTable
@@ -44,13 +46,22 @@ def _changes(table: PortalTable, records: Iterable[Model], count: int) -> dict[s
     rows = (BoundRow(record, table) for record in records)
     return {
         "rows": [
-            f'<tr id="{table.html_id}-{row.record.pk}">{table.cells_of(row, context)}</tr>'
+            f'<tr id="{table.html_id}-{row.record.pk}"{_filtered_by(row.record)}>'
+            f"{table.cells_of(row, context)}</tr>"
             for row in rows
         ],
         "size": size,
         "count": rows_label(1, min(size, count), count),
         "pages": _pages(type(table), table.prefix[:-1], ceil(count / size), get_language()),  # type: ignore[arg-type]
     }
+
+
+def _filtered_by(record: Order | Fill) -> str:
+    """By the names of the tables' filters, so that a page sees whether the row belongs on it."""
+    order = record.order if isinstance(record, Fill) else record
+    return (
+        f' data-side="{order.side}" data-state="{order.state}" data-q="{escape(order.portfolio)}"'
+    )
 
 
 @lru_cache(1024)
