@@ -49,10 +49,10 @@ def offer_tally(actor: Actor, auction: Auction) -> tuple[int, int]:
 
 
 def offer_count(offers: pl.DataFrame) -> int:
-    """A block is one offer."""
+    """A block is one offer. One from the PCE may have the code of another."""
     if not has_blocks(offers):
         return offers.height
-    return offers.filter(~IS_BLOCK).height + offers.filter(IS_BLOCK).n_unique(BLOCK)
+    return offers.filter(~IS_BLOCK).height + offers.filter(IS_BLOCK).n_unique([*BLOCK, "source"])
 
 
 def predefined_offers_of(actor: Actor, *, disabled: bool = False) -> list[OfferRow]:

@@ -1,8 +1,10 @@
 import random
+from decimal import Decimal
 
 import pytest
 
-from markets.auctions.queries.offers import offers_of
+from markets.auctions.queries.offers import offer_tally, offers_of
+from markets.auctions.queries.sessions import auction_on
 from markets.auctions.rules.outcomes import Verdict
 from markets.auctions.services.cet import CetOffer, enter_cet_offers
 from markets.auctions.services.preview import preview_offers
@@ -45,6 +47,13 @@ def test_cet_offers_take_the_margin_first_and_use_no_cover(market, limited_cover
     enter_cet_offers(DAY, [cet], clock.now())
     assert [row.verdict for row in offers_of(market.actor("BETA"), DAY, "MGP")] == [0]
     assert refused(market) == {"own": Verdict.OVER_MARGIN}
+
+
+def test_the_desk_counts_a_cet_block_apart_from_another_of_its_code(market):
+    offer(market, "A_FLEX,b,sell,60,1,1,0,1", "A_FLEX,b,sell,60,2,1,0,1")
+    cet = CetOffer("b", "ALFA", "A_FLEX", "sell", 60, [3, 4], [1, 1], 0, Decimal(1), clock.now())
+    enter_cet_offers(DAY, [cet], clock.now())
+    assert offer_tally(market.actor("ALFA"), auction_on(DAY, "MGP")) == (2, 0)
 
 
 def test_margins_count_the_position_from_earlier_markets(market):
