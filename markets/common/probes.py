@@ -6,7 +6,6 @@ of these is built once for its arguments, and then only run.
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
-from typing import Any
 
 from django.db import connection
 from django.db.models import Func, QuerySet
@@ -27,25 +26,6 @@ def probe(build: Callable[..., Sequence[QuerySet]]) -> Callable[..., tuple]:
         with connection.cursor() as cursor:
             cursor.execute(*statement(*arguments))
             return cursor.fetchone()
-
-    return read
-
-
-def built_once(build: Callable[..., QuerySet]) -> Callable[..., list[Any]]:
-    """A queryset's models, or the rows of its `values_list` as the database has them."""
-
-    @lru_cache(STATEMENTS_KEPT)
-    def statement(*arguments: Hashable) -> tuple[QuerySet, str, tuple]:
-        rows = build(*arguments)
-        return (rows, *rows.query.sql_with_params())
-
-    def read(*arguments: Hashable) -> list[Any]:
-        rows, sql, values = statement(*arguments)
-        if not rows.query.values_select:
-            return list(rows.raw(sql, values))
-        with connection.cursor() as cursor:
-            cursor.execute(sql, values)
-            return cursor.fetchall()
 
     return read
 
