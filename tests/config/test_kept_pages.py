@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.test import Client
 from django.urls import reverse
@@ -11,9 +12,12 @@ from markets.auctions.services.submit import submit_offers
 from markets.common import keeping
 from markets.common.actors import Role
 from markets.common.outbox import post_notices
+from markets.positions.models import Session
+from markets.positions.prices import publish_prices
 from markets.registry.models import User
 from markets.registry.services.operators import set_suspended
 from markets.timetable.services.moves import move_gate
+from nominations.queries import results
 from nominations.queries.findings import open_findings
 from nominations.services.notes import add_note
 from nominations.services.revoke import revoke_nominations
@@ -74,6 +78,11 @@ def trade(desk):
     desk.order("B_LOAD", "buy", 5, 100)
 
 
+def prices(desk):
+    session = Session.objects.get(day=DAY, name="MGP")
+    publish_prices(session, {"NORD": np.full(96, 80_000_000)}, at(EVE, 16))
+
+
 # Each change, and the pages of ALFA's that must show it.
 CHANGES = {
     "a nomination": (lambda d: d.nominate("ALFA", {"A_GAS": 110}), DESK, GRID),
@@ -81,6 +90,7 @@ CHANGES = {
     "its BSP's nomination": (lambda d: d.nominate("FLEX", {"A_FLEX": 30}), DESK, GRID),
     "margins": (lambda d: d.margins("unit,period,min_mw,max_mw\nA_GAS,60,0,110\n"), DESK, GRID),
     "results": (lambda d: d.positions({"A_GAS": -7}, session="MI-A1"), DESK, GRID),
+    "prices": (prices, DESK),
     "a trade on MI-XBID": (trade, DESK, GRID),
     "a note": (note, DESK),
     "an offer": (lambda d: offer(d, "sell", 101), DESK),
@@ -176,3 +186,17 @@ def test_an_unchanged_desk_reads_none_of_its_findings_inputs_again(desk, monkeyp
     monkeypatch.setattr("tests.browser.tour.budgets.forget_all", lambda: None)
     accepted(desk.nominate("BETA", {"B_GAS": 10}))
     assert tables_read() == set()
+
+
+def test_a_check_stored_during_a_request_leaves_no_heading_of_the_one_before(desk, monkeypatch):
+    """The request has the version and the results from before it, and the list of checks after."""
+    browser = browser_of(desk.user("ALFA"))
+    desk.advance(at(EVE, 23, 2))
+    shown(browser, RESULTS)
+    ids_before = results._check_ids(DAY)
+    desk.advance(at(EVE, 23, 4))
+    with monkeypatch.context() as patch:
+        patch.setattr(results, "_check_ids", lambda day: ids_before)
+        patch.setattr("nominations.views.results.checks_on", results._checks)
+        shown(browser, RESULTS)
+    assert shown(browser, RESULTS) == shown_afresh(browser, RESULTS)
