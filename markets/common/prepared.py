@@ -33,7 +33,8 @@ def prepared(build: Callable[Arguments, QuerySet]) -> Callable[Arguments, list[A
 
     `build` gets a stand-in for each text, number, day, instant, or collection of texts or numbers,
     and for an actor's operator, and can only put it in a lookup. `None`, a flag and an empty
-    collection reach it as they are, and an actor without its names.
+    collection reach it as they are, and an actor without its names. With an argument of any other
+    type, the query is built anew.
     """
 
     @cache
@@ -46,7 +47,11 @@ def prepared(build: Callable[Arguments, QuerySet]) -> Callable[Arguments, list[A
 
     @wraps(build)
     def read(*arguments: Any) -> list[Any]:
-        found = statement(connection.vendor, *map(_kind_of, arguments))
+        try:
+            kinds = [_kind_of(argument) for argument in arguments]
+        except _Unusual:
+            return list(build(*arguments))  # type: ignore[call-arg]
+        found = statement(connection.vendor, *kinds)
         return found.rows(arguments) if found else []
 
     return read  # type: ignore[return-value]
@@ -60,6 +65,10 @@ def count_of(rows: QuerySet) -> QuerySet:
 def any_of(rows: QuerySet) -> QuerySet:
     """`exists()`, for a builder: one row, or none."""
     return rows.order_by().values_list("pk")[:1]
+
+
+class _Unusual(Exception):
+    """No stand-in suits the argument."""
 
 
 class _Slot(Expression):
@@ -106,12 +115,15 @@ def _kind_of(argument: Any) -> Hashable:
     if argument is None or isinstance(argument, bool):
         return argument
     if isinstance(argument, Collection) and not isinstance(argument, str):
-        return (_ListSlot, _type_of(next(iter(argument)))) if argument else ()
+        return (_ListSlot, _type_of(next(iter(argument)))) if len(argument) else ()
     return _Slot, _type_of(argument)
 
 
 def _type_of(value: object) -> type:
-    return next(known for known in _FIELDS if isinstance(value, known))
+    for known in _FIELDS:
+        if isinstance(value, known):
+            return known
+    raise _Unusual
 
 
 class _Statement:

@@ -1,12 +1,13 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from cachetools import LRUCache
 from django.db import transaction
 
 from markets.common import clock, keeping
 from markets.common.prepared import prepared
-from markets.registry.models import Operator, Registration
+from markets.registry.models import Operator, Registration, Zone
 from markets.registry.queries.fleet import units_concerning
 from markets.timetable.models import Run
 from markets.timetable.queries import market_day
@@ -71,12 +72,19 @@ def _units(brps, zone, day):
     return (rows.filter(zone=zone) if zone else rows).values_list("unit", "received_at", "bsp")
 
 
-@pytest.mark.parametrize("brps", [[], ["ALFA"], {"ALFA", "BETA"}, ["it's 100% odd"]])
+@pytest.mark.parametrize(
+    "brps", [[], ["ALFA"], {"ALFA", "BETA"}, ["it's 100% odd"], np.array(["ALFA", "BETA"])]
+)
 def test_a_prepared_query_gives_what_the_orm_does(market, brps):
     read = prepared(_units)
     for zone in ("NORD", "SUD", None):
         assert read(brps, zone, DAY) == list(_units(brps, zone, DAY))
     assert len(read(["BETA"], "NORD", DAY)) == 1
+
+
+def test_a_prepared_query_takes_whatever_the_orm_does(market):
+    read = prepared(_units)
+    assert read(Operator.objects.filter(code="BETA"), Zone(code="NORD"), DAY)[0][0] == "B_GAS"
 
 
 def test_a_prepared_query_gives_whole_models_and_is_built_once(market):
