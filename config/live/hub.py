@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.db import close_old_connections
+from django.db import Error, close_old_connections
 from django.utils import translation
 
 from config.live.access import Pass, lapsed
@@ -101,6 +101,8 @@ class Hub:
             await self.serve(is_look)
             # However much happens, the rounds leave most of a processor to the orders.
             rest = 2 * (time.process_time() - worked) - SECONDS_BETWEEN_ROUNDS / 2
+            # Heartbeats and the checks of access must go on.
+            rest = min(rest, SECONDS_BETWEEN_LOOKS)
             await asyncio.sleep(max(rest, began + SECONDS_BETWEEN_ROUNDS - time.monotonic()))
 
     async def serve(self, is_look: bool) -> None:
@@ -168,6 +170,9 @@ class Hub:
                 with translation.override(language):
                     for stream, subject, cursor in followers:
                         news = look.once(_news, subject, cursor, look)
+                        if news is None:
+                            outcome.ended.add(stream)
+                            continue
                         if news.cursor == cursor:
                             continue
                         stream.cursors[subject] = news.cursor
@@ -176,5 +181,12 @@ class Hub:
                             outcome.unfinished.add(subject.topic)
 
 
-def _news(subject: Subject, cursor: Hashable, look: Look) -> News:
-    return subject.news(cursor, look)
+def _news(subject: Subject, cursor: Hashable, look: Look) -> News | None:
+    """None where they fail. The database's failure is everyone's, so it isn't tried for each."""
+    try:
+        return subject.news(cursor, look)
+    except Error:
+        raise
+    except Exception:
+        logger.exception("A stream of %s ends, and its client comes back", subject.topic)
+        return None
