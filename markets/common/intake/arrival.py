@@ -18,7 +18,7 @@ from django.db import Error, connection
 from markets.common import clock
 from markets.common.actors import Actor
 from markets.common.faults import Fault, TooMany, gettext_noop
-from markets.common.in_flight import QUEUE, UNKNOWN_SENDER, Mark, board, sender_number, wait_for
+from markets.common.in_flight import UNKNOWN_SENDER, Mark, board, sender_number, wait_for
 from markets.common.keeping import read_afresh
 from markets.common.stamps import receiving
 from markets.common.tables import Document, Upload
@@ -150,10 +150,12 @@ def real_arrival() -> datetime | None:
 
 
 def earliest_unanswered() -> datetime | None:
-    """The real arrival of the first of the small requests that others are being served."""
+    """The real arrival of the first of the small requests that others are being served.
+
+    A queue counts as one, since the stream's process reads without having waited in any.
+    """
     since = clock.real_at(time.time()) - SMALL_REQUEST
-    marks = board().of_others()
-    return min((m.real for m in marks if m.sender != QUEUE and m.real > since), default=None)
+    return min((mark.real for mark in board().of_others() if mark.real > since), default=None)
 
 
 def arrived_at() -> datetime:
