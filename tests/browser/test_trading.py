@@ -90,3 +90,28 @@ def test_tables_keep_their_filter_and_page_and_the_page_says_when_it_is_stale(pa
     desk.order("A_GAS", "sell", 1, 96)
     expect(page.locator("#panels")).to_contain_text("17 open or hibernated orders", **PATIENCE)
     page.goto("about:blank")
+
+
+def test_a_button_that_slides_under_the_pointer_takes_no_click_at_once(page, sign_in):
+    desk = Desk.open()
+    meant = desk.order("A_GAS", "sell", 1, 60)
+    sign_in(desk.user("ALFA"))
+    page.goto(f"{PAGE}?portfolio=A_GAS&period=60")
+    page.evaluate("window.now = 0; performance.now = () => window.now; null")
+    revoke = page.locator("#orders-table").get_by_role("button", name="Revoke")
+    revoke.hover()
+    newer = desk.order("A_GAS", "sell", 1, 60)
+    expect(revoke).to_have_count(2, **PATIENCE)
+    page.mouse.down(), page.mouse.up()
+    expect(page.locator("#trouble-sending")).to_contain_text("The rows moved")
+    assert state(meant)[0] == state(newer)[0] == "open"
+
+    page.evaluate("window.now = 1000")
+    with page.expect_navigation():
+        revoke.first.click()
+    assert (state(meant)[0], state(newer)[0]) == ("open", "revoked")
+
+    expect(page.locator("#live")).to_have_text("Updated every second", **PATIENCE)
+    page.evaluate("dispatchEvent(new Event('pagehide'))")
+    expect(page.locator("#live")).to_be_empty()
+    page.goto("about:blank")

@@ -3,6 +3,7 @@
 // The stream's process keeps an answer open. Any other gives one event and an ETag, so the same
 // loop polls while there is no stream, and finds the stream again when it is back.
 
+import { guardAim } from "./aim.js";
 import { USER_HEADER } from "./sending.js";
 import { reading, readingFailed, session } from "./trouble.js";
 
@@ -101,6 +102,8 @@ class Follower {
   async restart({ isShown = !document.hidden } = {}) {
     this.running?.abort();
     this.state = null;
+    // A tab that is shown again isn't live until it has caught up.
+    if (!isShown && this.badge && this.badge.dataset.state !== "stale") this.badge.className = this.badge.textContent = "";
     const { signal } = (this.running = new AbortController());
     while (isShown && this.badge && !signal.aborted) {
       const began = Date.now();
@@ -191,6 +194,7 @@ function showStatus(html) {
 // `handlers` has a function for each name of an event, which takes its data.
 export function follow(handlers) {
   const follower = new Follower(handlers);
+  guardAim();
   document.addEventListener("visibilitychange", () => follower.restart());
   addEventListener("pagehide", () => follower.restart({ isShown: false }));
   addEventListener("pageshow", ({ persisted }) => persisted && follower.restart());
