@@ -1,9 +1,14 @@
 """The stream's application: who gets what, and for how long."""
 
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
+from itertools import count
+from unittest.mock import AsyncMock
 
 import pytest
+from django.db import connections
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -15,6 +20,7 @@ from markets.common.actors import Role
 from markets.common.models import Notice
 from markets.continuous.api import stream as feed
 from markets.continuous.models import Fill
+from markets.continuous.views.live import Inputs, TradingPage
 from markets.registry.models import Token, User
 from tests.market import DAY, EVE, accepted, at
 from tests.markets.continuous.desk import Desk
@@ -159,6 +165,51 @@ def test_pages_share_a_round_in_their_own_language_and_too_many_are_turned_away(
     for each in refused:
         assert (each.status, each.headers["Retry-After"]) == (503, "10")
         assert b'"too_many_streams"' in each.body
+
+
+def test_a_page_whose_news_fail_ends_alone(desk, streams, monkeypatch):
+    pages = [streams.page(signed_in(desk.user(code)), PAGE) for code in ("ALFA", "BETA")]
+    news = TradingPage.news
+
+    def failing(page, *arguments):
+        if page.actor.operator == "ALFA":
+            raise ZeroDivisionError
+        return news(page, *arguments)
+
+    monkeypatch.setattr(TradingPage, "news", failing)
+    desk.order("B_GAS", "sell", 5, "77.77")
+    streams.wake(TOPIC)
+    assert [page.is_open for page in pages] == [False, True]
+    assert "77.77" in str(pages[1].events("changes"))
+
+
+def test_a_page_loses_its_portfolio_even_if_the_title_passes_during_a_round(
+    desk, streams, monkeypatch
+):
+    page = streams.page(signed_in(desk.user("ALFA")), PAGE, portfolio="A_SUN")
+    read_inputs = Inputs.__init__
+
+    def after_a_delegation(*arguments):
+        with ThreadPoolExecutor(1) as other_process:
+            other_process.submit(desk.delegate, "A_SUN").result()
+            other_process.submit(connections.close_all)
+        read_inputs(*arguments)
+
+    with monkeypatch.context() as once:
+        once.setattr(Inputs, "__init__", after_a_delegation)
+        streams.look()
+    streams.look()
+    assert page.events("reload")
+
+
+def test_a_long_job_of_the_process_is_not_followed_by_a_longer_silence(monkeypatch):
+    # Ten seconds of the processor pass in the round, as when the door replays a day's log.
+    monkeypatch.setattr(hub.time, "process_time", count(step=10).__next__)
+    monkeypatch.setattr(hub.Hub, "serve", AsyncMock())
+    monkeypatch.setattr(hub.asyncio, "sleep", sleep := AsyncMock(side_effect=InterruptedError))
+    with pytest.raises(InterruptedError):
+        asyncio.run(hub.Hub().run())
+    assert sleep.call_args.args[0] <= 1
 
 
 def test_an_order_is_stored_while_redis_is_away(

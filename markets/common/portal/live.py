@@ -22,6 +22,7 @@ from django.urls import Resolver404, resolve
 from django.utils.crypto import salted_hmac
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from markets.common.keeping import read_afresh
 from markets.common.live import LAST_EVENT_HEADER, FirstEvent, Look, Subject, can_stream, look_for
 from markets.common.models import MarketClock
 from markets.common.portal.views import PortalView
@@ -82,6 +83,8 @@ class LiveView(PortalView):
         # Before the news, so that no later change counts as seen.
         began = time.time()
         pulse = None if can_stream(request) else _pulse(request, type(self), *asked)
+        # Nor one that came after this request first read the clock or the timetable.
+        read_afresh()
         with look_for(request).round() as look:
             if can_stream(request):
                 subject.prepare(look)

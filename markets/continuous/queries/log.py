@@ -16,6 +16,8 @@ from markets.continuous.rules.market import Market
 
 # Two days trade at once, and someone may look at others.
 DAYS_KEPT = 4
+# More are kept while they are in use: streams on five days would replay five logs every second.
+IN_USE_SECONDS = 10
 FRESH_SECONDS = 1
 
 
@@ -49,9 +51,10 @@ class Memory:
     def put_back(self, day: date, market: Market) -> None:
         if market.sequence:
             self._markets[day] = market
-        for unused in list(self._markets)[:-DAYS_KEPT]:
-            self._markets.pop(unused, None)
-            self._taken_at.pop(unused, None)
+        for older in list(self._markets)[:-DAYS_KEPT]:
+            if monotonic() - self._taken_at.get(older, -inf) > IN_USE_SECONDS:
+                self._markets.pop(older, None)
+                self._taken_at.pop(older, None)
 
 
 @prepared

@@ -225,8 +225,9 @@ class Inputs:
     """The versions of all that the page shows beside the log."""
 
     def __init__(self, day: date, times: Times) -> None:
-        *titles, self.results = revisions.revisions_of(*_topics(day))
-        self.titles = tuple(titles)
+        # That by which this round has its fleet. A later one would keep an old title for good.
+        self.titles = titles = tuple(sorted(revisions.setup_version()))
+        (self.results,) = revisions.revisions_of(revisions.results_on(day))
         hours = times.hours
         gates = [hours.closes_at(product) for product, _ in times.phases]
         gates += [hours.opens_at] if hours.now < hours.opens_at else []
@@ -237,10 +238,6 @@ class Inputs:
         self.now = hours.now
         bookings = _bookings_around(day).values_list("operator").annotate(Max("quarter_at"))
         self.booked_at: dict[str, datetime] = dict(bookings)
-
-
-def _topics(day: date) -> tuple[str, ...]:
-    return revisions.SETUP, revisions.STANDING, revisions.results_on(day)
 
 
 def _bookings_around(day: date) -> QuerySet[Booking]:
@@ -344,11 +341,12 @@ class TradingStream(LiveView):
     def pulse(*terms: str) -> list[QuerySet]:
         operator, day = terms[0], date.fromisoformat(terms[1])
         published = Run.objects.filter(day=day, job__in=AUCTION_JOBS, state=Run.State.DONE)
+        topics = revisions.SETUP, revisions.STANDING, revisions.results_on(day)
         return [
             Event.objects.filter(day=day).order_by("-sequence").values("mark")[:1],
             over_ids("MAX", _bookings_around(day).filter(operator=operator)),
             over_ids("COUNT", published),
-            *map(revisions.revision_of, _topics(day)),
+            *map(revisions.revision_of, topics),
         ]
 
 

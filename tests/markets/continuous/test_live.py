@@ -8,6 +8,7 @@ from decimal import Decimal
 from random import Random
 
 from django.contrib.sessions.models import Session
+from django.db import connections
 from django.db.models import Max
 from django.test import Client
 from django.urls import reverse
@@ -17,9 +18,11 @@ from markets.common import clock
 from markets.common.actors import Role
 from markets.common.faults import Refused
 from markets.continuous.models import LIVE, Fill, Order
+from markets.continuous.queries import log
 from markets.continuous.queries.log import live_market
 from markets.continuous.services import orders
 from markets.continuous.services.booking import book_cover
+from markets.continuous.views.live import TradingStream
 from markets.registry.models import User
 from tests.api import Api, refusal
 from tests.market import DAY, EVE, at
@@ -124,6 +127,41 @@ def test_a_seal_ends_when_the_clock_would_change_the_page(desk, monkeypatch):
     for seconds, status in ((20, 304), (41, 200)):
         monkeypatch.setattr("markets.common.portal.live.time.time", lambda s=seconds: now + s)
         assert page.ask().status_code == status
+
+
+def test_a_change_just_before_the_seal_is_not_sealed_as_seen(desk, monkeypatch):
+    page, subject = opened(desk, "ALFA", "A_GAS"), TradingStream.subject
+
+    def then_the_clock_moves(view):
+        clock.now()
+        # As by another process, of whose writes this request knows nothing.
+        with monkeypatch.context() as elsewhere:
+            elsewhere.setattr(connections["default"], "execute_wrappers", [])
+            clock.set_to(at(EVE, 21, 50))
+        return subject(view)
+
+    with monkeypatch.context() as once:
+        once.setattr(TradingStream, "subject", then_the_clock_moves)
+        first = page.poll()
+    assert "Paused" in str([first, page.poll()])
+
+
+def test_days_that_are_being_followed_are_not_replayed_however_many(desk, monkeypatch):
+    desk.order("A_GAS", "sell", 1, 70)
+    events = log._events_from
+    monkeypatch.setattr(log, "_events_from", lambda day, sequence: events(DAY, sequence))
+    memory, days = log.Memory(), [DAY - timedelta(n) for n in range(log.DAYS_KEPT + 1)]
+
+    def look(day):
+        memory.put_back(day, market := memory.take(day))
+        return market
+
+    markets = [look(day) for day in days]
+    assert [look(day) for day in days] == markets
+    later = time.monotonic() + 60
+    monkeypatch.setattr(log, "monotonic", lambda: later)
+    assert look(days[-1]) is markets[-1]
+    assert look(days[0]) is not markets[0]
 
 
 def test_a_pause_reaches_the_page_with_no_order_sent(desk):
