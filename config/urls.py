@@ -7,7 +7,7 @@ from config.live.desk import DeskStream
 from config.operations.health import health, ready
 from config.operations.metrics import metrics
 from markets.common.portal.converters import DayConverter
-from markets.continuous.views.live import TradingStream
+from markets.continuous.views.stream import TradingStream
 from markets.positions.entsoe import transparency_api
 
 register_converter(DayConverter, "day")

@@ -18,8 +18,6 @@ from django.db import connection
 UNKNOWN_SENDER = 0
 # The sender of a mark that stands for all the requests in a web server's queue.
 QUEUE = 1
-# And of one that stands for all that the process for orders has yet to answer.
-ORDERS = 2
 
 _EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
@@ -44,7 +42,7 @@ class Mark(NamedTuple):
 
 def sender_number(name: str) -> int:
     """Two senders who share a number merely wait for each other."""
-    return ORDERS + 1 + zlib.crc32(name.encode()) % (2**_SENDER_BITS - ORDERS - 1)
+    return QUEUE + 1 + zlib.crc32(name.encode()) % (2**_SENDER_BITS - QUEUE - 1)
 
 
 class _InDatabase:

@@ -20,7 +20,8 @@ from markets.common.actors import Role
 from markets.common.models import Notice
 from markets.continuous.api import stream as feed
 from markets.continuous.models import Fill
-from markets.continuous.views.live import Inputs, TradingPage
+from markets.continuous.views.live import TradingPage
+from markets.continuous.views.page_versions import Inputs
 from markets.registry.models import Token, User
 from tests.market import DAY, EVE, accepted, at
 from tests.markets.continuous.desk import Desk

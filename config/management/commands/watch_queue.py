@@ -5,7 +5,6 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from markets.common.in_flight import ORDERS, QUEUE
 from markets.common.intake.queue import watch
 
 
@@ -19,18 +18,17 @@ class Command(BaseCommand):
         parser.add_argument("--orders", help="the Unix socket of the process for orders")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        sockets = {QUEUE: options["socket"], ORDERS: options["orders"]}
-        sockets = {sender: socket for sender, socket in sockets.items() if socket}
+        sockets = list(filter(None, [options["socket"], options["orders"]]))
         ready, has_ended = options["ready"], Event()
         all_ready = Barrier(len(sockets), action=ready.touch if ready else None)
 
-        def keep_watch(sender: int, socket: str) -> None:
+        def keep_watch(socket: str) -> None:
             try:
-                watch(socket, on_ready=all_ready.wait, sender=sender)
+                watch(socket, on_ready=all_ready.wait)
             finally:
                 has_ended.set()
 
-        for each in sockets.items():
-            Thread(target=keep_watch, args=each, daemon=True).start()
+        for socket in sockets:
+            Thread(target=keep_watch, args=[socket], daemon=True).start()
         has_ended.wait()
         raise CommandError("A queue is no longer watched.")

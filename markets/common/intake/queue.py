@@ -41,7 +41,6 @@ def watch(
     address: Address,
     goes_on: Callable[[], bool] = lambda: True,
     on_ready: Callable[[], object] = lambda: None,
-    sender: int = QUEUE,
 ) -> None:
     """Calls `on_ready` once, when the server has answered its first knock."""
     held: Mark | None = None
@@ -51,11 +50,11 @@ def watch(
             served_to = knocks.served_to
             knocks.knock()
             knocks.listen(PAUSE)
-            held = _hold(held, served_to, sender)
+            held = _hold(held, served_to)
             if served_to and not is_ready:
                 is_ready = True
                 on_ready()
-    _hold(held, None, sender)
+    _hold(held, None)
 
 
 def answer_knock() -> None:
@@ -65,9 +64,9 @@ def answer_knock() -> None:
         wait_for(lambda: earlier & {m.millisecond for m in board().of_others()}, ARRIVAL_PATIENCE)
 
 
-def _hold(held: Mark | None, served_to: float | None, sender: int) -> Mark | None:
+def _hold(held: Mark | None, served_to: float | None) -> Mark | None:
     try:
-        mark = Mark.at(clock.real_at(served_to - MARGIN), sender) if served_to else None
+        mark = Mark.at(clock.real_at(served_to - MARGIN), QUEUE) if served_to else None
         if mark != held:
             board().swap(held, mark)
     except Error:

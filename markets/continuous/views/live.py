@@ -1,64 +1,28 @@
 """The parts of the trading page that change while it is open."""
 
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
-from zlib import crc32
 
-from django.db.models import Max, QuerySet
-from django.http import Http404
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-from markets.common import revisions
 from markets.common.actors import Actor, Door
-from markets.common.calendar import ONE_DAY, QUARTER_MINUTES, period_count
 from markets.common.live import Look, News, event
-from markets.common.portal.live import Live, LiveView
-from markets.common.probes import over_ids
+from markets.common.portal.live import Live
 from markets.continuous import wording
-from markets.continuous.models import Booking, Event
-from markets.continuous.queries.conditions import AUCTION_JOBS
 from markets.continuous.queries.own import cover_terms
-from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import Product
 from markets.continuous.services.watching import Floor, Times, floor_of, topic_of
 from markets.continuous.views.board import held_portfolios, still_to_close, zone_codes
 from markets.continuous.views.book_rows import PLACE, ladder_rows, position_cell, product_cells
 from markets.continuous.views.own_rows import changed_tables
+from markets.continuous.views.page_versions import Inputs, Seen, cover_version
 from markets.positions.models import CONTINUOUS_SESSION
 from markets.positions.queries import commercial_positions
-from markets.timetable.models import Run
-from markets.timetable.queries import rulebook_on
-
-SECONDS_BETWEEN_READS_OF_COVER = 60
-
-
-class Seen(NamedTuple):
-    """What a page shows: the log up to an event, and versions of what isn't in the log."""
-
-    sequence: int = 0
-    conditions: int = -1
-    # Of the products that are still to close.
-    listed_count: int = -1
-    cover: int = -1
-
-    @classmethod
-    def read(cls, text: str) -> "Seen":
-        """What can't be read stands for nothing seen."""
-        parts = text.split(".")
-        is_sound = len(parts) == len(cls._fields) and all(map(_is_number, parts))
-        return cls(*map(int, parts)) if is_sound else cls()
-
-    def __str__(self) -> str:
-        return ".".join(map(str, self))
-
-
-def _is_number(text: str) -> bool:
-    return text.isascii() and text.isdecimal() and len(text) <= 10
 
 
 def reader_of(actor: Actor) -> Actor:
@@ -113,7 +77,7 @@ class Parts:
         operator = page.actor.operator
         self.listed = listed = self.look.lately(_listed, floor.times, page.named.minutes)
         self.product = page.named if page.named in listed else next(iter(listed))
-        cover = self.look.lately(_cover_version, self.inputs, operator) if operator else 0
+        cover = self.look.lately(cover_version, self.inputs, operator) if operator else 0
         self.seen = Seen(floor.market.sequence, self.inputs.conditions, len(listed), cover)
         self.place = self.look.kept(None, _place, page.zone, page.portfolio)
 
@@ -221,45 +185,6 @@ class Parts:
         return cell
 
 
-class Inputs:
-    """The versions of all that the page shows beside the log."""
-
-    def __init__(self, day: date, times: Times) -> None:
-        # That by which this round has its fleet. A later one would keep an old title for good.
-        self.titles = titles = tuple(sorted(revisions.setup_version()))
-        (self.results,) = revisions.revisions_of(revisions.results_on(day))
-        hours = times.hours
-        gates = [hours.closes_at(product) for product, _ in times.phases]
-        gates += [hours.opens_at] if hours.now < hours.opens_at else []
-        # Every quarter-hour a product closes, and only its row goes.
-        halted = [each for each in times.phases if each[1] in (Phase.AHEAD, Phase.PAUSED)]
-        trading = sorted({p.minutes for p, phase in times.phases if phase is not Phase.CLOSED})
-        self.conditions = _digest(halted, trading, gates, titles, self.results)
-        self.now = hours.now
-        bookings = _bookings_around(day).values_list("operator").annotate(Max("quarter_at"))
-        self.booked_at: dict[str, datetime] = dict(bookings)
-
-
-def _bookings_around(day: date) -> QuerySet[Booking]:
-    """One for the other day that trades also decides when the next may be made."""
-    return Booking.objects.filter(day__range=(day - ONE_DAY, day + ONE_DAY)).order_by()
-
-
-def _cover_version(inputs: Inputs, operator: str) -> int:
-    """What is still bookable follows all the markets, so it is also read again now and then.
-
-    Each operator's turn for that comes at another second.
-    """
-    booked_at = inputs.booked_at.get(operator)
-    must_wait = booked_at and inputs.now < booked_at + timedelta(minutes=QUARTER_MINUTES)
-    turn = (int(inputs.now.timestamp()) + _digest(operator)) // SECONDS_BETWEEN_READS_OF_COVER
-    return _digest(booked_at, must_wait, inputs.results, turn)
-
-
-def _digest(*values: object) -> int:
-    return crc32(repr(values).encode())
-
-
 def _listed(times: Times, minutes: int) -> dict[Product, None]:
     return dict.fromkeys(still_to_close(times.hours, minutes))
 
@@ -323,33 +248,3 @@ def _cover(floor: Floor, actor: Actor, version: int) -> dict[str, Any]:
 
 def _rendered(name: str, context: dict[str, Any]) -> str:
     return render_to_string(f"continuous/{name}.html", context).strip()
-
-
-class TradingStream(LiveView):
-    def subject(self) -> TradingPage:
-        asked, day = self.request.GET, self.kwargs["day"]
-        numbers = [asked.get(name, "") for name in Product._fields]
-        if not all(map(_is_number, numbers)) or not is_traded(day, Product(*map(int, numbers))):
-            raise Http404
-        zone, portfolio = asked.get("zone", ""), asked.get("portfolio", "")
-        named = Product(*map(int, numbers))
-        return TradingPage(
-            reader_of(self.actor), day, zone, portfolio, named, self.request.LANGUAGE_CODE
-        )
-
-    @staticmethod
-    def pulse(*terms: str) -> list[QuerySet]:
-        operator, day = terms[0], date.fromisoformat(terms[1])
-        published = Run.objects.filter(day=day, job__in=AUCTION_JOBS, state=Run.State.DONE)
-        topics = revisions.SETUP, revisions.STANDING, revisions.results_on(day)
-        return [
-            Event.objects.filter(day=day).order_by("-sequence").values("mark")[:1],
-            over_ids("MAX", _bookings_around(day).filter(operator=operator)),
-            over_ids("COUNT", published),
-            *map(revisions.revision_of, topics),
-        ]
-
-
-def is_traded(day: date, product: Product) -> bool:
-    lengths = rulebook_on(day).rules.continuous.minutes
-    return product.minutes in lengths and 1 <= product.period <= period_count(day, product.minutes)

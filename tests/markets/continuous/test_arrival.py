@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from markets.common import clock
-from markets.common.in_flight import ORDERS, QUEUE, UNKNOWN_SENDER, Mark, board
+from markets.common.in_flight import QUEUE, UNKNOWN_SENDER, Mark, board
 from markets.common.intake.arrival import arriving
 from markets.common.intake.middleware import ENVIRON_KEY
 from markets.continuous.models import Event, Fill
@@ -76,7 +76,7 @@ def test_no_trade_is_dated_before_a_gate_that_has_run(desk, resting):
         assert refused(desk.order, "B_LOAD", "buy", 5, 50, period=1) == ["gate_closed"]
 
 
-@pytest.mark.parametrize("sender", [UNKNOWN_SENDER, QUEUE, ORDERS])
+@pytest.mark.parametrize("sender", [UNKNOWN_SENDER, QUEUE])
 def test_a_reader_expires_nothing_ahead_of_an_order_on_its_way(desk, resting, monkeypatch, sender):
     monkeypatch.setattr("markets.common.intake.arrival.SMALL_REQUEST", timedelta(seconds=60))
     on_its_way = {Mark.at(clock.real_at(time.time() - 20), sender)}

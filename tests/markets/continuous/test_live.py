@@ -22,7 +22,7 @@ from markets.continuous.queries import log
 from markets.continuous.queries.log import live_market
 from markets.continuous.services import orders
 from markets.continuous.services.booking import book_cover
-from markets.continuous.views.live import TradingStream
+from markets.continuous.views.stream import TradingStream
 from markets.registry.models import User
 from tests.api import Api, refusal
 from tests.market import DAY, EVE, at
