@@ -33,6 +33,11 @@ from markets.continuous.rules.orders import Product
 from markets.continuous.services.watching import Floor, floor_of, topic_of
 
 LONGEST_ID = 18
+# Tools take the schema of an event stream for that of each event.
+_EVENT = {
+    "type": "object",
+    "properties": {name: {"type": "string"} for name in ("id", "event", "data")},
+}
 
 
 class Cursor(NamedTuple):
@@ -115,7 +120,7 @@ class Stream(Endpoint):
         ],
         responses={
             (200, EVENT_STREAM): OpenApiResponse(
-                {"type": "string"},
+                _EVENT,
                 "Events named `feed`. The `data` of each is an `XbidFeed`, and its `id` that "
                 "feed's `sequence`.",
             )
