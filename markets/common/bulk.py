@@ -1,4 +1,4 @@
-"""Inserts rows without making a model instance of each, or building a query."""
+"""Writes rows without making a model instance of each, or building a query."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -86,6 +86,16 @@ def upsert(
         sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({values}){ending}"
         rows = _as_rows(model, records)
         return [key for row in rows for (key,) in cursor.execute(sql, row).fetchall()]
+
+
+def update_row(model: type[Model], key: int, record: Record) -> None:
+    quote = connection.ops.quote_name
+    changes = ", ".join(f"{quote(column)} = %s" for column in record)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {quote(model._meta.db_table)} SET {changes} WHERE id = %s",
+            [*_as_rows(model, [record])[0], key],
+        )
 
 
 @cache

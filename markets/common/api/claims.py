@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from markets.common.api.models import IdempotencyKey
-from markets.common.bulk import upsert
+from markets.common.bulk import update_row, upsert
 from markets.common.leases import renewing
 
 LEASE = timedelta(seconds=60)
@@ -58,9 +58,8 @@ def settle(claim: IdempotencyKey, status: int, answer: bytes, content_type: str)
     if status in passing or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
         free(claim)
     else:
-        IdempotencyKey.objects.filter(pk=claim.pk).update(
-            status=status, answer=answer, content_type=content_type, held_until=None
-        )
+        kept = {"status": int(status), "answer": answer, "content_type": content_type}
+        update_row(IdempotencyKey, claim.pk, kept | {"held_until": None})
 
 
 def free(claim: IdempotencyKey) -> None:

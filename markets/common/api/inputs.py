@@ -1,7 +1,8 @@
 """Validates a query string or a JSON body. A name that isn't known is an error, not ignored."""
 
-from collections.abc import Collection, Iterable, Mapping
-from functools import cache
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 from django.http import QueryDict
@@ -17,6 +18,7 @@ from markets.common.tables.cells import shown
 Fields: TypeAlias = Mapping[str, Field]
 
 MOST_VALUES = 500
+_VALUES_REMEMBERED, _LONGEST_REMEMBERED = 20_000, 500
 
 
 class Several(ListField):
@@ -39,6 +41,24 @@ class Several(ListField):
         texts = [part for part in parts if part] or texts
         self.run_validators(texts)
         return list(dict.fromkeys(_value_of(self.child, text) for text in texts))
+
+
+# For a body that programs send hundreds of times a second, with much the same values. What a field
+# has made of a value is remembered, so it must depend on nothing else. (A docstring would be
+# inherited by the schema.)
+class Repetitive(Serializer):
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        with suppress(ValidationError, TypeError):
+            if isinstance(data, dict) and len(str(data)) <= _LONGEST_REMEMBERED:
+                sent = ((field, data.get(name, empty)) for name, field in self.fields.items())
+                return {str(f.source): _remembered(f, value, str(value)) for f, value in sent}
+        # This way names every fault.
+        return super().to_internal_value(data)
+
+
+@lru_cache(_VALUES_REMEMBERED, typed=True)
+def _remembered(field: Field, value: Hashable, as_written: str) -> Any:
+    return field.run_validation(value)
 
 
 def _value_of(field: Field, text: str) -> Any:

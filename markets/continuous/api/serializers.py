@@ -12,10 +12,12 @@ from markets.common.api.fields import (
     MegawattField,
     PriceField,
 )
+from markets.common.api.inputs import Repetitive
 from markets.common.api.serializers import FaultSerializer
 from markets.common.calendar import ROME
-from markets.common.quantities import PRICE_DECIMALS, scaled_text
+from markets.common.quantities import MW_DECIMALS, PRICE_DECIMALS, scaled_text
 from markets.continuous import wording
+from markets.continuous.models import Order
 from markets.continuous.queries.books import ZoneBook
 from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.orders import LENGTHS, Execution
@@ -26,7 +28,7 @@ def euros(**options: Any) -> serializers.DecimalField:
     return serializers.DecimalField(max_digits=None, decimal_places=2, **options)
 
 
-class XbidTicketSerializer(serializers.Serializer):
+class XbidTicketSerializer(Repetitive):
     portfolio = CodeField()
     side = serializers.ChoiceField(list(wording.SIDES))
     minutes = serializers.ChoiceField(LENGTHS)
@@ -86,6 +88,29 @@ class XbidOrderSerializer(serializers.Serializer):
     reason = serializers.ChoiceField(list(wording.REASONS), allow_blank=True)
     entered_at = InstantField()
     sequence = serializers.IntegerField(help_text="Of the last event that changed it.")
+
+    def to_representation(self, order: Order) -> dict[str, Any]:
+        """By hand, as every order is answered with one."""
+        peak_kw, valid_until = order.peak_kw, order.valid_until
+        return {
+            "id": order.pk,
+            "day": order.day.isoformat(),
+            "portfolio": order.portfolio,
+            "zone": order.zone,
+            "side": order.side,
+            "minutes": order.minutes,
+            "period": order.period,
+            "price": scaled_text(order.price_micro_eur, PRICE_DECIMALS),
+            "traded_mw": scaled_text(order.traded_kw, MW_DECIMALS),
+            "left_mw": scaled_text(order.left_kw, MW_DECIMALS),
+            "execution": order.execution,
+            "peak_mw": None if peak_kw is None else scaled_text(peak_kw, MW_DECIMALS),
+            "valid_until": valid_until and valid_until.astimezone(ROME).isoformat(),
+            "state": order.state,
+            "reason": order.reason,
+            "entered_at": order.entered_at.astimezone(ROME).isoformat(),
+            "sequence": order.sequence,
+        }
 
 
 class XbidBasketSerializer(serializers.Serializer):

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
+from itertools import count
 
 from django.db import connection
 
@@ -45,6 +46,7 @@ class TradingDay:
         self.hours = self._known.hours(self.now)
         self.session = self._known.session()
         self._applied: list[Applied] = []
+        self._marks = count(secrets.randbits(62))
         # The rows of all the orders that it has changed, by their numbers.
         self.stored: dict[int, Order] = {}
 
@@ -67,7 +69,7 @@ class TradingDay:
     def apply(self, command: Command, by: Actor = TIMETABLE) -> None:
         if not self.market.sequence and not isinstance(command, Capacity):
             self.read_capacity()
-        mark = secrets.randbits(63)
+        mark = next(self._marks)
         news = self.market.apply(command, self.now, mark)
         event = Event(
             day=self.day,

@@ -1,6 +1,15 @@
+from decimal import Decimal
+
+import pytest
+from rest_framework.serializers import Serializer
+
+from markets.common.api.inputs import read_body
+from markets.common.faults import Refused
+from markets.continuous.api.serializers import NewXbidOrderSerializer, XbidOrderSerializer
+from markets.continuous.models import Order
 from markets.continuous.queries import books
 from tests.api import Api, refusal
-from tests.market import DAY
+from tests.market import DAY, at
 
 SALE = {"portfolio": "A_GAS", "side": "sell", "minutes": 15, "period": 60, "price": "50"}
 ORDER = SALE | {"day": DAY, "quantity_mw": "5"}
@@ -71,3 +80,25 @@ def test_booking_answers_with_what_is_in_use(desk):
     desk.order("A_LOAD", "buy", 4, 100)
     cover = Api.of(desk, "ALFA").post("xbid-bookings/", {"day": DAY, "amount_eur": "250.5"}).json()
     assert (cover["in_use_eur"], cover["free_eur"]) == ("100.00", "150.50")
+
+
+def test_an_order_is_written_by_hand_as_its_fields_would_write_it(desk):
+    desk.order("A_GAS", "sell", 5, "-0.01", peak_kw=1000, valid_until=at(DAY, 9))
+    desk.order("B_LOAD", "buy", "7.5", 50, execution="IOC")
+    writer = XbidOrderSerializer()
+    for order in Order.objects.all():
+        by_fields = Serializer.to_representation(writer, order)
+        assert list(writer.to_representation(order).items()) == list(by_fields.items())
+
+
+@pytest.mark.parametrize(
+    ("name", "sound", "alike"),
+    [("period", 1, True), ("minutes", Decimal(15), Decimal("15.0")), ("price", 1, [1])],
+)
+def test_a_remembered_value_does_not_stand_for_one_that_only_equals_it(name, sound, alike):
+    order = {"day": str(DAY), "portfolio": "A_GAS", "side": "sell", "minutes": 15, "period": 60}
+    order |= {"quantity_mw": "1.5", "price": 50}
+    assert read_body(order | {name: sound}, NewXbidOrderSerializer)["quantity_kw"] == 1500
+    with pytest.raises(Refused) as refusal:
+        read_body(order | {name: alike}, NewXbidOrderSerializer)
+    assert [fault.column for fault in refusal.value.faults] == [name]
