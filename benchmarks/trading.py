@@ -73,12 +73,13 @@ def run() -> Iterator[Result]:
         old = _measure(checkout)
 
     work = f"Orders from {MANY} clients, beside {DOCUMENTS_A_SECOND} documents a second"
+    yield Result(work, f"{LEAST_RATE} a second", f"{own.rate:.0f}", own.rate >= LEAST_RATE)
     for name, rate, old_rate in (
-        (work, own.rate, old.rate),
+        ("The same", own.rate, old.rate),
         ("The same, each with an `Idempotency-Key`", own.rate_with_keys, old.rate_with_keys),
     ):
         measured = f"{rate / old_rate:.1f} times: {rate:.0f} against {old_rate:.0f} a second"
-        target = f"{LEAST_TIMES} times the release, about {LEAST_RATE} a second"
+        target = f"{LEAST_TIMES} times the release"
         yield Result(name, target, measured, rate >= LEAST_TIMES * old_rate)
     measured = f"{duration(own.wait)} against {duration(old.wait)}"
     work = f"The same at {STEADY_RATE} a second, without keys: 95% of the answers"
