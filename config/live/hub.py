@@ -22,7 +22,7 @@ from markets.common.live import Look, News, Subject
 logger = logging.getLogger(__name__)
 
 # What happens meanwhile travels as one event.
-SECONDS_BETWEEN_ROUNDS = 0.25
+SECONDS_BETWEEN_ROUNDS = 0.2
 # Redis may have lost a wake-up, and the clock sends none.
 SECONDS_BETWEEN_LOOKS = 1.0
 LOOKS_BETWEEN_ACCESS_CHECKS = 2
