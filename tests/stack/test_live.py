@@ -1,6 +1,9 @@
 """An open trading page on the production stack, while its parts fail and orders flow."""
 
+import os
 import re
+import signal
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
 from threading import Event
@@ -19,6 +22,7 @@ from tests.conftest import needed
 from tests.market import DAY
 from tests.markets.continuous.desk import HOLDERS, Desk
 from tests.stack.client import post
+from tests.stack.test_crowd import commits_held
 
 pytestmark = pytest.mark.postgresql_only
 
@@ -53,13 +57,16 @@ def shown(page):
     return [re.sub(r"\s+", "", page.text_content(part)) for part in PARTS]
 
 
-def test_a_page_catches_up_after_redis_is_emptied_and_the_stream_is_killed(stack, browser):
+def test_a_page_catches_up_after_a_killed_commit_an_emptied_redis_and_a_killed_stream(
+    stack, browser
+):
     desk, client = Desk.open(), Client()
     tokens = {letter: desk.token(operator) for letter, operator in HOLDERS.items()}
     user = desk.user("ALFA")
     client.force_login(user)
     stream = stack.stream()
     port = stack.web(CONGRUA_WEB_PROCESSES="1")
+    web = stack.processes[-1]
     site, errors = f"http://127.0.0.1:{port}", []
     context = browser.new_context(base_url=site)
     context.add_cookies(
@@ -85,6 +92,10 @@ def test_a_page_catches_up_after_redis_is_emptied_and_the_stream_is_killed(stack
         try:
             goes_on("live")
             assert f"xbid:{DAY}".encode() in stack.until(wakeups.get_message)["data"]
+            with commits_held() as in_commit:
+                in_commit()
+                # The commit goes through, and nobody is left to announce it.
+                os.kill(*web.web_processes(for_orders=True), signal.SIGKILL)
             redis.flushall()
             redis.client_kill_filter(_type="pubsub")
             goes_on("live")
@@ -96,7 +107,9 @@ def test_a_page_catches_up_after_redis_is_emptied_and_the_stream_is_killed(stack
             goes_on("live")
         finally:
             stop.set()
-    assert set(sending.result()) == {201}
+    statuses = Counter(sending.result())
+    assert (statuses.keys(), statuses[502]) == ({201, 502}, 1)
+    assert Order.objects.count() == statuses.total()
 
     fresh = context.new_page()
     fresh.goto(PAGE)
