@@ -15,7 +15,6 @@ from markets.common.keeping import once_per_request
 from markets.common.models import Revision
 from markets.common.prepared import prepared
 from markets.common.probes import probe
-from markets.common.wakeups import announce
 
 # All that is changed with every other writer kept out: the registry's tables, link limits,
 # aggregation, rulebooks, gates, the sandbox's clock.
@@ -51,7 +50,6 @@ def revise(*topics: str) -> None:
     Revision.objects.bulk_create(
         Revision(topic=topic, mark=secrets.randbits(_MARK_BITS)) for topic in set(topics)
     )
-    announce(*topics)
 
 
 def revision_of(topic: str) -> QuerySet:
