@@ -37,13 +37,10 @@ def insert_rows(
     """
     by_name: dict[str, Field] = {field.name: field for field in model._meta.concrete_fields}
 
-    def prepared(name: str, values: Sequence[Any]) -> Sequence[Any]:
-        return _prepared(by_name[name], values)
-
     if not (by_column := list(zip(*rows, strict=True))):
         return
-    own = [prepared(name, values) for name, values in zip(names, by_column, strict=True)]
-    in_all = tuple(prepared(name, [value])[0] for name, value in shared.items())
+    own = [_prepared(by_name[n], values) for n, values in zip(names, by_column, strict=True)]
+    in_all = tuple(_prepared(by_name[name], [value])[0] for name, value in shared.items())
     whole_rows = [row + in_all for row in zip(*own, strict=True)]
     insert_prepared(model, [by_name[name] for name in (*names, *shared)], whole_rows)
 

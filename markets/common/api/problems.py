@@ -26,6 +26,7 @@ from markets.common.faults import (
     Unavailable,
     gettext_noop,
 )
+from markets.common.locks import busy
 
 logger = logging.getLogger(__name__)
 
@@ -119,8 +120,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response:
         response["Retry-After"] = storage.RETRY_AFTER_SECONDS
         return response
     if isinstance(error, OperationalError):
-        message = gettext_noop("The market is busy. Send it again in a moment.")
-        return _of_refusal(Unavailable(Fault("busy", message)))
+        return _of_refusal(busy())
     # Error trackers listen for it, and Django sends it only for errors that nobody handles.
     got_request_exception.send(sender=None, request=request._request)
     message = gettext_noop("The server failed. The error has been logged.")

@@ -30,7 +30,8 @@ from markets.continuous.queries.books import (
     require_zone,
 )
 from markets.continuous.rules.orders import Product
-from markets.continuous.services.watching import Floor, floor_of, topic_of
+from markets.continuous.services.storing import topic_of
+from markets.continuous.services.watching import Floor, floor_of
 
 LONGEST_ID = 18
 # Tools take the schema of an event stream for that of each event.

@@ -20,11 +20,10 @@ from markets.continuous.queries.conditions import (
 )
 from markets.continuous.queries.own import standing_booking
 from markets.continuous.queries.remembered import Remembered
-from markets.continuous.queries.rooms import Room, rooms_of, version_of_rooms
+from markets.continuous.queries.rooms import Room, rooms_of, units_held, version_of_rooms
 from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.market import Market
 from markets.positions.models import Session
-from markets.registry.queries.fleet import units_concerning
 from markets.registry.rules.titles import UnitOnDay
 
 Answer = TypeVar("Answer")
@@ -96,7 +95,7 @@ class Known:
 
     def _held(self, operator: str) -> tuple[UnitOnDay, ...]:
         titles = self._seen.market, self.standing(operator)
-        return self._keep(titles, _units_held, operator, self._day)
+        return self._keep(titles, units_held, operator, self._day)
 
     def _version_of_rooms(self, operator: str) -> tuple:
         return version_of_rooms(self._day, self._held(operator))
@@ -119,7 +118,3 @@ def known_beside(market: Market, day: date) -> Known:
     known = _by_market.get(market) or _by_market.setdefault(market, Known(day))
     known.check()
     return known
-
-
-def _units_held(operator: str, day: date) -> tuple[UnitOnDay, ...]:
-    return tuple(unit for unit in units_concerning(operator, day) if unit.holder == operator)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from markets.common.prepared import prepared
+from markets.common.prepared import count_of, prepared
 from markets.common.probes import over_ids
 from markets.common.quantities import Integers
 from markets.continuous.queries.conditions import other_sessions
@@ -14,6 +14,7 @@ from markets.continuous.queries.remembered import Remembered
 from markets.positions.models import CONTINUOUS_SESSION, Trade
 from markets.positions.queries import commercial_positions
 from markets.registry.models import Margins
+from markets.registry.queries.fleet import units_concerning
 from markets.registry.queries.portfolios import portfolios_on
 from markets.registry.rules.titles import UnitOnDay
 
@@ -24,6 +25,10 @@ class Room(NamedTuple):
     zone: str
     sell_kw: Integers
     buy_kw: Integers
+
+
+def units_held(operator: str, day: date) -> tuple[UnitOnDay, ...]:
+    return tuple(unit for unit in units_concerning(operator, day) if unit.holder == operator)
 
 
 def version_of_rooms(day: date, held: tuple[UnitOnDay, ...]) -> tuple:
@@ -41,7 +46,7 @@ def _margin_ids(day: date, codes: Collection[str]) -> QuerySet:
 @prepared
 def _trade_count(day: date, portfolios: Collection[str]) -> QuerySet:
     trades = Trade.objects.filter(session__in=other_sessions(day), portfolio__in=portfolios)
-    return over_ids("COUNT", trades).values_list("figure")
+    return count_of(trades)
 
 
 def rooms_of(

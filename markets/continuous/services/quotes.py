@@ -15,7 +15,7 @@ from markets.common.vocabulary import TradeSide
 from markets.continuous.queries.conditions import is_in_good_standing, session_on
 from markets.continuous.queries.log import live_market
 from markets.continuous.queries.own import in_use_eur, standing_booking
-from markets.continuous.queries.rooms import rooms_of
+from markets.continuous.queries.rooms import rooms_of, units_held
 from markets.continuous.rules.exposure import Exposure, to_euros
 from markets.continuous.rules.hours import Phase
 from markets.continuous.rules.market import Market
@@ -26,7 +26,6 @@ from markets.continuous.services.orders import LARGEST_BASKET
 from markets.continuous.services.trading import keep_time
 from markets.continuous.services.validity import Ticket
 from markets.positions.cover import cover
-from markets.registry.queries.fleet import units_concerning
 
 
 class Want(NamedTuple):
@@ -115,7 +114,7 @@ def quote_baskets(actor: Actor, day: date, baskets: Sequence[Sequence[Want]]) ->
     operator, hours, session = actor.operator, keep_time(day), session_on(day)
     is_admitted = is_in_good_standing(operator) and not (session and session.is_imported)
     codes = {want.portfolio for wants in baskets for want in wants}
-    held = [u for u in units_concerning(operator, day) if u.holder == operator]
+    held = units_held(operator, day)
     rooms = rooms_of(day, tuple(u for u in held if u.portfolio in codes))
     booking = standing_booking(operator, day)
     vat_rates = booking.vat_rates

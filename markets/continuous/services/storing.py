@@ -1,7 +1,8 @@
 """Writes events to the log, with all that they led to."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,12 @@ class Rows(NamedTuple):
     flows: list[LinkUse]
 
 
+@lru_cache
+def topic_of(day: date) -> str:
+    """What wakes the streams of that day's books."""
+    return f"xbid:{day}"
+
+
 def store(session: Session, applied: Sequence[Applied]) -> dict[int, Order]:
     """Gives the rows of the orders that changed, by their numbers."""
     changed = _orders(applied)
@@ -46,7 +53,7 @@ def store(session: Session, applied: Sequence[Applied]) -> dict[int, Order]:
             LinkUse: [{"session_id": session.pk, **flow} for flow in _flows(applied)],
         }
     )
-    announce(f"xbid:{session.day}")
+    announce(topic_of(session.day))
     return {number: _saved(key_of[number], order) for number, order in changed.items()}
 
 

@@ -1,7 +1,7 @@
 """A flow day's market as all who watch it at one moment find it."""
 
 from datetime import date, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from markets.common.actors import Actor
 from markets.common.calendar import QUARTER_MINUTES, flow_day, period_at, period_start
@@ -12,12 +12,6 @@ from markets.continuous.rules.hours import Hours
 from markets.continuous.rules.orders import Product
 from markets.continuous.rules.tallies import Tally
 from markets.continuous.services.trading import keep_time
-
-
-@lru_cache
-def topic_of(day: date) -> str:
-    """Writers announce it."""
-    return f"xbid:{day}"
 
 
 class Times:

@@ -16,7 +16,8 @@ from markets.common.portal.live import Live
 from markets.continuous import wording
 from markets.continuous.queries.own import cover_terms
 from markets.continuous.rules.orders import Product
-from markets.continuous.services.watching import Floor, Times, floor_of, topic_of
+from markets.continuous.services.storing import topic_of
+from markets.continuous.services.watching import Floor, Times, floor_of
 from markets.continuous.views.board import held_portfolios, still_to_close, zone_codes
 from markets.continuous.views.book_rows import PLACE, ladder_rows, position_cell, product_cells
 from markets.continuous.views.own_rows import changed_tables
